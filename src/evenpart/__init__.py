@@ -1,0 +1,49 @@
+"""Split a map or network into connected parts of almost uniform size.
+
+The names in `__all__` are the public interface; every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from evenpart.errors import InputError, LimitReached
+
+if TYPE_CHECKING:
+    from evenpart.api import check, feasible_counts, solve
+    from evenpart.io import read
+    from evenpart.model.graph import Graph
+    from evenpart.model.status import Status
+    from evenpart.result import Result
+
+# Loaded on first use, so that `evenpart --help` does not wait for NumPy.
+_HOMES = {
+    "Graph": "evenpart.model.graph",
+    "Result": "evenpart.result",
+    "Status": "evenpart.model.status",
+    "check": "evenpart.api",
+    "feasible_counts": "evenpart.api",
+    "read": "evenpart.io",
+    "solve": "evenpart.api",
+}
+
+__all__ = [
+    "Graph",
+    "InputError",
+    "LimitReached",
+    "Result",
+    "Status",
+    "check",
+    "feasible_counts",
+    "read",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'evenpart' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""Graphs, weights, bounds and problems: arrays and validation, no algorithms."""

@@ -1,0 +1,63 @@
+"""Names for the array types. Kernels compile once per dtype, so these are fixed here."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices = NDArray[np.int32]
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+class Adjacency(NamedTuple):
+    """Neighbour lists: those of v are `neighbours[start[v]:start[v + 1]]`."""
+
+    start: Indices
+    neighbours: Indices
+    edge: Indices  # beside each neighbour, the row of that edge in the edge list
+
+
+def adjacency_of(n: int, edges: Indices) -> Adjacency:
+    """Neighbour lists of a simple graph, each sorted."""
+    from scipy.sparse import csr_array
+
+    rows = np.arange(len(edges), dtype=np.int32)
+    ends = np.concatenate([edges[:, ::-1], edges])
+    matrix = csr_array((np.concatenate([rows, rows]), (ends[:, 0], ends[:, 1])), shape=(n, n))
+    return Adjacency(
+        matrix.indptr.astype(np.int32, copy=False),
+        matrix.indices.astype(np.int32, copy=False),
+        matrix.data,
+    )
+
+
+def simple_edges(n: int, ends: Ints | Indices) -> tuple[Indices, Ints]:
+    """Drop loops and repeats. Also gives each input row's place in the result, -1 for a loop."""
+    low = np.minimum(ends[:, 0], ends[:, 1]).astype(np.int64)
+    high = np.maximum(ends[:, 0], ends[:, 1])
+    proper = low != high
+    keys, rows = np.unique((low * n + high)[proper], return_inverse=True)
+    place = np.full(len(ends), -1, np.int64)
+    place[proper] = rows
+    return np.stack([keys // n, keys % n], axis=1).astype(np.int32), place
+
+
+def components_of(n: int, edges: Indices) -> tuple[int, Indices]:
+    """The number of connected components, and each vertex's component."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    matrix = csr_array((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(n, n))
+    count, component = connected_components(matrix, directed=False)
+    return count, component.astype(np.int32, copy=False)
+
+
+def sum_by(group: Indices | Ints, values: Ints, groups: int) -> Ints:
+    """Exact totals of `values` (a vector, or one column per weight) in each group."""
+    if values.ndim == 2:
+        return np.stack([sum_by(group, column, groups) for column in values.T], axis=1)
+    totals = np.zeros(groups, np.int64)
+    np.add.at(totals, group, values)
+    return totals

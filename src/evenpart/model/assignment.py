@@ -1,0 +1,47 @@
+"""A plan as users see it."""
+
+from collections.abc import Hashable, ItemsView, Iterator, Mapping, ValuesView
+from itertools import islice
+from numbers import Integral
+
+import numpy as np
+
+from evenpart.model.arrays import Indices
+from evenpart.model.graph import Graph
+
+
+class Assignment(Mapping[Hashable, int]):
+    """A read-only mapping from vertex id to part number 1..p, backed by one array."""
+
+    def __init__(self, graph: Graph, labels: Indices) -> None:
+        """Number the parts in order of their first vertex, whatever `labels` calls them."""
+        first = np.full(int(labels.max()) + 1, len(labels))
+        first[labels[::-1]] = np.arange(len(labels))[::-1]
+        rank = np.argsort(np.argsort(first)).astype(np.int32)
+        self.graph = graph
+        self.numbers: Indices = rank[labels] + np.int32(1)  # in the order of `graph.ids`
+
+    def __getitem__(self, unit: Hashable) -> int:
+        ids = self.graph.ids
+        if isinstance(ids, range) and isinstance(unit, Integral) and int(unit) in ids:
+            return int(self.numbers[ids.index(int(unit))])
+        return int(self.numbers[self.graph.position[unit]])
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self.graph.ids)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def items(self) -> ItemsView[Hashable, int]:
+        return self._as_dict().items()
+
+    def values(self) -> ValuesView[int]:
+        return self._as_dict().values()
+
+    def _as_dict(self) -> dict[Hashable, int]:
+        return dict(zip(self.graph.ids, self.numbers.tolist(), strict=True))
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{unit!r}: {self[unit]}" for unit in islice(self, 20))
+        return f"{{{shown}{', ...' if len(self) > 20 else ''}}}"

@@ -1,0 +1,48 @@
+"""Numbers, lists and names as messages show them."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal, localcontext
+from difflib import get_close_matches
+from fractions import Fraction
+
+from evenpart.errors import InputError
+
+
+def number(value: int | float | Fraction) -> str:
+    """With thousands separators: exact if it has a short decimal form, else rounded."""
+    exact = Fraction(repr(float(value))) if isinstance(value, float) else Fraction(value)
+    if exact.denominator == 1:
+        return f"{int(exact):,}"
+    with localcontext(prec=19 if 10**18 % exact.denominator == 0 else 10):
+        return f"{(Decimal(exact.numerator) / Decimal(exact.denominator)).normalize():,f}"
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 part`, `2 parts`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(items: Sequence[object], most: int = 5) -> str:
+    """`a, b and c`, cut short with the number left out."""
+    shown = [str(item) for item in items[:most]]
+    if len(items) > most:
+        shown.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), "".join(shown[-1:])]))
+
+
+def find_column(name: str, columns: Iterable[str], where: str, kind: str = "column") -> str:
+    """The column that `name` means: itself, or its one match in all but letter case."""
+    known = list(columns)
+    if name in known:
+        return name
+    folded = str(name).strip().casefold()
+    alike = [column for column in known if column.strip().casefold() == folded]
+    if len(alike) == 1:
+        return alike[0]
+    by_fold = {column.casefold(): column for column in known}
+    near = alike or [by_fold[match] for match in get_close_matches(folded, by_fold, cutoff=0.5)]
+    if near:
+        hint = f"Did you mean {' or '.join(map(repr, near))}?"
+    else:
+        hint = f"It has {listing([repr(column) for column in known], 12) or 'none'}."
+    raise InputError(f"{where} has no {kind} {name!r}. {hint}")
