@@ -1,7 +1,6 @@
 """The user's graph: ids, edges and columns."""
 
-from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -10,8 +9,13 @@ from typing import Any
 import numpy as np
 
 from evenpart.errors import InputError
-from evenpart.model.arrays import Adjacency, Indices, adjacency_of, simple_edges
-from evenpart.model.weights import Weight, to_weight
+from evenpart.model.arrays import Adjacency, Floats, Indices, Ints, adjacency_of, simple_edges
+from evenpart.model.builders import edge_arrays, grids, networks
+from evenpart.model.columns import find_coordinates, is_coordinate, take, with_zeros
+from evenpart.model.draft import Draft
+from evenpart.model.ids import VertexNames
+from evenpart.model.sizes import require_size
+from evenpart.model.weights import Weight, is_missing, to_weight
 from evenpart.model.wording import find_column, listing
 
 
@@ -28,6 +32,12 @@ class Graph:
     columns: Mapping[str, Any]  # as given; a column is validated when it is used as a weight
     edge_columns: Mapping[str, Any]
     source: str = "the graph"  # how messages name it
+    frame: Any = None  # the user's own GeoDataFrame, untouched, its rows in the order of `ids`
+    geometry: Any = None  # a GeoSeries of valid polygons; empty where a unit has no shape
+    coordinates: Floats | None = None  # (n, 2), for drawing
+    id_column: str | None = None
+    notes: tuple[str, ...] = ()  # what reading repaired, assumed or added, as sentences
+    added_links: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int32))  # in `edges`
     _weights: dict[str, Weight] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -42,19 +52,37 @@ class Graph:
         """Each id's place in `ids`."""
         return {unit: at for at, unit in enumerate(self.ids)}
 
+    @cached_property
+    def _names(self) -> VertexNames:
+        return VertexNames(self.ids, self.columns)
+
     def name_of(self, vertex: int) -> str:
-        """How messages name the vertex at this position."""
-        unit = self.ids[vertex]
-        return unit if isinstance(unit, str) else f"unit {unit}"
+        """How messages name the vertex at this position: `Harris [48201]`, or its id alone."""
+        return self._names(vertex)
 
     def weight(self, name: str) -> Weight:
         """A column, or a built-in weight, in fixed point."""
+        if isinstance(name, str) and name.startswith("@") and name not in self.columns:
+            name = find_column(name, ["@count", "@area"], self.source, "built-in weight")
+        else:
+            name = find_column(name, self.columns, self.source)
+        if name not in self._weights:
+            self._weights[name] = self._convert(name)
+        return self._weights[name]
+
+    def _convert(self, name: str) -> Weight:
+        if name in self.columns:
+            return to_weight(name, self.columns[name], self.source, self.name_of)
         if name == "@count":
             return Weight(name, np.ones(len(self), np.int64), Fraction(1))
-        name = find_column(name, self.columns, self.source)
-        if name not in self._weights:
-            self._weights[name] = to_weight(name, self.columns[name], self.source, self.name_of)
-        return self._weights[name]
+        if self.geometry is None:
+            raise InputError(
+                f"{self.source} has no shapes, so @area cannot be known. "
+                "Bound a column of areas instead."
+            )
+        from evenpart.geo.measure import areas_km2
+
+        return to_weight(name, areas_km2(self.geometry, self.source), self.source, self.name_of)
 
     def edge_weight(self, name: str) -> Weight:
         """An edge column in fixed point."""
@@ -68,38 +96,127 @@ class Graph:
     def from_edges(
         cls,
         edges: Any,
-        weights: Mapping[str, Any],
-        ids: Sequence[Hashable] | None = None,
+        weights: Any,
+        ids: Iterable[Hashable] | None = None,
         *,
         edge_weights: Mapping[str, Any] | None = None,
     ) -> "Graph":
-        """`edges` is an (m, 2) array of positions; `weights` maps a name to n numbers."""
-        if ids is None:
-            ids = range(len(next(iter(weights.values()))))
-        graph = assemble(ids, edges, weights, edge_weights or {})
-        for name in weights:
+        """`edges` is an (m, 2) array of positions; `weights` maps a name to n numbers.
+
+        Ids default to 0..n-1. If they are text, edges may name them instead of positions.
+        `edge_weights` maps a name to m numbers.
+        """
+        return _with_weights_checked(edge_arrays.from_edges(edges, weights, ids, edge_weights))
+
+    @classmethod
+    def from_scipy(
+        cls, matrix: Any, weights: Any = None, ids: Iterable[Hashable] | None = None
+    ) -> "Graph":
+        """Each non-zero entry of a square matrix is an edge, with the edge column `weight`."""
+        return _with_weights_checked(networks.from_scipy(matrix, weights, ids))
+
+    @classmethod
+    def from_networkx(cls, graph: Any, *, id: str | None = None) -> "Graph":
+        """Node and edge attributes become columns. Ids are the nodes, or the attribute `id`."""
+        draft = networks.from_networkx(graph)
+        if id is not None:
+            draft.use_ids(id)
+        return assemble(draft)
+
+    @classmethod
+    def from_geodataframe(
+        cls,
+        frame: Any,
+        *,
+        id: str | None = None,
+        adjacency: str = "rook",
+        snap: float | str | None = None,
+        links: Iterable[tuple[Hashable, Hashable]] | None = None,
+        connect_islands: bool = False,
+    ) -> "Graph":
+        """Polygons that share a border are neighbours; `shared_perim` is its length.
+
+        Ids are the index, or the column `id`. `links` are further edges, as pairs of ids.
+        The other options are those of `evenpart.read`.
+        """
+        from evenpart.model.builders import linking, maps
+
+        draft = maps.from_frame(frame, "the GeoDataFrame", id)
+        maps.add_borders(draft, adjacency, snap)
+        if links is not None:
+            linking.add_pairs(draft, links)
+        linking.treat_islands(draft, connect_islands)
+        return assemble(draft)
+
+    @classmethod
+    def from_grid(
+        cls,
+        values: Any,
+        *,
+        mask: Any = None,
+        names: Sequence[str] | None = None,
+        adjacency: str = "rook",
+    ) -> "Graph":
+        """Each cell of a raster or image is a vertex, whose id is `(row, column)`.
+
+        `values` is a 2-D array (the weight `value`), a (rows, columns, bands) array (`band1`,
+        `band2`, ... or `names`), or a mapping from name to 2-D array. Cells are left out where
+        `mask` is false, or where every band is NaN or masked.
+        """
+        return _with_weights_checked(grids.from_grid(values, mask, names, adjacency))
+
+
+def _with_weights_checked(draft: Draft) -> Graph:
+    """Columns that were handed over as weights fail now. Pure text may be names or groups."""
+    graph = assemble(draft)
+    for name, values in graph.columns.items():
+        text = any(isinstance(value, str) for value in values[:1]) and all(
+            isinstance(value, str) or is_missing(value) for value in values
+        )
+        if not text and not is_coordinate(name):
             graph.weight(name)
-        return graph
+    return graph
 
 
-def assemble(
-    ids: Sequence[Hashable],
-    edges: Any,
-    columns: Mapping[str, Any],
-    edge_columns: Mapping[str, Any],
-    source: str = "the graph",
-) -> Graph:
-    """Validate the pieces of a graph and make its edges simple."""
-    n = len(ids)
-    if n == 0:
-        raise InputError(f"{source} is empty: it has no vertices.")
-    if not isinstance(ids, range) and len(set(ids)) < n:
-        repeated = [unit for unit, times in Counter(ids).items() if times > 1]
-        raise InputError(f"{source} repeats the ids {listing(repeated)}. Ids must be unique.")
-    ends = np.asarray(edges, np.int64).reshape(-1, 2)
-    simple, place = simple_edges(n, ends)
+def assemble(draft: Draft) -> Graph:
+    """Make a draft's edges simple and freeze it. A repeated edge keeps its first values."""
+    n, own = len(draft.ids), len(draft.edges)
+    require_size(draft.source, n, own)
+    ends = np.concatenate([draft.edges, draft.links]) if len(draft.links) else draft.edges
+    edges, place = simple_edges(n, ends)
     rows = np.flatnonzero(place >= 0)[::-1]
-    first = np.empty(len(simple), np.int64)
+    first = np.empty(len(edges), np.int64)
     first[place[rows]] = rows
-    kept = {name: np.asarray(values)[first] for name, values in edge_columns.items()}
-    return Graph(ids, simple, adjacency_of(n, simple), dict(columns), kept, source)
+    notes = list(draft.notes)
+    edge_columns = {}
+    for name, values in draft.edge_columns.items():
+        edge_columns[name] = take(with_zeros(values, len(draft.links)), first)
+        if _repeats_differ(values, place[:own], first):
+            notes.append(
+                f"{draft.source} repeats edges with different values of {name!r}; "
+                "each keeps its first."
+            )
+    return Graph(
+        draft.ids,
+        edges,
+        adjacency_of(n, edges),
+        draft.columns,
+        edge_columns,
+        draft.source,
+        draft.frame,
+        draft.geometry,
+        find_coordinates(draft.columns) if draft.coordinates is None else draft.coordinates,
+        draft.id_column,
+        tuple(notes),
+        edges[first >= own],
+    )
+
+
+def _repeats_differ(values: Any, place: Ints, first: Ints) -> bool:
+    rows = np.flatnonzero(place >= 0)
+    repeats = rows[first[place[rows]] != rows]
+    try:
+        later, kept = (np.array(take(values, at), float) for at in (repeats, first[place[repeats]]))
+    except (TypeError, ValueError, OverflowError):
+        return False  # not numbers, so never a cost
+    return later.shape == kept.shape and not np.allclose(later, kept, atol=0, equal_nan=True)

@@ -1,6 +1,7 @@
 """A column of the user's numbers as 64-bit fixed point."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,7 +13,7 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.model.arrays import Floats, Ints
-from evenpart.model.numerals import read_numerals
+from evenpart.model.numerals import COMMA, POINT, read_numerals
 from evenpart.model.wording import listing, number
 
 # Half the int64 range, so that engines may add two totals.
@@ -20,6 +21,10 @@ TOTAL_LIMIT = 2**62
 # Digits kept in the total of a column whose own digits do not fit.
 ROUNDED_DIGITS = 15
 _MOST_DECIMALS = 300
+# A float keeps any decimal of this many digits.
+_FLOAT_DIGITS = 15
+_NOT_PLAIN = re.compile(r"[^0-9.]")
+_NOT_THOUSANDS = re.compile(r"\.(?![0-9]{3}(?:\n|$))")
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +73,12 @@ class _Column:
 def to_weight(name: str, raw: Any, where: str, name_of: Callable[[int], str]) -> Weight:
     """Validate and convert a column. `name_of` names an item in messages."""
     column = _Column(f"{where}: column {name!r}", name_of)
-    values = raw if isinstance(raw, np.ndarray) else _as_array(list(raw))
-    if values.dtype.kind not in "biuf":
-        values = _read_objects(values.tolist(), column)
+    values = raw
+    if not isinstance(raw, np.ndarray) or raw.dtype.kind not in "biuf":
+        items, mark = _items(raw), getattr(raw, "mark", None)
+        values = _plain_numbers(items, mark)
+        if values is None:
+            values = _read_objects(items, column, mark)
     if values.dtype.kind == "f":
         # Through text, so that a float32 0.1 stays 0.1.
         values = values if values.dtype == np.float64 else values.astype(str).astype(np.float64)
@@ -86,11 +94,36 @@ def to_weight(name: str, raw: Any, where: str, name_of: Callable[[int], str]) ->
     return Weight(name, fixed // divisor, Fraction(divisor, 10**decimals))
 
 
-def _as_array(items: list[Any]) -> Any:
+def _items(raw: Any) -> list[Any]:
+    if not isinstance(raw, np.ndarray):
+        return list(raw)
+    # `tolist` would turn dates into counts of nanoseconds.
+    return (raw.astype(str) if raw.dtype.kind in "mM" else raw).tolist()
+
+
+def _plain_numbers(items: list[Any], mark: str | None) -> Any:
+    """The fast way: an array, if one holds these items exactly and beyond doubt. Else None."""
     kinds = set(map(type, items))
+    if kinds == {str}:
+        return _plain_texts(items, mark)
     if kinds == {float} or (kinds == {int} and max(map(abs, items)) < TOTAL_LIMIT):
         return np.array(items)
-    return np.fromiter(items, dtype=object, count=len(items))
+    if kinds == {int, float} and all(abs(item) < 10**_FLOAT_DIGITS for item in items):
+        return np.array(items, np.float64)
+    return None
+
+
+def _plain_texts(texts: list[str], mark: str | None) -> Any:
+    digits = "".join(texts)
+    if _NOT_PLAIN.search(digits) or max(map(len, texts)) > _FLOAT_DIGITS:
+        return None
+    point_is_decimal = mark == POINT or (mark != COMMA and _NOT_THOUSANDS.search("\n".join(texts)))
+    if POINT in digits and not point_is_decimal:
+        return None
+    try:
+        return np.array(list(map(float if POINT in digits else int, texts)))
+    except ValueError:
+        return None
 
 
 def _refuse_missing(rows: Any, column: _Column) -> NoReturn:
@@ -98,15 +131,17 @@ def _refuse_missing(rows: Any, column: _Column) -> NoReturn:
 
 
 def is_missing(item: object) -> bool:
-    """None, NaN, pandas' NA or blank text."""
+    """None, NaN, pandas' NA and NaT, or blank text."""
     if isinstance(item, str):
         return not item.strip()
     if isinstance(item, Decimal):
         return item.is_nan()
-    return item is None or type(item).__name__ == "NAType" or (item != item) is True
+    if isinstance(item, float | np.floating):
+        return math.isnan(item)
+    return item is None or type(item).__name__ in ("NAType", "NaTType")
 
 
-def _read_objects(items: list[Any], column: _Column) -> Any:
+def _read_objects(items: list[Any], column: _Column, mark: str | None) -> Any:
     missing = [row for row, item in enumerate(items) if is_missing(item)]
     if missing:
         _refuse_missing(missing, column)
@@ -114,7 +149,7 @@ def _read_objects(items: list[Any], column: _Column) -> Any:
     text_rows = [row for row, item in enumerate(items) if isinstance(item, str)]
     try:
         read = read_numerals(
-            [items[row] for row in text_rows], lambda at: column.name_of(text_rows[at])
+            [items[row] for row in text_rows], lambda at: column.name_of(text_rows[at]), mark
         )
     except InputError as doubt:
         raise InputError(f"{column.title}: {doubt}") from None

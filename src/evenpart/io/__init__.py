@@ -1,0 +1,6 @@
+"""Readers of graphs, plans and decompositions. Heavy libraries load when a format needs them."""
+
+from evenpart.io.graphs import as_graph, read
+from evenpart.io.pace import read_decomposition
+
+__all__ = ["as_graph", "read", "read_decomposition"]

@@ -1,0 +1,51 @@
+"""JSON text, parsed within a limit on its depth."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from evenpart.errors import InputError
+
+MOST_DEPTH = 100
+
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_DEPTH_STEP = np.zeros(256, np.int8)
+_DEPTH_STEP[list(b"[{")], _DEPTH_STEP[list(b"]}")] = 1, -1
+
+
+def parse_json(text: str, source: str) -> Any:
+    require_shallow(text, source)
+    try:
+        return json.loads(text, strict=False)
+    except json.JSONDecodeError as error:
+        cut_short = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        remedy = "The file ends too soon; copy or save it again." if cut_short else "Correct it."
+        raise InputError(
+            f"{source} is not valid JSON at line {error.lineno}, column {error.colno}: "
+            f"{error.msg.removesuffix(' at')}. {remedy}"
+        ) from None
+    except ValueError:
+        raise InputError(f"{source} holds a number with thousands of digits. Correct it.") from None
+
+
+def require_shallow(text: str, source: str) -> None:
+    """Refuse nesting that would exhaust a parser's stack."""
+    unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
+    in_string = np.logical_xor.accumulate(marks == ord('"'))
+    depth = int(np.cumsum(_DEPTH_STEP[marks[~in_string]], dtype=np.int32).max(initial=0))
+    if depth > MOST_DEPTH:
+        raise InputError(
+            f"{source} is nested {depth:,} deep, above the limit of {MOST_DEPTH}. "
+            "A graph or plan needs only a few levels; check that this is the right file."
+        )
+
+
+def find_key(record: Mapping[str, Any], *names: str) -> str | None:
+    """The record's key for the first of these names that it has, in any letter case."""
+    folded = {key.strip().casefold(): key for key in record}
+    return next(
+        (name if name in record else folded[name] for name in names if name in folded), None
+    )

@@ -1,0 +1,142 @@
+"""The one place where bytes become text."""
+
+import codecs
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from evenpart.errors import InputError
+from evenpart.io.files import read_bytes
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark starts this one
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WIDE_ENCODINGS = {
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+}
+_PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"PK\x03\x04", b"\x28\xb5\x2f\xfd")
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([-\w]+)""")
+_WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
+_OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_SAMPLE_BYTES = 2**16
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How the user wants text read, and what had to be assumed in reading it."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
+        try:
+            if self.encoding is not None:
+                "a".encode(self.encoding)
+        except (LookupError, TypeError, ValueError):
+            raise InputError(
+                f"The encoding {self.encoding!r} is unknown. Give one such as utf-8 or cp1252."
+            ) from None
+
+
+def read_text(path: Path, reading: Reading) -> str:
+    """A file's text, with plain line ends and no byte-order mark."""
+    data = read_bytes(path)
+    if data.startswith(_PACKED):
+        raise InputError(f"{path} is compressed. Unpack it, or give it its proper extension.")
+    text = _decode(data, path, reading).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Check that its extension tells its format.")
+    if not text or text.isspace():
+        raise InputError(f"{path} is empty.")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _decode(data: bytes, path: Path, reading: Reading) -> str:
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    wide = _WIDE_ENCODINGS.get(tuple(byte == 0 for byte in data[:4]))  # type: ignore[arg-type]
+    known = marked or reading.encoding or wide or _declared(data)
+    try:
+        return data.decode(known or "utf-8")
+    except UnicodeError as error:
+        at = getattr(error, "start", 0)
+        line = data.count(b"\n", 0, at) + 1
+    if b"\0" in data and not known:
+        return "\0 "
+    guess = None if known else guess_code_page(data)
+    if guess is None:
+        raise InputError(
+            f"{path}, line {line}: the text is not valid {known or 'UTF-8'}. "
+            "Name the file's encoding with --encoding, or save it as UTF-8."
+        )
+    word = _FOREIGN_WORD.search(data, max(0, at - 20))
+    example = word[0].decode(guess, "replace")[:40] if word else ""
+    reading.notes.append(
+        f"{path} is not UTF-8 and was read as {guess}, which gives {example!r} on line {line}. "
+        "If that is wrong, name its encoding with --encoding."
+    )
+    return data.decode(guess)
+
+
+def _declared(data: bytes) -> str | None:
+    found = _DECLARED.match(data)
+    try:
+        name = codecs.lookup(found[1].decode()).name if found else None
+    except LookupError:
+        return None
+    # A declaration that could be read byte by byte is not in a wide encoding, whatever it says.
+    return None if name is None or name.startswith("utf") else name
+
+
+def guess_code_page(data: bytes) -> str | None:
+    """The likeliest legacy encoding. Western pages go first: detectors misjudge a few accents."""
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    words = _FOREIGN_WORD.findall(lines)
+    for page in _WESTERN_PAGES:
+        if _decodes(data, page) and all(_is_western(word.decode(page)) for word in words):
+            return page
+    from charset_normalizer import from_bytes
+
+    sample = lines.rpartition(b"\n")[0] if len(lines) == _SAMPLE_BYTES else lines
+    likely = [match.encoding for match in from_bytes(sample, cp_isolation=_OTHER_PAGES)]
+    mostly_latin = 2 * sum(byte < 0x80 for word in words for byte in word) > sum(map(len, words))
+    pages = [*likely, "cp1252"]
+    if mostly_latin:
+        pages.sort(key=lambda page: page not in ("cp1250", "cp1252", "cp1254"))
+    return next((page for page in pages if _decodes(data, page)), None)
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _is_western(word: str) -> bool:
+    """Whether the word could be from a Western European language, or is a common sign."""
+    for letters in re.split(
+        "[\xa0\xab\xbb\xb0\xb2\xb7\u2013\u2014\u2018\u2019\u201c\u201d€£]", word
+    ):
+        accented = [letter for letter in letters if not letter.isascii()]
+        latin = all(unicodedata.name(letter, "").startswith("LATIN") for letter in accented)
+        cased = (
+            letters.isupper()
+            or not any(letter.isupper() for letter in accented[:])
+            or (letters[1:].islower())
+        )
+        if not latin or not cased or len(accented) > max(2, len(letters) // 2):
+            return False
+    return True

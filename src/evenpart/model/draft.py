@@ -1,0 +1,57 @@
+"""A graph while it is being read."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from evenpart.model.arrays import Floats, Ints
+from evenpart.model.ids import VertexNames, could_be_ids, require_unique, tidy_ids
+from evenpart.model.wording import find_column, listing
+
+_SUGGESTED_IDS = 3
+
+
+def no_edges() -> Ints:
+    return np.zeros((0, 2), np.int64)
+
+
+@dataclass(eq=False)
+class Draft:
+    """What readers fill in and `assemble` turns into a `Graph`, whose fields these are."""
+
+    source: str
+    ids: Sequence[Hashable]
+    columns: dict[str, Any] = field(default_factory=dict)
+    edges: Ints = field(default_factory=no_edges)  # positions; loops and repeats are allowed
+    edge_columns: dict[str, Any] = field(default_factory=dict)
+    links: Ints = field(default_factory=no_edges)  # edges added to those of the input
+    frame: Any = None
+    geometry: Any = None
+    coordinates: Floats | None = None
+    id_column: str | None = None
+    numbered: bool = False  # the ids are only row numbers, so nothing may be joined on them
+    notes: list[str] = field(default_factory=list)
+
+    def names(self) -> VertexNames:
+        return VertexNames(self.ids, self.columns)
+
+    def use_ids(self, column: str) -> None:
+        """Take the ids from a column."""
+        column = find_column(column, self.columns, self.source)
+        self.ids, self.id_column, self.numbered = self.keys(column), column, False
+
+    def keys(self, column: str) -> list[Hashable]:
+        """A column's values, which must tell all vertices apart."""
+        keys = tidy_ids(self.columns[column])
+        if not could_be_ids(keys):
+            remedy = f"Correct it, or name a unique column with --id{self.id_suggestion()}."
+            require_unique(keys, f"{self.source}: column {column!r}", remedy)
+        return keys
+
+    def id_suggestion(self) -> str:
+        """`, such as 'GEOID'`, if any column would do."""
+        likely_first = sorted(self.columns, key=lambda name: "id" not in name.casefold())
+        fit = [repr(name) for name in likely_first if could_be_ids(self.columns[name])]
+        return f", such as {listing(fit[:_SUGGESTED_IDS]).replace(' and ', ' or ')}" if fit else ""

@@ -1,0 +1,99 @@
+"""Finding a graph's vertices by the ids that another file gives them."""
+
+import re
+import unicodedata
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from evenpart.model.arrays import Ints
+from evenpart.model.ids import tidy_ids
+from evenpart.model.weights import is_missing
+
+UNKNOWN = -1
+
+# How spreadsheets keep a cell as text: '=x and ="01001".
+_KEPT_AS_TEXT = re.compile(r"""'(.+)|="(.*)["]""", re.DOTALL)
+_WHOLE_FLOAT = re.compile(r"(-?\d+)[.,]0{1,2}")
+_ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
+
+
+def id_texts(values: Any) -> list[str]:
+    """Ids as the text by which they are matched; a missing one is empty."""
+    ids = tidy_ids(values)
+    if set(map(type, ids)) <= {int, str}:
+        return list(map(str, ids))
+    return ["" if is_missing(unit) else str(unit) for unit in ids]
+
+
+class IdIndex:
+    """Matches ids as text. An id with no exact match may differ in how it was typed or saved."""
+
+    def __init__(self, ids: Sequence[Hashable]) -> None:
+        self._ids = ids
+        self._exact = dict(zip(map(str, ids), range(len(ids)), strict=True))
+
+    def __contains__(self, text: str) -> bool:
+        return self._find(text) != UNKNOWN
+
+    @property
+    def is_ambiguous(self) -> bool:
+        """Whether two ids, such as 1 and "1", read the same."""
+        return len(self._exact) < len(self._ids)
+
+    def positions(self, texts: Sequence[str]) -> Ints:
+        """Each text's vertex, or UNKNOWN."""
+        found = np.fromiter(map(self._exact.get, texts, repeat(UNKNOWN)), np.int64, len(texts))
+        for row in np.flatnonzero(found == UNKNOWN).tolist():
+            found[row] = self._find(texts[row])
+        return found
+
+    def _find(self, text: str) -> int:
+        if text in self._exact:
+            return self._exact[text]
+        if kept := _KEPT_AS_TEXT.fullmatch(text):
+            text = kept[1] or kept[2]
+            if text in self._exact:
+                return self._exact[text]
+        found = self._loose.get(_loosely(text), UNKNOWN)
+        if found == UNKNOWN and text.isdecimal():
+            # An id that is stored as a number has no zeros to disagree with.
+            found = self._exact.get(text.lstrip("0") or "0", UNKNOWN)
+            return UNKNOWN if isinstance(self._ids[found], str) else found
+        return found
+
+    @cached_property
+    def _loose(self) -> dict[str, int]:
+        loose: dict[str, int] = {}
+        for text, at in self._exact.items():
+            key = _loosely(text)
+            loose[key] = UNKNOWN if key in loose else at
+        return loose
+
+    def diagnosis(self, unknown: Sequence[str]) -> str | None:
+        """A sentence on the damage, typical of spreadsheets, that made these ids unknown."""
+        padded = {text.lstrip("0"): text for text in self._exact if text.isdecimal()}
+        for text in unknown:
+            if _ROUNDED_ID.fullmatch(text):
+                return (
+                    f"A spreadsheet has rounded long ids, such as {text}. "
+                    "Export them again from a column formatted as text."
+                )
+            if text.isdecimal() and (own := padded.get(text.lstrip("0"))):
+                short, full = sorted((text, own), key=len)
+                return (
+                    f"Zero-padding would mend this: {short} has lost the leading zeros of {full}. "
+                    f"Pad those ids to {len(full)} digits, and keep the column as text."
+                )
+        return None
+
+
+def _loosely(text: str) -> str:
+    if text.isdecimal():
+        return text
+    if whole := _WHOLE_FLOAT.fullmatch(text.strip()):
+        return whole[1]
+    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
