@@ -2,5 +2,6 @@
 
 from evenpart.io.graphs import as_graph, read
 from evenpart.io.pace import read_decomposition
+from evenpart.io.plans import read_plan
 
-__all__ = ["as_graph", "read", "read_decomposition"]
+__all__ = ["as_graph", "read", "read_decomposition", "read_plan"]

@@ -1,23 +1,87 @@
 """From a path to a graph."""
 
 import os
+from pathlib import Path
 from typing import Any
 
 from evenpart.errors import InputError
-from evenpart.io.files import existing_path
+from evenpart.io.edge_lists import read_gal_graph, read_links, set_edges
+from evenpart.io.files import bulk_allocation, existing_path
+from evenpart.io.formats import Format, format_by_content, format_by_name
+from evenpart.io.joins import join_table
 from evenpart.io.json_text import parse_json
+from evenpart.io.metis import read_metis
 from evenpart.io.networkx_json import read_networkx_json
+from evenpart.io.pace import read_pace_graph
+from evenpart.io.tables import WORKBOOKS, read_table
+from evenpart.io.tables.marks import mark_decimals
 from evenpart.io.text import Reading, read_text
+from evenpart.model.builders import linking
+from evenpart.model.builders.contiguity import corners_count
 from evenpart.model.builders.networks import is_networkx
+from evenpart.model.draft import Draft
 from evenpart.model.graph import Graph, assemble
+from evenpart.model.sizes import require_size
+
+FilePath = str | os.PathLike[str]
+
+_UNIT_SHEETS = ("units", "nodes", "vertices")
 
 
-def read(path: Any, *, id: str | None = None, encoding: str | None = None) -> Graph:
-    """Read a graph from NetworkX JSON."""
-    path = existing_path(path)
-    draft = read_networkx_json(parse_json(read_text(path, Reading(encoding)), str(path)), str(path))
-    if id is not None:
-        draft.use_ids(id)
+def read(
+    path: FilePath,
+    *,
+    id: str | None = None,
+    layer: str | None = None,
+    edges: FilePath | None = None,
+    join: FilePath | None = None,
+    join_id: str | None = None,
+    links: Any = None,
+    adjacency: str = "rook",
+    snap: float | str | None = None,
+    connect_islands: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Graph:
+    """Read a map, a graph, or a table of units. `Graph.notes` tells what had to be assumed.
+
+    id: the column of ids.
+    layer: the layer of a GeoPackage or zip archive, or the sheet of a workbook.
+    edges: an edge list or GAL file, for a table or in place of a map's own borders.
+    join, join_id: a table of further columns, and its column of ids.
+    links: further edges, as a file like `edges` or as pairs of ids.
+    adjacency: "rook" (neighbours share a border) or "queen" (a point is enough).
+    snap: the widest gap between shapes to ignore, in metres or with a unit: "20cm".
+    connect_islands: link each separate piece to the nearest unit.
+    encoding, decimal: the text encoding and the decimal mark, where a file leaves doubt.
+    """
+    main = existing_path(path)
+    reading = Reading(encoding, decimal)
+    kind, text = _identify(main, reading, edges is not None)
+    _require_fitting_options(main, kind, layer, edges, corners_count(adjacency) or snap is not None)
+    if join is None and join_id is not None:
+        raise InputError("--join-id names a column of the table given with --join. Give that too.")
+    edge_file, join_file = (None if file is None else existing_path(file) for file in (edges, join))
+    with bulk_allocation():
+        draft = _units(main, kind, text, id, layer, reading)
+    del text
+    draft.notes = reading.notes
+    if edge_file is not None:
+        set_edges(draft, edge_file, reading)
+    if join_file is not None:
+        join_table(draft, join_file, join_id, reading)
+    if kind is Format.MAP:
+        from evenpart.model.builders import maps
+
+        if edge_file is None:
+            maps.add_borders(draft, adjacency, snap)
+        else:
+            maps.add_shapes(draft)
+    if isinstance(links, str | os.PathLike):
+        linking.add_links(draft, read_links(draft, existing_path(links), reading), str(links))
+    elif links is not None:
+        linking.add_pairs(draft, links)
+    linking.treat_islands(draft, connect_islands)
     return assemble(draft)
 
 
@@ -27,6 +91,81 @@ def as_graph(graph: Any) -> Graph:
         return graph
     if isinstance(graph, str | os.PathLike):
         return read(graph)
+    if any(kind.__name__ == "GeoDataFrame" for kind in type(graph).__mro__):
+        return Graph.from_geodataframe(graph)
     if is_networkx(graph):
         return Graph.from_networkx(graph)
-    raise InputError(f"Expected a Graph, a NetworkX graph or a path, not a {type(graph).__name__}.")
+    raise InputError(
+        "Expected a Graph, a NetworkX graph, a GeoDataFrame or a path, not a "
+        f"{type(graph).__name__}. For arrays use Graph.from_edges, from_scipy or from_grid."
+    )
+
+
+def _identify(path: Path, reading: Reading, has_edges: bool) -> tuple[Format, str]:
+    """The format, and the text of those formats whose readers do not open the file themselves."""
+    kind = format_by_name(path)
+    if kind in (Format.MAP, Format.TABLE, Format.GAL):
+        return kind, ""
+    text = read_text(path, reading)
+    kind = kind or format_by_content(path, text, has_edges)
+    if kind in (Format.MAP, Format.TABLE):
+        reading.notes.clear()  # they will be made again
+        return kind, ""
+    return kind, text
+
+
+def _require_fitting_options(
+    path: Path, kind: Format, layer: str | None, edges: Any, shapes_option: bool
+) -> None:
+    """An option that would have no effect is a misunderstanding, so it is refused."""
+    if kind is Format.TABLE and edges is None:
+        raise InputError(
+            f"{path} is a table, which does not say what borders what. Give an edge list or a GAL "
+            "file with --edges, or give a map and add this table with --join."
+        )
+    if edges is not None and kind not in (Format.TABLE, Format.MAP):
+        raise InputError(f"{path} is {kind} with edges of its own. Add edges with --links.")
+    if shapes_option and (kind is not Format.MAP or edges is not None):
+        raise InputError(
+            f"--adjacency and --snap find neighbours from shapes, but those of {path} are listed. "
+            "Leave the option out."
+        )
+    layered = kind is Format.MAP and "parquet" not in path.suffix.lower()
+    if layer is not None and not layered and path.suffix.lower() not in WORKBOOKS:
+        raise InputError(f"{path} has no layers or sheets. Leave out --layer.")
+
+
+def _units(
+    path: Path, kind: Format, text: str, id: str | None, layer: str | None, reading: Reading
+) -> Draft:
+    if kind is Format.TABLE:
+        table = read_table(path, reading, sheet=layer, usual_sheets=_UNIT_SHEETS)
+        require_size(str(path), len(table))
+        draft = Draft(str(path), range(len(table)), table.columns, numbered=True)
+    elif kind is Format.MAP:
+        from evenpart.io.map_files import read_map
+        from evenpart.model.builders import maps
+
+        draft, id = maps.from_frame(read_map(path, layer, reading), str(path), id), None
+    else:
+        draft = _listed_graph(path, kind, text, reading)
+    if kind is not Format.TABLE:
+        for columns in (draft.columns, draft.edge_columns):
+            mark_decimals(columns, str(path), reading, point_is_usual=True)
+    # A graph file's own ids are not among its columns, but a user may well name them.
+    own_name = (draft.id_column or "id").casefold() if kind is not Format.TABLE else None
+    if id is not None and (id in draft.columns or str(id).casefold() != own_name):
+        draft.use_ids(id)
+    return draft
+
+
+def _listed_graph(path: Path, kind: Format, text: str, reading: Reading) -> Draft:
+    if kind is Format.JSON:
+        return read_networkx_json(parse_json(text, str(path)), str(path))
+    if kind is Format.GAL:
+        return read_gal_graph(path, reading)
+    if kind is Format.GRAPHML:
+        from evenpart.io.graphml import read_graphml
+
+        return read_graphml(text, str(path))
+    return (read_metis if kind is Format.METIS else read_pace_graph)(text, str(path))

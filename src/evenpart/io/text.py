@@ -16,16 +16,20 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Without a mark, the zeros among the first four bytes tell.
 _WIDE_ENCODINGS = {
-    (False, True, False, True): "utf-16-le",
-    (True, False, True, False): "utf-16-be",
-    (False, True, True, True): "utf-32-le",
-    (True, True, True, False): "utf-32-be",
+    "x0x0": "utf-16-le",
+    "0x0x": "utf-16-be",
+    "x000": "utf-32-le",
+    "000x": "utf-32-be",
 }
 _PACKED = (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"PK\x03\x04", b"\x28\xb5\x2f\xfd")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([-\w]+)""")
 _WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
-_OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "big5"]
+_LATIN_PAGES = ("cp1250", "cp1252", "cp1254")
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874")
+_ASIAN_PAGES = ("cp932", "gb18030", "cp949", "big5")
+_COMMON_SIGNS = re.compile("[\xa0«»°²·\u2013\u2014\u2018\u2019“”€£]")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _SAMPLE_BYTES = 2**16
 
@@ -57,15 +61,19 @@ def read_text(path: Path, reading: Reading) -> str:
         raise InputError(f"{path} is compressed. Unpack it, or give it its proper extension.")
     text = _decode(data, path, reading).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{path} is not a text file. Check that its extension tells its format.")
+        raise _not_text(path)
     if not text or text.isspace():
         raise InputError(f"{path} is empty.")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
+def _not_text(path: Path) -> InputError:
+    return InputError(f"{path} is not a text file. Check that its extension tells its format.")
+
+
 def _decode(data: bytes, path: Path, reading: Reading) -> str:
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    wide = _WIDE_ENCODINGS.get(tuple(byte == 0 for byte in data[:4]))  # type: ignore[arg-type]
+    wide = _WIDE_ENCODINGS.get("".join("x" if byte else "0" for byte in data[:4]))
     known = marked or reading.encoding or wide or _declared(data)
     try:
         return data.decode(known or "utf-8")
@@ -73,7 +81,7 @@ def _decode(data: bytes, path: Path, reading: Reading) -> str:
         at = getattr(error, "start", 0)
         line = data.count(b"\n", 0, at) + 1
     if b"\0" in data and not known:
-        return "\0 "
+        raise _not_text(path)
     guess = None if known else guess_code_page(data)
     if guess is None:
         raise InputError(
@@ -109,12 +117,10 @@ def guess_code_page(data: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     sample = lines.rpartition(b"\n")[0] if len(lines) == _SAMPLE_BYTES else lines
-    likely = [match.encoding for match in from_bytes(sample, cp_isolation=_OTHER_PAGES)]
     mostly_latin = 2 * sum(byte < 0x80 for word in words for byte in word) > sum(map(len, words))
-    pages = [*likely, "cp1252"]
-    if mostly_latin:
-        pages.sort(key=lambda page: page not in ("cp1250", "cp1252", "cp1254"))
-    return next((page for page in pages if _decodes(data, page)), None)
+    pages = _LATIN_PAGES if mostly_latin else _OTHER_SCRIPTS + _ASIAN_PAGES
+    likely = [match.encoding for match in from_bytes(sample, cp_isolation=list(pages))]
+    return next((page for page in [*likely, "cp1252"] if _decodes(data, page)), None)
 
 
 def _decodes(data: bytes, encoding: str) -> bool:
@@ -127,16 +133,12 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 def _is_western(word: str) -> bool:
     """Whether the word could be from a Western European language, or is a common sign."""
-    for letters in re.split(
-        "[\xa0\xab\xbb\xb0\xb2\xb7\u2013\u2014\u2018\u2019\u201c\u201d€£]", word
-    ):
+    for letters in _COMMON_SIGNS.split(word):
         accented = [letter for letter in letters if not letter.isascii()]
         latin = all(unicodedata.name(letter, "").startswith("LATIN") for letter in accented)
-        cased = (
-            letters.isupper()
-            or not any(letter.isupper() for letter in accented[:])
-            or (letters[1:].islower())
-        )
-        if not latin or not cased or len(accented) > max(2, len(letters) // 2):
+        capital_inside = any(not letter.isascii() and letter.isupper() for letter in letters[1:])
+        if not latin or len(accented) > max(2, len(letters) // 2):
+            return False
+        if capital_inside and not letters.replace("ß", "").isupper():
             return False
     return True

@@ -93,3 +93,26 @@ def _floats(values: Any) -> Floats:
 def is_coordinate(name: str) -> bool:
     """Whether a column of this name usually holds positions, which may be negative."""
     return name.casefold() in chain(_POINTS, *_AXES)
+
+
+def frame_columns(frame: Any) -> dict[str, Any]:
+    """The columns of a DataFrame, apart from its shapes."""
+    return named_columns(
+        (str(name), as_column(values))
+        for name, values in frame.items()
+        if values.dtype.name != "geometry"
+    )
+
+
+def named_columns(columns: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """Columns that differ but share a name are all numbered, so none is picked by accident."""
+    groups: dict[str, list[Any]] = {}
+    for name, values in columns:
+        group = groups.setdefault(name, [])
+        if not group or list(group[0]) != list(values):
+            group.append(values)
+    return {
+        name if len(group) == 1 else f"{name} ({at})": values
+        for name, group in groups.items()
+        for at, values in enumerate(group, 1)
+    }

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from evenpart.model.arrays import Floats, Ints
+from evenpart.model.columns import find_coordinates
 from evenpart.model.ids import VertexNames, could_be_ids, require_unique, tidy_ids
 from evenpart.model.wording import find_column, listing
 
 _SUGGESTED_IDS = 3
+_MOST_NAMED = 10
 
 
 def no_edges() -> Ints:
@@ -37,6 +39,15 @@ class Draft:
     def names(self) -> VertexNames:
         return VertexNames(self.ids, self.columns)
 
+    def name_all(self, vertices: Ints) -> str:
+        """A list of vertices for a message, cut short."""
+        shown = list(map(self.names(), vertices[:_MOST_NAMED].tolist()))
+        return listing(shown + [""] * (len(vertices) - len(shown)), _MOST_NAMED)
+
+    def points(self) -> Floats | None:
+        """Where the vertices lie, if that is known."""
+        return find_coordinates(self.columns) if self.coordinates is None else self.coordinates
+
     def use_ids(self, column: str) -> None:
         """Take the ids from a column."""
         column = find_column(column, self.columns, self.source)
@@ -49,6 +60,18 @@ class Draft:
             remedy = f"Correct it, or name a unique column with --id{self.id_suggestion()}."
             require_unique(keys, f"{self.source}: column {column!r}", remedy)
         return keys
+
+    def id_advice(self) -> str:
+        """The remedy when another file's ids are not found here."""
+        if self.numbered:
+            return (
+                f"Its ids are row numbers from 0 until --id names a column{self.id_suggestion()}."
+            )
+        own = f"column {self.id_column!r}" if self.id_column else "its own"
+        return (
+            f"Its ids are {own} ({listing(self.ids[:2]).replace(' and ', ', ')}, ...). "
+            "Correct the file, or name another column with --id."
+        )
 
     def id_suggestion(self) -> str:
         """`, such as 'GEOID'`, if any column would do."""

@@ -11,7 +11,7 @@ import numpy as np
 from evenpart.errors import InputError
 from evenpart.model.arrays import Adjacency, Floats, Indices, Ints, adjacency_of, simple_edges
 from evenpart.model.builders import edge_arrays, grids, networks
-from evenpart.model.columns import find_coordinates, is_coordinate, take, with_zeros
+from evenpart.model.columns import is_coordinate, take, with_zeros
 from evenpart.model.draft import Draft
 from evenpart.model.ids import VertexNames
 from evenpart.model.sizes import require_size
@@ -205,7 +205,7 @@ def assemble(draft: Draft) -> Graph:
         draft.source,
         draft.frame,
         draft.geometry,
-        find_coordinates(draft.columns) if draft.coordinates is None else draft.coordinates,
+        draft.points(),
         draft.id_column,
         tuple(notes),
         edges[first >= own],

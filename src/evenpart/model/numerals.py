@@ -79,15 +79,20 @@ def _shown_mark(texts: Sequence[str], name_of: Callable[[int], str], trust_point
         raise InputError(f"it mixes decimal marks: {one} and {other}. Write all numbers one way.")
     if proof or not doubtful:
         return next(iter(proof), POINT)
-    # Three decimals throughout is how programs write; 987 beside 1.234 suggests thousands.
-    bare = any(text.strip().isdecimal() and text.strip().strip("0") for text in texts)
-    if trust_point and not bare and all(POINT in texts[row] for row in doubtful):
+    if trust_point and are_point_decimals(texts):
         return POINT
     text = texts[doubtful[0]]
     raise InputError(
         f"{text!r} for {name_of(doubtful[0])} is ambiguous: it means {_read(text, POINT)} with a "
         f"decimal point and {_read(text, COMMA)} with a decimal comma. Say which with "
         "--decimal . or --decimal ,"
+    )
+
+
+def are_point_decimals(texts: Iterable[str]) -> bool:
+    """Three decimals throughout is how programs write; 987 beside 1.234 suggests thousands."""
+    return not any(
+        COMMA in text or (text.strip().isdecimal() and text.strip(" 0")) for text in texts
     )
 
 

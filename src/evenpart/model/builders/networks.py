@@ -41,7 +41,7 @@ def from_scipy(matrix: Any, weights: Any, ids: Iterable[Hashable] | None) -> Dra
         entries = coo_array(matrix if hasattr(matrix, "tocoo") else np.asarray(matrix), copy=True)
     except (TypeError, ValueError):
         raise InputError(
-            f"Expected a square matrix of numbers, sparse or dense, not this {type(matrix).__name__}."
+            f"Expected a square matrix of numbers, not this {type(matrix).__name__}."
         ) from None
     if entries.ndim != 2 or entries.shape[0] != entries.shape[1]:
         raise InputError(

@@ -1,0 +1,1 @@
+"""Geometry: repairing shapes, measuring them, and finding what borders what."""

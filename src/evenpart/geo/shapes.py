@@ -1,0 +1,68 @@
+"""Valid polygons from whatever a map holds. Shapes are NumPy arrays of Shapely geometries."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from shapely import GeometryType
+
+from evenpart.model.arrays import Floats, Ints
+
+_POLYGONAL = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
+
+
+class Repair(NamedTuple):
+    shapes: Any  # flat, valid and polygonal; empty where nothing with an area was given
+    mended: Ints  # rows that were invalid
+    shapeless: Ints  # rows that are now empty
+
+
+class Segments(NamedTuple):
+    """Straight pieces of outlines, directed so that the inside lies on the left."""
+
+    owner: Ints
+    start: Floats
+    end: Floats
+
+    def rows(self, rows: Any) -> "Segments":
+        return Segments(self.owner[rows], self.start[rows], self.end[rows])
+
+
+def repair(given: Any) -> Repair:
+    shapes = np.array(given, dtype=object)
+    raised = shapely.has_z(shapes)
+    shapes[raised] = shapely.force_2d(shapes[raised])
+    invalid = np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes))
+    points, row = shapely.get_coordinates(shapes[invalid], return_index=True)
+    shapes[invalid[row[~np.isfinite(points).all(axis=1)]]] = None
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    for row in np.flatnonzero(shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION):
+        shapes[row] = shapely.union_all(polygons_of(shapes[row : row + 1])[0])
+    shapeless = ~np.isin(shapely.get_type_id(shapes), _POLYGONAL) | shapely.is_empty(shapes)
+    shapes[shapeless] = shapely.Polygon()
+    return Repair(shapes, invalid[~shapeless[invalid]], np.flatnonzero(shapeless))
+
+
+def polygons_of(shapes: Any) -> tuple[Any, Ints]:
+    """The single polygons within shapes of any type, and the row that each comes from."""
+    parts, owner = shapes, np.arange(len(shapes))
+    while (shapely.get_type_id(parts) >= GeometryType.MULTIPOLYGON).any():
+        parts, row = shapely.get_parts(parts, return_index=True)
+        owner = owner[row]
+    kept = (shapely.get_type_id(parts) == GeometryType.POLYGON) & ~shapely.is_empty(parts)
+    return parts[kept], owner[kept]
+
+
+def ring_points(shapes: Any) -> tuple[Floats, Ints, Ints]:
+    """All corners, each corner's ring, and each ring's row. Only holes run clockwise."""
+    polygons, owner = polygons_of(shapes)
+    rings, polygon = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    return points, ring, owner[polygon]
+
+
+def segments_of(shapes: Any) -> Segments:
+    points, ring, owner = ring_points(shapes)
+    moves = (points[:-1, 0] != points[1:, 0]) | (points[:-1, 1] != points[1:, 1])
+    first = np.flatnonzero((ring[:-1] == ring[1:]) & moves)
+    return Segments(owner[ring[first]], points[first], points[first + 1])

@@ -1,0 +1,162 @@
+"""Finding the table among a file's rows: below titles, above totals and footnotes."""
+
+import re
+from array import array
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from statistics import median_high
+from typing import Any
+
+import numpy as np
+
+from evenpart.errors import InputError
+from evenpart.model.arrays import Ints
+from evenpart.model.columns import named_columns
+from evenpart.model.numerals import is_numeral
+
+Row = list[Any]  # an empty cell is ""
+NumberedRow = tuple[int, Row]
+
+_TOP_ROWS = 100
+_ROWS_AT_ONCE = 20_000
+_TOTAL = re.compile(r"((grand )?totals?|sum|summe|(ins)?gesamt|totaal|totale|suma):?", re.I)
+_FOOTNOTE = re.compile(r"(sources?|notes?|quelle|fuente)\s*:|[*©] ", re.I)
+_UNNAMED = "column "
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    columns: dict[str, Any]
+    lines: Ints  # each row's number in the file
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def without_row_numbers(self) -> list[str]:
+        """The columns' names, less the unnamed first one that pandas and R write."""
+        names = list(self.columns)
+        indexed = len(names) > 2 and names[0] == f"{_UNNAMED}1" and names[1] != f"{_UNNAMED}2"
+        return names[indexed:]
+
+
+def lay_out(
+    rows: Iterator[NumberedRow],
+    source: str,
+    notes: list[str],
+    is_data: Callable[[Row], bool] | None,
+) -> Table:
+    top = list(islice(rows, _TOP_ROWS))
+    if not top:
+        raise InputError(f"{source} is empty.")
+    header, first = _split_top(top, is_data)
+    cells, lines = _transposed(chain(top[first:], rows), header, source)
+    while lines and (kind := _trailer([column[-1] for column in cells])):
+        shown = " ".join(str(column.pop()) for column in cells).strip()[:60]
+        notes.append(f"{source}, row {lines.pop()} is left out as {kind}: {shown!r}.")
+    names = [" ".join(str(name).removeprefix("#").split()) for name in header]
+    columns = named_columns(
+        (name or f"{_UNNAMED}{at}", column)
+        for at, (name, column) in enumerate(zip(names, cells, strict=True), 1)
+        if name or column.count("") < len(column)
+    )
+    return Table(source, columns, np.array(lines, np.int64))
+
+
+def _filled(row: Row) -> int:
+    return len(row) - row.count("")
+
+
+def _is_number(cell: Any) -> bool:
+    return not isinstance(cell, str) or is_numeral(cell)
+
+
+def _all_words(row: Row) -> bool:
+    return not any(map(_is_number, row))
+
+
+def _split_top(top: list[NumberedRow], is_data: Callable[[Row], bool] | None) -> tuple[Row, int]:
+    """The header, blank if there is none, and the place of the first row of data."""
+    rows = [row for _, row in top]
+    at = _header_place(top)
+    if is_data is not None:
+        first = next((at for at, row in enumerate(rows) if is_data(row)), len(rows))
+        if first <= at:
+            at = first - 1
+            if at < 0 or _filled(rows[at]) < 2 or not _all_words(rows[at]):
+                return [""] * max(map(len, rows[first:])), first
+        elif rows[at][0] != "" and all(_is_number(cell) for cell in rows[at] if cell != ""):
+            return [""] * max(map(len, rows[at:])), at
+    return rows[at], at + 1
+
+
+def _header_place(top: list[NumberedRow]) -> int:
+    """The first row that is as full as most, unless its neighbour looks more like a header."""
+    rows = [row for _, row in top]
+    usual = median_high([_filled(row) for row in rows if _filled(row) > 1] or [1])
+    at = next(at for at, row in enumerate(rows) if _filled(row) + (row[0] == "") >= usual)
+    while at + 1 < len(rows) and _is_title(top[at], top[at + 1], rows[at + 2 :]):
+        at += 1
+    if at and not _all_words(rows[at]) and _all_words(above := rows[at - 1]):
+        # A header that leaves some columns unnamed, not a title above a header of years.
+        fits = _filled(above) > 1 and _kinds(rows[at]) == _kinds(rows[min(at + 1, len(rows) - 1)])
+        return at - fits
+    return at
+
+
+def _kinds(row: Row) -> list[bool]:
+    return list(map(_is_number, row[:2]))
+
+
+def _is_title(this: NumberedRow, following: NumberedRow, rest: list[Row]) -> bool:
+    (line, row), (next_line, next_row) = this, following
+    if _filled(row) == 1 < _filled(next_row):
+        return True
+    if row == next_row or not _all_words(next_row) or _filled(next_row) < _filled(row):
+        return False
+    if str(row[0]).startswith("# ") or str(row[0]).endswith(":"):
+        return True
+    # Words in a column that holds numbers from there on: a header, or a unit with a bad value.
+    numbers_follow = bool(rest) and not any(map(_all_words, rest))
+    stands_apart = next_line > line + 1 or _filled(next_row) > _filled(row) or not _all_words(row)
+    return numbers_follow and stands_apart
+
+
+def _transposed(rows: Iterator[NumberedRow], header: Row, source: str) -> tuple[list[Row], Any]:
+    """Columns and line numbers, without comments and repeats of the header."""
+    width = len(header)
+    columns: list[Row] = [[] for _ in header]
+    lines = array("q")
+    while batch := list(islice(rows, _ROWS_AT_ONCE)):
+        kept = []
+        for line, row in batch:
+            if row == header or (type(row[0]) is str and row[0][:1] == "#" and _is_comment(row)):
+                continue
+            kept.append(row if len(row) == width else _fitted(row, width, f"{source}, row {line}"))
+            lines.append(line)
+        for column, cells in zip(columns, zip(*kept, strict=True), strict=bool(kept)):
+            column += cells
+    return columns, lines
+
+
+def _is_comment(row: Row) -> bool:
+    return row[0].startswith("# ") or (_filled(row) == 1 and not row[0][1:].isalnum())
+
+
+def _fitted(row: Row, width: int, where: str) -> Row:
+    if _filled(row[width:]) and not _FOOTNOTE.match(str(row[0])):
+        raise InputError(
+            f"{where} has {len(row)} cells, but the table has {width} columns. Put quotation marks "
+            'around a cell that holds the separator, such as "1,234", or name every column.'
+        )
+    return row[:width] + [""] * (width - len(row))
+
+
+def _trailer(row: Row) -> str | None:
+    """What the last row is, if it is not data."""
+    first = str(next((cell for cell in row if cell != ""), ""))
+    if _TOTAL.fullmatch(first):
+        return "a total"
+    lone_sentence = len(row) > 1 == _filled(row) and " " in first and row[0] != ""
+    return "a footnote" if lone_sentence or _FOOTNOTE.match(first) else None

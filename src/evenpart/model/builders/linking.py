@@ -1,0 +1,104 @@
+"""Edges added to a graph: the user's own links, and those that connect islands."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from evenpart.errors import InputError
+from evenpart.model.arrays import Indices, Ints, components_of
+from evenpart.model.draft import Draft
+from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
+from evenpart.model.wording import counted, listing
+
+_MOST_REPORTED = 50
+
+
+def add_links(draft: Draft, ends: Ints, origin: str) -> None:
+    draft.links = np.concatenate([draft.links, ends])
+    name = draft.names()
+    shown = [f"{name(one)} to {name(other)}" for one, other in ends[:_MOST_REPORTED].tolist()]
+    if shown:
+        links = listing(shown + [""] * (len(ends) - len(shown)), _MOST_REPORTED)
+        draft.notes.append(f"Added {counted(len(ends), 'link')} from {origin}: {links}.")
+
+
+def add_pairs(draft: Draft, links: Any) -> None:
+    """Add links given as pairs of ids."""
+    pairs = np.asarray(links, object).tolist() if hasattr(links, "__array__") else links
+    pairs = list(pairs) if isinstance(pairs, Iterable) else [pairs]
+    if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
+        raise InputError("`links` must be pairs of ids, such as [('15001', '15009')].")
+    texts = id_texts([end for pair in pairs for end in pair])
+    index = IdIndex(draft.ids)
+    ends = index.positions(texts)
+    if unknown := [texts[at] for at in np.flatnonzero(ends == UNKNOWN)]:
+        raise InputError(
+            f"The links name {listing(unknown)}, which {draft.source} does not have. "
+            + (index.diagnosis(unknown) or draft.id_advice())
+        )
+    add_links(draft, ends.reshape(-1, 2), "`links`")
+
+
+def treat_islands(draft: Draft, connect: bool) -> None:
+    """Link each separate piece to the nearest, or else point out those that nearly touch."""
+    if not connect and draft.geometry is None:
+        return
+    ends = np.concatenate([draft.edges, draft.links]).astype(np.int32)
+    count, piece = components_of(len(draft.ids), ends)
+    if count > 1:
+        (_connect if connect else _hint_at_near_misses)(draft, piece)
+
+
+def _connect(draft: Draft, piece: Indices) -> None:
+    import shapely
+
+    from evenpart.geo.gaps import shortest_links
+    from evenpart.geo.measure import Ruler
+
+    ruler = None if draft.geometry is None else Ruler(draft.geometry)
+    if ruler is not None:
+        shapes = ruler.flattened()
+    elif (points := draft.points()) is not None:
+        shapes = shapely.points(points)
+    else:
+        raise InputError(
+            f"{draft.source} has neither shapes nor x and y columns, so an island's nearest unit "
+            "is not known. List the links in a file and give it with --links."
+        )
+    gaps = shortest_links(shapes, piece)
+    name = draft.names()
+    for gap in gaps[:_MOST_REPORTED]:
+        apart = f", about {ruler.show(gap.distance)} away" if ruler else ""
+        draft.notes.append(f"Linked {name(gap.island)} to {name(gap.shore)}{apart}.")
+    if len(gaps) > _MOST_REPORTED:
+        draft.notes.append(f"Added {counted(len(gaps) - _MOST_REPORTED, 'more link')} likewise.")
+    ends = np.array([(gap.island, gap.shore) for gap in gaps], np.int64).reshape(-1, 2)
+    draft.links = np.concatenate([draft.links, ends])
+
+
+def _hint_at_near_misses(draft: Draft, piece: Indices) -> None:
+    from evenpart.geo.gaps import near_misses
+    from evenpart.geo.measure import Ruler
+
+    ruler = Ruler(draft.geometry)
+    gaps = near_misses(ruler.flattened(), piece)
+    name = draft.names()
+    if touching := [gap for gap in gaps if gap.distance == 0]:
+        draft.notes.append(
+            f"{name(touching[0].island)} is cut off, as it meets {name(touching[0].shore)} only at "
+            f"a point{_likewise(len(touching) - 1)}. --adjacency queen makes such units neighbours."
+        )
+    if apart := [gap for gap in gaps if gap.distance > 0]:
+        # A round figure with room to spare, as a gap is wider in other places.
+        snap = 10.0 ** math.ceil(math.log10(2 * apart[-1].distance))
+        draft.notes.append(
+            f"{name(apart[0].island)} is cut off from {name(apart[0].shore)} by a gap of only "
+            f"{ruler.show(apart[0].distance)}{_likewise(len(apart) - 1)}. If that is a flaw of the "
+            f"map, try --snap {snap:g}{'' if ruler.doubt else 'm'}."
+        )
+
+
+def _likewise(others: int) -> str:
+    return f" (likewise for {counted(others, 'more island')})" if others else ""

@@ -1,0 +1,86 @@
+"""Graphs from GeoDataFrames."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame, GeoSeries
+
+from evenpart.errors import InputError
+from evenpart.geo.borders import find_borders
+from evenpart.geo.measure import Ruler
+from evenpart.geo.shapes import repair
+from evenpart.model.builders.contiguity import corners_count
+from evenpart.model.columns import frame_columns
+from evenpart.model.draft import Draft
+from evenpart.model.ids import require_unique
+from evenpart.model.sizes import require_size
+
+_LENGTH_DECIMALS = 3  # millimetres
+
+
+def from_frame(frame: Any, source: str, id: str | None) -> Draft:
+    """The units of a map, without edges or usable shapes yet."""
+    if not isinstance(frame, GeoDataFrame) or frame.active_geometry_name not in frame.columns:
+        raise InputError(
+            f"Expected a GeoDataFrame with a geometry column, not this {type(frame).__name__}. "
+            "For a table and its edges use Graph.from_edges."
+        )
+    require_size(source, len(frame))
+    ids: Sequence[Hashable] = frame.index.tolist()
+    numbered = frame.index.name is None and ids == list(range(len(frame)))
+    draft = Draft(source, range(len(frame)) if numbered else ids, frame_columns(frame))
+    draft.frame, draft.numbered = frame, numbered
+    if id is not None and (id != frame.index.name or id in draft.columns):
+        draft.use_ids(id)
+    else:
+        require_unique(ids, f"The index of {source}", "Reset it, or name a column with id=.")
+        draft.id_column = frame.index.name if isinstance(frame.index.name, str) else None
+    return draft
+
+
+def add_shapes(draft: Draft) -> None:
+    """Give the draft a repaired copy of its polygons, or else the places of its points or lines."""
+    given = draft.frame.geometry.to_numpy()
+    shapes, mended, shapeless = repair(given)
+    if len(shapeless) == len(shapes):
+        boxes = shapely.bounds(given)
+        if np.isfinite(boxes).all():
+            draft.coordinates = (boxes[:, :2] + boxes[:, 2:]) / 2
+        return
+    draft.geometry = GeoSeries(shapes, crs=draft.frame.crs)
+    if len(mended):
+        draft.notes.append(
+            f"{draft.source} has invalid shapes for {draft.name_all(mended)}. A repaired copy is "
+            "used; maps are written with the shapes as given."
+        )
+    if len(shapeless):
+        draft.notes.append(
+            f"{draft.source} has no polygon for {draft.name_all(shapeless)}. Such a unit keeps its "
+            "weights but borders nothing: give it a neighbour with --links, or remove its row."
+        )
+
+
+def add_borders(draft: Draft, adjacency: str, snap: float | str | None) -> None:
+    """Make neighbours of the units whose polygons share a border."""
+    corners = corners_count(adjacency)
+    add_shapes(draft)
+    if draft.geometry is None:
+        kinds = " and ".join(sorted(set(draft.frame.geom_type.dropna()))) or "empty"
+        raise InputError(
+            f"{draft.source} has no polygons with an area, only {kinds} shapes, so nothing borders "
+            "anything. Give a map of areas, or name the neighbours with --edges."
+        )
+    ruler = Ruler(draft.geometry)
+    tolerance = 0.0 if snap is None else ruler.distance(snap, draft.source)
+    shapes = ruler.flattened()
+    areas = shapely.area(shapes)
+    if tolerance > (width := float(np.sqrt(np.median(areas[areas > 0])))) / 4:
+        raise InputError(
+            f"The snapping distance {ruler.show(tolerance)} is too large for {draft.source}, whose "
+            f"units are about {ruler.show(width)} wide. Give at most a quarter of that, or bridge "
+            "wide gaps with --connect-islands."
+        )
+    draft.edges, lengths = find_borders(shapes, ruler.lengths, tolerance, corners)
+    draft.edge_columns["shared_perim"] = lengths if ruler.doubt else lengths.round(_LENGTH_DECIMALS)
