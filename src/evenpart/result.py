@@ -3,12 +3,18 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
+from evenpart.errors import InputError
 from evenpart.model.arrays import sum_by
 from evenpart.model.assignment import Assignment
 from evenpart.model.bounds import Bound
 from evenpart.model.graph import Graph
 from evenpart.model.status import Status
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,3 +58,43 @@ class Result:
         weight = self.limits[0].weight
         sums = sum_by(self.assignment.numbers - 1, weight.values, self.parts)
         return weight.amount(sums.max() - sums.min())
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each unit, with its part: the user's own map if there was one, else a table.
+
+        The column is `part`, or `part_2`, `part_3`, ... if that name is taken.
+        Raises `InputError` if there is no plan.
+        """
+        from evenpart.output.frames import unit_frame
+
+        if self.assignment is None:
+            raise InputError(f"There is no plan: the status is {self.status}. {self.reason}")
+        return unit_frame(self.graph, self.assignment.numbers)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the parts, or the units at fault, on `ax` or a new figure, and return the axes."""
+        from evenpart.report.plot import draw_scene
+        from evenpart.report.scene import scene_of
+
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots(figsize=(7, 7))[1]
+        draw_scene(ax, scene_of(self))
+        return ax
+
+    def to_html(self) -> str:
+        """The page that `--report` writes. It needs no other file and no network."""
+        from evenpart.report.page import report_page
+
+        return report_page(self)
+
+    def __str__(self) -> str:
+        from evenpart.report.text import result_text
+
+        return result_text(self)
+
+    def _repr_html_(self) -> str:
+        from evenpart.report.page import notebook_table
+
+        return notebook_table(self)

@@ -1,0 +1,7 @@
+"""`python -m evenpart`."""
+
+import sys
+
+from evenpart.cli import main
+
+sys.exit(main())

@@ -1,0 +1,94 @@
+"""The `evenpart` command.
+
+Each command is a module with `declare(parser)` and `run(options)`, and its docstring is its help.
+Commands import the library inside `run`, so that `--help` does not wait for NumPy.
+"""
+
+import argparse
+import shlex
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from evenpart.cli import check, counts, info, solve, terminal
+from evenpart.cli.exit_code import ExitCode
+from evenpart.clock import CLOCK
+from evenpart.errors import InputError, LimitReached
+
+_COMMANDS = {"solve": solve, "check": check, "range": counts, "info": info}
+
+_EPILOG = """\
+example:
+  evenpart solve counties.shp --bound pop=0.5% --parts 4 -o plan.csv --report plan.html
+
+exit codes:
+  0 success, 2 bad input, 3 no plan exists or the plan is invalid, 4 a limit ended the run
+"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    CLOCK.on_compile = _announce_compiling
+    try:
+        terminal.tolerate_any_text()
+        options = _parser().parse_args(arguments)
+        options.command_line = shlex.join(["evenpart", *arguments])
+        return options.run(options)
+    except InputError as fault:
+        terminal.tell(f"error: {fault}")
+        return ExitCode.BAD_INPUT
+    except LimitReached as limit:
+        terminal.tell(str(limit))
+        return ExitCode.LIMIT_REACHED
+    except MemoryError:
+        terminal.tell("The machine ran out of memory.")
+        return ExitCode.LIMIT_REACHED
+    except KeyboardInterrupt:
+        terminal.tell("Interrupted.")
+        return ExitCode.INTERRUPTED
+    finally:
+        CLOCK.on_compile = None
+
+
+def _announce_compiling() -> None:
+    terminal.tell("Compiling for this machine. Later runs skip this step.")
+
+
+class _Parser(argparse.ArgumentParser):
+    """Reports a wrong command line like any other bad input: in one message."""
+
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(
+            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message.rstrip('.')}. See `{self.prog} --help`.")
+
+    def print_help(self, file: object = None) -> None:
+        terminal.show(self.format_help().rstrip())
+
+
+class _ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        terminal.show(f"evenpart {version('evenpart')}")
+        parser.exit()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="evenpart",
+        description="Split a map or network into connected parts whose totals lie within bounds.",
+        epilog=_EPILOG,
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.declare(command)
+        command.set_defaults(run=module.run)
+    return parser

@@ -1,0 +1,48 @@
+"""List every number of parts that has a plan."""
+
+import argparse
+from itertools import groupby
+
+import evenpart
+from evenpart.cli import options as shared
+from evenpart.cli import terminal
+from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.progress import live_progress
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE --bound COLUMN=BOUND [options]"
+    shared.add_file(parser)
+    shared.add_problem(parser)
+    shared.add_json(parser)
+    shared.add_limits(parser)
+    shared.add_reading(parser)
+
+
+def run(options: argparse.Namespace) -> ExitCode:
+    bounds = shared.bounds(options)
+    graph = shared.read_graph(options)
+    with live_progress("Trying each number of parts"):
+        counts = evenpart.feasible_counts(
+            graph,
+            bounds,
+            time_limit=options.time_limit,
+            memory_limit=options.memory_limit,
+            keep_together=options.keep_together,
+        )
+    if options.json:
+        terminal.show_json({"counts": counts})
+    elif counts:
+        terminal.show(f"Numbers of parts that have a plan: {_in_runs(counts)}")
+    else:
+        terminal.show("No number of parts has a plan. `evenpart solve --parts min` says why.")
+    return ExitCode.SUCCESS if counts else ExitCode.NO_VALID_PLAN
+
+
+def _in_runs(counts: list[int]) -> str:
+    """`2, 4..7, 9`."""
+    runs = []
+    for _, run in groupby(enumerate(counts), key=lambda item: item[1] - item[0]):
+        first, *rest = (count for _, count in run)
+        runs.append(f"{first}..{rest[-1]}" if rest else str(first))
+    return ", ".join(runs)

@@ -1,0 +1,139 @@
+"""The flags that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from evenpart.cli import terminal
+from evenpart.errors import InputError
+
+if TYPE_CHECKING:
+    from evenpart.model.graph import Graph
+
+# Each is passed to `evenpart.read` under its own name.
+_READING = (
+    "id",
+    "layer",
+    "edges",
+    "join",
+    "join_id",
+    "links",
+    "adjacency",
+    "snap",
+    "connect_islands",
+    "encoding",
+    "decimal",
+)
+
+_BOUND_FORMS = """\
+bounds (ends are inclusive):
+  pop=100..200   a range; also pop=100.. and pop=..200
+  pop=0.5%       within 0.5% of the total divided by the number of parts
+  pop=50000+-5%  within 5% of a target
+  @count=5..10   built-in weights: @count (units) and @area (square kilometres)
+"""
+
+
+def path(text: str) -> Path:
+    """For `type=`. The shell leaves the tilde in `--output=~/plan.csv` to us."""
+    if not text:
+        raise argparse.ArgumentTypeError("the path is empty")
+    return Path(os.path.expanduser(text))
+
+
+def add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="a map, a graph, or a table of units with --edges"
+    )
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading FILE").add_argument
+    add("--id", metavar="COLUMN", help="the column that identifies the units")
+    add("--layer", metavar="NAME", help="the layer or sheet, in a file with several")
+    add("--edges", metavar="FILE", help="the units' neighbours: an edge list or a GAL file")
+    add("--join", metavar="TABLE", help="a table of further columns, matched by id")
+    add("--join-id", metavar="COLUMN", help="the id column of TABLE, if its name differs")
+    add("--links", metavar="FILE", help="further edges, such as ferries and bridges")
+    add("--adjacency", choices=["rook", "queen"], help="queen: a shared corner is enough")
+    add("--snap", metavar="DISTANCE", help="close gaps between shapes up to this wide, such as 2m")
+    add("--connect-islands", action="store_true", help="link each island to its nearest unit")
+    add("--encoding", metavar="NAME", help="of text, such as cp1252 (default: detected)")
+    add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
+
+
+def read_graph(options: argparse.Namespace) -> Graph:
+    from evenpart.io import read
+
+    given = {name: getattr(options, name) for name in _READING}
+    graph = read(options.file, **{k: v for k, v in given.items() if v not in (None, False)})
+    terminal.tell_notes(graph.notes)
+    return graph
+
+
+def input_paths(options: argparse.Namespace) -> list[Path]:
+    """Every file that `read_graph` reads."""
+    given = (options.file, options.edges, options.join, options.links)
+    return [path(text) for text in given if text]
+
+
+def add_problem(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """The flags that say what a valid plan is. Returns their group, for the command's own."""
+    parser.epilog = _BOUND_FORMS
+    group = parser.add_argument_group("the problem")
+    group.add_argument(
+        "--bound",
+        action="append",
+        required=True,
+        metavar="COLUMN=BOUND",
+        help="each part's total of COLUMN lies within BOUND; repeat for more weights",
+    )
+    group.add_argument(
+        "--keep-together", metavar="COLUMN", help="units that share a value stay in one part"
+    )
+    return group
+
+
+def bounds(options: argparse.Namespace) -> dict[str, str]:
+    specs: dict[str, str] = {}
+    for text in options.bound:
+        column, _, spec = text.rpartition("=")
+        if not column:
+            raise InputError(f"--bound {text} is not of the form COLUMN=BOUND, as in pop=100..200.")
+        if column in specs:
+            raise InputError(f"Column {column!r} is bounded twice. Give one bound for it.")
+        specs[column] = spec
+    return specs
+
+
+def add_limits(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """The limits on time and memory. Returns their group, for the command's own flags."""
+    group = parser.add_argument_group("the run")
+    group.add_argument(
+        "--time-limit", type=_seconds, metavar="SECONDS", help="stop after this long"
+    )
+    group.add_argument(
+        "--memory-limit", metavar="SIZE", help="such as 4GB (default: half of what is free)"
+    )
+    return group
+
+
+def _seconds(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds") from None
+
+
+def whole_number(text: str) -> int:
+    try:
+        return int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
+
+
+def add_json(group: argparse._ActionsContainer) -> None:
+    group.add_argument("--json", action="store_true", help="print one JSON object instead of text")

@@ -1,0 +1,170 @@
+"""Find a plan, or prove that there is none."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+import evenpart
+from evenpart.cli import options as shared
+from evenpart.cli import terminal
+from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.progress import live_progress
+from evenpart.errors import InputError
+from evenpart.model.status import Status
+
+if TYPE_CHECKING:
+    from evenpart.output.targets import Target
+    from evenpart.result import Result
+
+_EXIT_CODES = {
+    Status.OPTIMAL: ExitCode.SUCCESS,
+    Status.FEASIBLE: ExitCode.SUCCESS,
+    Status.INFEASIBLE: ExitCode.NO_VALID_PLAN,
+    Status.UNKNOWN: ExitCode.LIMIT_REACHED,
+}
+# Each is passed to `evenpart.solve` under its own name.
+_SETTINGS = (
+    "minimize",
+    "edge_weight",
+    "keep_together",
+    "time_limit",
+    "memory_limit",
+    "method",
+    "seed",
+    "threads",
+    "tidy",
+    "decomposition",
+    "executor",
+)
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE --bound COLUMN=BOUND --parts P [options]"
+    shared.add_file(parser)
+    _declare_goal(shared.add_problem(parser))
+    _declare_output(parser.add_argument_group("output"))
+    _declare_run(shared.add_limits(parser))
+    shared.add_reading(parser)
+
+
+def _declare_goal(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add("--parts", required=True, type=_parts, metavar="P", help="a number, min or max")
+    add(
+        "--minimize",
+        choices=["cut", "spread"],
+        help="cut: the edges between parts; spread: largest minus smallest of the first weight",
+    )
+    add(
+        "--edge-weight",
+        metavar="COLUMN",
+        help="the edge column that cut sums, such as shared_perim",
+    )
+
+
+def _declare_output(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        type=shared.path,
+        metavar="FILE",
+        help="write the plan: .csv, .tsv, .xlsx, .json, .part.K, or the map as .geojson, .gpkg, "
+        ".shp, .zip or .parquet; may be repeated",
+    )
+    add("--dissolve", action="store_true", help="write maps with one shape for each part")
+    add("--report", type=shared.path, metavar="FILE", help="write a page that works offline: .html")
+    add("--plot", type=shared.path, metavar="FILE", help="write a picture: .png, .svg or .pdf")
+    shared.add_json(group)
+
+
+def _declare_run(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add(
+        "--method",
+        default="auto",
+        metavar="NAME",
+        help="auto (default), series-parallel, treewidth, search or cp-sat",
+    )
+    add("--seed", type=shared.whole_number, default=0, metavar="N", help="default: 0")
+    add("--threads", type=shared.whole_number, metavar="N", help="default: all cores")
+    add("--no-tidy", dest="tidy", action="store_false", help="do not smooth the borders")
+    add("--decomposition", type=shared.path, metavar="FILE", help="a tree decomposition: PACE .td")
+    add("--scheduler", dest="executor", metavar="ADDRESS", help="search on this Dask cluster")
+
+
+def _parts(text: str) -> int | str:
+    if text.lower() in ("min", "max"):
+        return text.lower()
+    try:
+        return int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, min or max") from None
+
+
+def run(options: argparse.Namespace) -> ExitCode:
+    from evenpart.output.names import require_distinct_texts
+
+    bounds = shared.bounds(options)
+    targets = _targets(options)
+    graph = shared.read_graph(options)
+    weights = [graph.weight(column) for column in bounds]
+    for target in targets:
+        target.check(graph, weights)
+    if options.json:
+        require_distinct_texts(graph)
+    settings = {name: getattr(options, name) for name in _SETTINGS}
+    with live_progress("Starting") as progress:
+        result = evenpart.solve(graph, bounds, options.parts, progress=progress, **settings)
+    try:
+        written = [_write(target, result) for target in targets]
+    finally:  # the answer may have taken hours
+        _show(result, options.json)
+    return _EXIT_CODES[result.status] if all(written) else ExitCode.BAD_INPUT
+
+
+def _targets(options: argparse.Namespace) -> list[Target]:
+    from evenpart.output.files import check_paths
+    from evenpart.output.targets import MapTarget, plan_target
+    from evenpart.report.targets import PageTarget, PictureTarget
+
+    drawings = [path for path in (options.report, options.plot) if path]
+    inputs = shared.input_paths(options)
+    if options.decomposition:
+        inputs.append(options.decomposition)
+    check_paths([*options.output, *drawings], inputs)
+    parts = options.parts if isinstance(options.parts, int) else None
+    targets: list[Target] = [
+        plan_target(path, dissolve=options.dissolve, parts=parts) for path in options.output
+    ]
+    if options.dissolve and not any(isinstance(target, MapTarget) for target in targets):
+        raise InputError("--dissolve needs a map to write. Add one, as in -o parts.geojson.")
+    if options.report:
+        targets.append(PageTarget(options.report, options.command_line))
+    if options.plot:
+        targets.append(PictureTarget(options.plot))
+    return targets
+
+
+def _write(target: Target, result: Result) -> bool:
+    """One file's failure, on a full disk say, must not cost the others."""
+    try:
+        with live_progress(f"Writing {target.path.name}"):
+            notes = target.write(result)
+    except InputError as fault:
+        terminal.tell(f"error: {fault}")
+        return False
+    terminal.tell_notes(notes)
+    return True
+
+
+def _show(result: Result, as_json: bool) -> None:
+    from evenpart.output.record import record_of
+
+    if as_json:
+        terminal.show_json(record_of(result))
+    else:
+        terminal.show(str(result))

@@ -1,0 +1,33 @@
+"""Ids as text, and names for the columns that we add."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+
+from evenpart.errors import InputError
+from evenpart.model.graph import Graph
+
+
+def free_name(wanted: str, taken: Iterable[object]) -> str:
+    """`wanted`, or else `wanted_2`, `wanted_3`, ...: readers take the highest for the newest."""
+    # GIS formats ignore letter case.
+    series = re.compile(rf"{re.escape(wanted)}(?:_(\d{{1,9}}))?", re.IGNORECASE)
+    numbers = [int(found[1] or 1) for name in taken if (found := series.fullmatch(str(name)))]
+    return f"{wanted}_{max(1, *numbers) + 1}" if numbers else wanted
+
+
+def plan_header(graph: Graph) -> tuple[str, str]:
+    id_title = graph.id_column or "id"
+    return id_title, free_name("part", [id_title])
+
+
+def require_distinct_texts(graph: Graph) -> None:
+    """Refuse ids that a file could not tell apart, such as 1 and "1"."""
+    if isinstance(graph.ids, range) or len(set(map(type, graph.ids))) == 1:
+        return
+    text, times = Counter(map(str, graph.ids)).most_common(1)[0]
+    if times > 1:
+        raise InputError(
+            f"{graph.source} has two ids that are both written {text}. "
+            "Give each unit its own id, or choose another column with --id."
+        )

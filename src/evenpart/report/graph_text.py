@@ -1,0 +1,118 @@
+"""A graph as `evenpart info` describes it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from evenpart.errors import InputError
+from evenpart.model.arrays import Indices, components_of
+from evenpart.model.columns import is_coordinate
+from evenpart.model.graph import Graph
+from evenpart.model.ids import could_be_ids
+from evenpart.model.weights import Weight
+from evenpart.model.wording import counted, listing
+from evenpart.report.amounts import brief
+from evenpart.report.printable import printable
+from evenpart.report.text import aligned
+
+if TYPE_CHECKING:
+    from evenpart.solver.survey import Survey
+
+_MOST_COMPONENTS = 10
+_MOST_NAMES = 20
+_MOST_TOTALS = 3  # for each component
+
+
+def graph_text(graph: Graph, survey: Survey) -> str:
+    count, component = components_of(len(graph), graph.edges)
+    size = [
+        counted(len(graph), "unit"),
+        counted(len(graph.edges), "edge"),
+        counted(count, "component"),
+    ]
+    weights = _usable([*_candidates(graph), "@area"], graph.weight)
+    sections = [
+        [f"{graph.source}: {', '.join(size)}", *_id_lines(graph)],
+        _weight_lines(graph, weights),
+        _edge_lines(graph),
+        _component_lines(graph, component, weights) if count > 1 else [],
+        _engine_lines(survey),
+    ]
+    return "\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines)
+
+
+def _id_lines(graph: Graph) -> list[str]:
+    origin = f" (column {graph.id_column})" if graph.id_column else ""
+    lines = [f"Ids{origin}: {listing(graph.ids, 3)}"]
+    others = [
+        name
+        for name, values in graph.columns.items()
+        if name != graph.id_column and isinstance(values[0], str) and could_be_ids(values)
+    ]
+    return [*lines, f"Columns fit for --id: {listing(others, _MOST_NAMES)}"] if others else lines
+
+
+def _usable(names: Iterable[str], convert: Callable[[str], Weight]) -> dict[str, Weight]:
+    weights = {}
+    for name in names:
+        with suppress(InputError):
+            weights[name] = convert(name)
+    return weights
+
+
+def _amounts(weight: Weight) -> list[str]:
+    values = (weight.total, int(weight.values.min()), int(weight.values.max()))
+    return [printable(weight.name), *(brief(value * weight.unit) for value in values)]
+
+
+def _candidates(graph: Graph) -> list[str]:
+    """The columns that are not ids or positions."""
+    placed = graph.coordinates is not None
+    return [n for n in graph.columns if n != graph.id_column and not (placed and is_coordinate(n))]
+
+
+def _weight_lines(graph: Graph, weights: dict[str, Weight]) -> list[str]:
+    rows = [["Weight", "Total", "Smallest", "Largest", "Largest unit"]]
+    for weight in weights.values():
+        rows.append([*_amounts(weight), graph.name_of(int(weight.values.argmax()))])
+    rows.append([*_amounts(graph.weight("@count")), ""])
+    lines = aligned(rows, left={0, 4})
+    if unusable := [name for name in _candidates(graph) if name not in weights]:
+        lines.append(f"Not weights (text, gaps or negatives): {listing(unusable, _MOST_NAMES)}")
+    return lines
+
+
+def _edge_lines(graph: Graph) -> list[str]:
+    weights = _usable(graph.edge_columns if len(graph.edges) else [], graph.edge_weight)
+    rows = [["Edge weight", "Total", "Smallest", "Largest"], *map(_amounts, weights.values())]
+    return aligned(rows, left={0}) if weights else []
+
+
+def _component_lines(graph: Graph, component: Indices, weights: dict[str, Weight]) -> list[str]:
+    sizes = np.bincount(component)
+    shown = list(weights.values())[:_MOST_TOTALS]
+    rows = [["Component", "Units", *(printable(weight.name) for weight in shown), "Holds"]]
+    for rank, at in enumerate(np.argsort(-sizes, kind="stable")[:_MOST_COMPONENTS], start=1):
+        members = np.flatnonzero(component == at)
+        totals = [brief(int(weight.values[members].sum()) * weight.unit) for weight in shown]
+        holds = graph.name_of(int(members[0])) + (", ..." if len(members) > 1 else "")
+        rows.append([str(rank), f"{len(members):,}", *totals, holds])
+    lines = aligned(rows, left={len(shown) + 2})
+    if len(sizes) > _MOST_COMPONENTS:
+        lines.append(f"The largest {_MOST_COMPONENTS} of {len(sizes):,} are shown.")
+    return [*lines, "No part spans two components. --links and --connect-islands join them."]
+
+
+def _engine_lines(survey: Survey) -> list[str]:
+    width = "too wide to estimate" if survey.treewidth is None else f"at most {survey.treewidth}"
+    if survey.series_parallel:
+        engines = "the series-parallel and treewidth tables both apply"
+    elif survey.tables_apply:
+        engines = "the treewidth tables apply; their cost grows with the width and the bounds"
+    else:
+        engines = "too wide for the tables; plans come from search, proofs from bounds and CP-SAT"
+    return [f"Treewidth: {width}", f"Exact engines: {engines}"]

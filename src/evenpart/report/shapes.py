@@ -1,0 +1,48 @@
+"""Making shapes fit to draw."""
+
+import numpy as np
+import shapely
+
+from evenpart.model.arrays import Floats
+from evenpart.output.dissolve import Shapes
+
+_MOST_CORNERS = 400_000
+
+
+def across_the_date_line(shapes: Shapes) -> Shapes:
+    """Put the two sides of the 180th meridian together, if that makes the map narrower."""
+    west, _, east, _ = shapely.total_bounds(shapes)
+    if east - west < 180 or np.ptp(shapely.get_coordinates(shapes)[:, 0] % 360) >= 180:
+        return shapes
+    return shapely.transform(shapes, lambda xy: np.c_[xy[:, 0] % 360, xy[:, 1]])
+
+
+def without_holes(shapes: Shapes, least_area: float) -> Shapes:
+    pieces, owners = shapely.get_parts(shapes, return_index=True)
+    for at in np.flatnonzero(shapely.get_num_interior_rings(pieces)):
+        holes = [ring for ring in pieces[at].interiors if shapely.Polygon(ring).area >= least_area]
+        pieces[at] = shapely.Polygon(pieces[at].exterior, holes)
+    return shapely.multipolygons(pieces, indices=owners, out=shapes.copy())
+
+
+def simplified(shapes: Shapes, detail: float) -> Shapes:
+    for coarseness in (1, 4, 16):
+        shapes = shapely.simplify(shapes, detail * coarseness)
+        if shapely.get_num_coordinates(shapes).sum() <= _MOST_CORNERS:
+            break
+    return shapes
+
+
+def rings_of(shapes: Shapes) -> list[list[Floats]]:
+    """Each shape's closed rings, with holes running against their shells."""
+    pieces, owners = shapely.get_parts(shapes, return_index=True)
+    pieces, inner = shapely.get_parts(pieces, return_index=True)  # a collection may hold a multi
+    rings, of_piece = shapely.get_rings(shapely.orient_polygons(pieces), return_index=True)
+    corners = np.split(
+        shapely.get_coordinates(rings), np.cumsum(shapely.get_num_coordinates(rings))
+    )
+    by_shape: list[list[Floats]] = [[] for _ in shapes]
+    for owner, ring in zip(owners[inner][of_piece].tolist(), corners[:-1], strict=True):
+        if len(ring):
+            by_shape[owner].append(ring)
+    return by_shape

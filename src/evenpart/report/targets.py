@@ -1,0 +1,39 @@
+"""The page and the picture as files to write. Both are written with or without a plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from evenpart.errors import InputError
+from evenpart.output.targets import Target
+
+if TYPE_CHECKING:
+    from evenpart.result import Result
+
+
+@dataclass(frozen=True)
+class PageTarget(Target):
+    command: str
+
+    def __post_init__(self) -> None:
+        if self.path.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"The report is a web page. End the name {self.path} in .html.")
+
+    def _write(self, result: Result, draft: Path) -> None:
+        from evenpart.report.page import report_page
+
+        draft.write_text(report_page(result, self.command), encoding="utf-8")
+
+
+@dataclass(frozen=True)
+class PictureTarget(Target):
+    def __post_init__(self) -> None:
+        if self.path.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"Cannot plot to {self.path}. End its name in .png, .svg or .pdf.")
+
+    def _write(self, result: Result, draft: Path) -> list[str]:
+        from evenpart.report.picture import save_picture
+
+        return save_picture(result, draft)

@@ -1,0 +1,164 @@
+"use strict";
+// Adds pointing and zooming. The page is complete without it.
+// Users' text reaches the page only through textContent.
+
+const DEEPEST_ZOOM = 200;
+const LABEL_ROOM = 9; // pixels of radius that a label needs
+const DOT_REACH = 14; // pixels from which a dot can be pointed at
+const LARGEST_DOT = 10; // pixels to which zooming grows a dot
+const DRAG_START = 4; // pixels that tell a drag from a click
+
+const byId = (id) => document.getElementById(id);
+const drawing = byId("drawing");
+const tip = byId("tip");
+const tips = JSON.parse(byId("tips").textContent);
+const { width, height } = drawing.viewBox.baseVal;
+const dotSize = parseFloat(drawing.style.getPropertyValue("--dot"));
+const labels = [...drawing.querySelectorAll(".label")];
+const dots = [...drawing.querySelectorAll(".network [data-mark]")].map((mark) => {
+  const [x, y] = mark.getAttribute("d").match(/-?\d+/g).map(Number);
+  return { mark, x, y };
+});
+
+// The view
+
+let view = { x: width / 2, y: height / 2, zoom: 1 };
+
+const unitsPerPixel = () => 1 / drawing.getScreenCTM().a;
+const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+const onCanvas = (event) =>
+  new DOMPoint(event.clientX, event.clientY).matrixTransform(drawing.getScreenCTM().inverse());
+
+function look(x, y, zoom) {
+  const [across, down] = [width / zoom, height / zoom];
+  view = {
+    x: clamp(x, across / 2, width - across / 2),
+    y: clamp(y, down / 2, height - down / 2),
+    zoom,
+  };
+  drawing.setAttribute("viewBox", [view.x - across / 2, view.y - down / 2, across, down].join(" "));
+  drawing.classList.toggle("zoomed", zoom > 1);
+  const grown = clamp(dotSize * Math.sqrt(zoom), dotSize, Math.max(dotSize, LARGEST_DOT));
+  if (dots.length) drawing.style.setProperty("--dot", `${grown}px`);
+  const pixel = unitsPerPixel();
+  drawing.querySelector(".overlay").style.setProperty("--px", pixel);
+  for (const label of labels) {
+    label.classList.toggle("cramped", label.dataset.room / pixel < LABEL_ROOM);
+  }
+}
+
+function zoomBy(factor, fixed = view) {
+  const zoom = clamp(view.zoom * factor, 1, DEEPEST_ZOOM);
+  const kept = view.zoom / zoom;
+  look(fixed.x + (view.x - fixed.x) * kept, fixed.y + (view.y - fixed.y) * kept, zoom);
+}
+
+// Lighting one part in the drawing and in the table
+
+let lit = null;
+let pinned = null;
+
+function light(part, dimOthers) {
+  drawing.classList.toggle("focused", part !== null && dimOthers);
+  if (part === lit) return;
+  lit = part;
+  for (const element of document.querySelectorAll(".lit")) element.classList.remove("lit");
+  for (const element of document.querySelectorAll(`[data-part="${part}"]`)) {
+    element.classList.add("lit");
+  }
+}
+
+function pin(part) {
+  pinned = part === pinned ? null : part;
+  light(pinned, true);
+}
+
+function revealRow(part) {
+  const row = document.querySelector(`tr[data-part="${part}"]`);
+  if (row) byId("rows").scrollTop = row.offsetTop - byId("rows").clientHeight / 2;
+}
+
+// The tip
+
+function markAt(event) {
+  if (!dots.length) return event.target.closest("[data-mark]");
+  const { x, y } = onCanvas(event);
+  let [nearest, least] = [null, DOT_REACH * unitsPerPixel()];
+  for (const dot of dots) {
+    const distance = Math.hypot(dot.x - x, dot.y - y);
+    if (distance < least) [nearest, least] = [dot.mark, distance];
+  }
+  return nearest;
+}
+
+function element(tag, text) {
+  return Object.assign(document.createElement(tag), { textContent: text });
+}
+
+function pointAt(mark, event) {
+  tip.hidden = !mark;
+  byId("pointed").setAttribute("d", mark ? mark.getAttribute("d") : "");
+  if (pinned === null) light(mark ? mark.parentNode.dataset.part : null, false);
+  if (!mark) return;
+  const [title, role, ...amounts] = tips.marks[mark.dataset.mark];
+  tip.replaceChildren(
+    element("b", title),
+    element("small", role),
+    ...amounts.flatMap((amount, at) => [element("span", tips.weights[at]), element("data", amount)]),
+  );
+  const beside = (at, size, room) => (at + 16 + size < room ? at + 16 : Math.max(0, at - 16 - size));
+  tip.style.left = `${beside(event.clientX, tip.offsetWidth, innerWidth)}px`;
+  tip.style.top = `${beside(event.clientY, tip.offsetHeight, innerHeight)}px`;
+}
+
+// Events
+
+let press = null;
+
+drawing.addEventListener("pointerdown", (event) => {
+  press = { x: event.clientX, y: event.clientY, view, dragged: false };
+});
+drawing.addEventListener("pointermove", (event) => {
+  if (press && event.buttons) {
+    const [right, down] = [event.clientX - press.x, event.clientY - press.y];
+    press.dragged ||= Math.hypot(right, down) > DRAG_START;
+    if (press.dragged) {
+      const pixel = unitsPerPixel();
+      look(press.view.x - right * pixel, press.view.y - down * pixel, view.zoom);
+      return pointAt(null);
+    }
+  }
+  pointAt(markAt(event), event);
+});
+drawing.addEventListener("pointerleave", () => pointAt(null));
+drawing.addEventListener("click", (event) => {
+  if (press?.dragged) return;
+  const mark = markAt(event);
+  pin(null);
+  pointAt(mark, event);
+  if (mark) revealRow(mark.parentNode.dataset.part);
+});
+drawing.addEventListener("dblclick", (event) => zoomBy(event.shiftKey ? 0.5 : 2, onCanvas(event)));
+drawing.addEventListener(
+  "wheel",
+  (event) => {
+    // Until the reader has zoomed in, a plain wheel scrolls the page. A pinch comes with ctrlKey.
+    if (view.zoom === 1 && !event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    zoomBy(Math.exp(-clamp(event.deltaY, -40, 40) / 150), onCanvas(event));
+  },
+  { passive: false },
+);
+
+for (const row of document.querySelectorAll("tr[data-part]")) {
+  row.addEventListener("pointerenter", () => light(pinned ?? row.dataset.part, true));
+  row.addEventListener("pointerleave", () => light(pinned, true));
+  row.addEventListener("click", () => pin(row.dataset.part));
+}
+
+byId("zoom-in").addEventListener("click", () => zoomBy(2));
+byId("zoom-out").addEventListener("click", () => zoomBy(0.5));
+byId("zoom-reset").addEventListener("click", () => zoomBy(0));
+new ResizeObserver(() => zoomBy(1)).observe(byId("stage"));
+byId("zoom").hidden = byId("hint").hidden = false;
+zoomBy(1);

@@ -1,0 +1,92 @@
+import pytest
+from output.samples import county_map
+
+import evenpart
+
+
+def test_check_lists_every_violation(run, folder):
+    (folder / "plan.csv").write_text("id,part\na,N\nb,S\nc,N\nd,S\nz,S\n")
+    line = "check line.json plan.csv --bound pop=5..6 --keep-together town"
+    done = run(f"{line} --json")
+    assert (done.code, done.json["valid"], done.json["parts"]) == (3, False, 2)
+    violations = done.json["violations"]
+    assert [(each["kind"], each["part"]) for each in violations] == [
+        ("unknown-id", None),
+        ("unassigned", None),
+        ("disconnected", "N"),
+        ("disconnected", "S"),
+        ("below", "N"),
+        ("above", "S"),
+        ("split-group", "N"),
+    ]
+    messages = [each["message"] for each in violations]
+    assert run(line).out.splitlines() == ["The plan is invalid: 7 violations.", *messages]
+
+
+def test_check_accepts_a_valid_plan(run, folder):
+    (folder / "line.part.3").write_text("0\n0\n1\n1\n2\n")
+    done = run("check line.json line.part.3 --bound pop=20% --json")
+    assert (done.code, done.json) == (0, {"valid": True, "parts": 3, "violations": []})
+
+
+def test_check_without_its_plan_is_bad_input(run):
+    done = run("check line.json plan.csv --bound pop=5..6")
+    assert done.code == 2
+    assert "plan.csv does not exist" in done.err
+
+
+def test_range(run):
+    assert run("range line.json --bound pop=5..").out.endswith(": 1..3\n")
+    done = run("range line.json --bound pop=5.. --keep-together town --json")
+    assert (done.code, done.json) == (0, {"counts": [1, 2, 3]})
+    done = run("range line.json --bound pop=..5 --json")
+    assert (done.code, done.json) == (3, {"counts": []})
+
+
+def test_range_shows_holes(run, monkeypatch):
+    monkeypatch.setattr(evenpart, "feasible_counts", lambda *_, **__: [2, 4, 5, 6, 9])
+    assert run("range line.json --bound pop=5..").out.endswith(": 2, 4..6, 9\n")
+
+
+def test_range_exits_4_at_a_limit(run, monkeypatch):
+    def run_out(*_, time_limit, memory_limit, keep_together):
+        raise evenpart.LimitReached(f"Stopped at {time_limit} s or {memory_limit}.")
+
+    monkeypatch.setattr(evenpart, "feasible_counts", run_out)
+    done = run("range line.json --bound pop=5.. --time-limit 2 --memory-limit 1MB --json")
+    assert (done.code, done.out, done.err) == (4, "", "evenpart: Stopped at 2.0 s or 1MB.\n")
+
+
+def words_of(text):
+    return [" ".join(line.split()) for line in text.splitlines()]
+
+
+def test_info_on_a_graph(run):
+    done = run("info line.json")
+    assert done.code == 0
+    assert {
+        "line.json: 5 units, 4 edges, 1 component",
+        "pop 17 1 6 é",
+        "Not weights (text, gaps or negatives): town",
+        "road 4,321 1 4,000",
+        "Treewidth: at most 1",
+        "Exact engines: the series-parallel and treewidth tables both apply",
+    } <= set(words_of(done.out))
+
+
+def test_info_on_a_map_with_an_island(run, folder):
+    county_map().drop([2, 7]).to_file(folder / "isles.gpkg")
+    lines = words_of(run("info isles.gpkg --id code").out)
+    assert lines[0] == "isles.gpkg: 10 units, 11 edges, 2 components"
+    assert "Columns fit for --id: name" in lines
+    assert any(line.startswith("@area 10.0") for line in lines)
+    assert any(line.startswith("2 1 10 ") and line.endswith("Año 3 [003]") for line in lines)
+    joined = run("info isles.gpkg --id code --connect-islands")
+    assert "1 component" in joined.out
+    assert joined.err.startswith("evenpart: note: ")
+
+
+@pytest.mark.usefixtures("counties")
+def test_map_flags_reach_the_reader(run):
+    assert "17 edges" in run("info counties.shp --snap 1m").out
+    assert "29 edges" in run("info counties.shp --adjacency queen --layer counties").out

@@ -1,0 +1,195 @@
+"""The page in a real browser."""
+
+import os
+import shutil
+
+import numpy as np
+import pytest
+from output.samples import HOSTILE, county_map, halved, path_graph, planned, refuted
+from playwright.sync_api import sync_playwright
+
+from evenpart import Graph, Status
+from evenpart.report import scene
+from evenpart.report.page import report_page
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a page offline, and fails the test if it has an error or asks for another file."""
+    file, troubles, pages = tmp_path / "report.html", [], []
+
+    def open_page(html, width=1440, scripts=True):
+        file.write_text(html, encoding="utf-8")
+        size = {"width": width, "height": 900}
+        page = browser.new_page(viewport=size, offline=True, java_script_enabled=scripts)
+        pages.append(page)
+        page.on("pageerror", troubles.append)
+        page.on("console", lambda message: troubles.append(message.text))
+        page.on("request", lambda asked: asked.url == file.as_uri() or troubles.append(asked.url))
+        page.goto(file.as_uri())
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert troubles == []
+
+
+def middle_of(page, selector):
+    box = page.locator(selector).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def tip_of(page, mark):
+    page.mouse.move(*middle_of(page, f'[data-mark="{mark}"]'))
+    return page.locator("#tip > *").all_text_contents()
+
+
+def style(page, selector, name):
+    return page.locator(selector).evaluate(f"element => getComputedStyle(element).{name}")
+
+
+def test_a_map_with_its_verdict_figures_and_command(visit):
+    page = visit(report_page(halved(), "evenpart solve 'my map.shp' --parts 2"))
+    assert page.inner_text("h1") == "12 units in 2 connected parts"
+    assert page.text_content("#status") == "feasible"
+    assert page.inner_text("#reason") == "A plan was found."
+    assert page.inner_text("#command") == "evenpart solve 'my map.shp' --parts 2"
+    assert page.inner_text('tr[data-part="2"]').split() == ["2", "6", "66"]
+    fills = [style(page, f'[data-mark="{mark}"]', "fill") for mark in range(3)]
+    assert fills[0] == fills[1] != fills[2]
+    assert fills[2] == style(page, 'tr[data-part="2"] .swatch', "backgroundColor")
+
+
+def test_north_is_up_and_squares_are_square(visit):
+    page = visit(halved(county_map().to_crs("EPSG:4326")).to_html())
+    south, north = (page.locator(f'[data-mark="{mark}"]').bounding_box() for mark in (0, 8))
+    assert north["y"] < south["y"]
+    assert south["width"] == pytest.approx(south["height"], rel=0.02)
+
+
+def test_a_total_is_drawn_at_its_place_between_the_bounds(visit):
+    page = visit(halved().to_html())  # 66 in 60..70
+    track = page.locator('tr[data-part="1"] .track').bounding_box()
+    x, _ = middle_of(page, 'tr[data-part="1"] .track i')
+    assert (x - track["x"]) / track["width"] == pytest.approx(0.6, abs=0.02)
+
+
+def test_pointing_at_a_unit_shows_its_id_and_weights(visit):
+    page = visit(halved().to_html())
+    assert tip_of(page, 11) == ["Año 11 [011]", "Part 2", "pop", "12"]
+    assert page.get_attribute("tr.lit", "data-part") == "2"
+    page.mouse.move(2, 2)
+    assert not page.is_visible("#tip")
+
+
+def test_pointing_at_a_row_picks_out_its_part(visit):
+    page = visit(halved().to_html())
+    page.hover('tr[data-part="1"]')
+    own, other = (style(page, f'svg > g[data-part="{part}"]', "opacity") for part in (1, 2))
+    assert float(other) < float(own) == 1
+
+
+def test_zooming_and_dragging(visit):
+    page = visit(halved().to_html())
+    unit = page.locator('[data-mark="5"]')
+    whole, label = unit.bounding_box(), page.locator(".label").first.bounding_box()
+    page.click("#zoom-in")
+    near = unit.bounding_box()
+    assert near["width"] == pytest.approx(2 * whole["width"], rel=0.02)
+    assert page.locator(".label").first.bounding_box()["width"] == pytest.approx(
+        label["width"], abs=1
+    )
+    page.mouse.move(400, 400)
+    page.mouse.down()
+    page.mouse.move(450, 400, steps=3)
+    page.mouse.up()
+    assert unit.bounding_box()["x"] == pytest.approx(near["x"] + 50, abs=1)
+    page.click("#zoom-reset")
+    assert unit.bounding_box() == pytest.approx(whole)
+
+
+def test_a_network_without_positions(visit):
+    page = visit(planned(path_graph([3, 4, 7], "abc"), {"pop": "7..7"}, [0, 0, 1]).to_html())
+    assert tip_of(page, 1) == ["b", "Part 1", "pop", "4"]
+    assert page.get_attribute("path.cut", "d").count("M") == 1
+    assert "no positions" in page.inner_text("figcaption")
+
+
+def test_an_infeasible_problem_marks_the_units_at_fault(visit):
+    graph = Graph.from_geodataframe(county_map(), id="code")
+    page = visit(refuted(graph, {"pop": "..11"}, ["009"]).to_html())
+    assert page.inner_text("#culprits") == "At fault: Año 9 [009]."
+    assert middle_of(page, ".faulty") == pytest.approx(middle_of(page, '[data-mark="9"]'), abs=1)
+    assert tip_of(page, 9)[1] == "At fault"
+
+
+def test_an_unknown_result_claims_nothing(visit):
+    page = visit(refuted(path_graph([1, 2]), {"pop": "..5"}, status=Status.UNKNOWN).to_html())
+    assert "A plan may still exist" in page.inner_text("header")
+    assert "proved" not in page.inner_text("body")
+
+
+def test_added_links_are_drawn_and_told(visit):
+    frame = county_map(3, 1).drop(1)
+    graph = Graph.from_geodataframe(frame, connect_islands=True)
+    page = visit(planned(graph, {"pop": ".."}, [0, 0]).to_html())
+    assert page.get_attribute(".links", "d").count("M") == 1
+    assert page.locator("li").all_inner_texts() == list(graph.notes) != []
+
+
+@pytest.mark.parametrize("name", HOSTILE)
+def test_names_stay_text(visit, name):
+    graph = path_graph([1, 2], [name, "b"], name=name)
+    plan = planned(graph, {name: "1..2"}, [0, 1], reason=name)
+    for result in (plan, refuted(graph, {name: "..0"}, [name], name)):
+        page = visit(report_page(result, name))
+        assert page.text_content("#reason") == page.text_content("#command") == name
+        assert tip_of(page, 0)[::2] == [name, name]
+        assert page.locator("script").count() == 2
+        assert page.locator("img").count() == 0
+        notebook = visit('<meta charset="utf-8">' + result._repr_html_())
+        assert name in notebook.locator("th, td").all_text_contents()
+        assert notebook.locator("script, img").count() == 0
+
+
+def test_unencodable_text_is_spelled_out():
+    graph = path_graph([1], ["a\ud800"], name="b\udc80")
+    result = planned(graph, {"b\udc80": ".."}, [0], reason="c\ud800")
+    assert b"c\\ud800" in report_page(result, "d\udcff").encode()
+
+
+def test_the_page_is_complete_without_scripts(visit):
+    page = visit(halved().to_html(), scripts=False)
+    assert page.is_visible('[data-mark="0"]')
+    assert page.locator(".label").first.bounding_box()["width"] > 12
+    assert not page.is_visible("#zoom")
+
+
+def test_a_phone_needs_no_sideways_scrolling(visit):
+    page = visit(report_page(halved(), "evenpart solve " + "x" * 200), width=375)
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_clicking_a_part_brings_its_row_into_view(visit):
+    page = visit(planned(Graph.from_grid(np.ones((10, 10))), {"value": ".."}, range(100)).to_html())
+    page.mouse.click(*middle_of(page, '[data-mark="70"]'))
+    rows = page.locator("#rows").bounding_box()
+    assert rows["y"] < middle_of(page, 'tr[data-part="71"]')[1] < rows["y"] + rows["height"]
+
+
+def test_a_huge_map_answers_for_whole_parts(visit, monkeypatch):
+    monkeypatch.setattr(scene, "MOST_MARKS", 5)
+    assert tip_of(visit(halved().to_html()), 1) == ["Part 2", "6 units", "pop", "66"]
