@@ -1,0 +1,82 @@
+"""The time and memory that a call may use."""
+
+import math
+import re
+from contextlib import suppress
+from numbers import Real
+from pathlib import Path
+
+from evenpart.clock import CLOCK
+from evenpart.errors import InputError, LimitReached
+from evenpart.model.wording import number
+
+_SIZE = re.compile(r"(\d+\.?\d*)\s*([KMGT]?)(?:i?B)?", re.IGNORECASE)
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+class TooLarge(LimitReached):
+    """One engine cannot hold the problem. Another still may."""
+
+
+class Budget:
+    """A deadline and a number of bytes. The clock starts when the budget is made."""
+
+    def __init__(self, time_limit: float | None, memory_limit: int | str | None = None) -> None:
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+            raise InputError(f"The time limit must be a number of seconds above 0: {time_limit!r}.")
+        self.time_limit = math.inf if time_limit is None else float(time_limit)
+        self.memory = _default_memory() if memory_limit is None else _bytes(memory_limit)
+        self.interrupted = False
+        self._start = CLOCK.now()
+
+    @property
+    def elapsed(self) -> float:
+        return CLOCK.now() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+
+    def check_time(self) -> None:
+        """Raise `LimitReached` once the time is up. Engines call this between slices of work."""
+        if self.interrupted:
+            raise LimitReached("the run was interrupted")
+        if self.remaining == 0:
+            raise LimitReached(f"the time limit of {number(self.time_limit)} s was reached")
+
+    def check_memory(self, needed: float) -> None:
+        if needed > self.memory:
+            raise self.out_of_memory()
+
+    def out_of_memory(self) -> TooLarge:
+        megabytes = self.memory / 2**20
+        size = f"{megabytes:,.0f}" if megabytes >= 10 else f"{megabytes:.2g}"
+        return TooLarge(f"the memory limit of {size} MB was reached")
+
+
+def _bytes(limit: int | str) -> int:
+    size = 0.0
+    if isinstance(limit, str) and (found := _SIZE.fullmatch(limit.strip())):
+        size = float(found[1]) * 1024 ** " KMGT".index(found[2].upper() or " ")
+    elif isinstance(limit, Real):
+        size = min(float(limit), 2.0**62)
+    if not size >= 1:
+        raise InputError(f"The memory limit must be bytes, or a size such as '4GB': {limit!r}.")
+    return int(size)
+
+
+def _default_memory() -> int:
+    """Half of what is free, within the limit of a container or of `ulimit -v`."""
+    import psutil
+
+    free = psutil.virtual_memory().available
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            free = min(free, int(Path(path).read_text()))
+    with suppress(ImportError):
+        import resource
+
+        address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if address_space != resource.RLIM_INFINITY:
+            free = min(free, address_space - psutil.Process().memory_info().vms)
+    return max(1, free // 2)

@@ -1,0 +1,1 @@
+"""Orders in which tables can take a graph apart."""

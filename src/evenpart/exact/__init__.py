@@ -1,0 +1,1 @@
+"""Engines whose every answer is a proof."""

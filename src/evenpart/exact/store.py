@@ -1,0 +1,64 @@
+"""Where tables live: one growing array of cells, under the memory limit."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evenpart.budget import Budget
+from evenpart.exact.circuit import Circuit
+from evenpart.model.arrays import Ints
+
+# What a kernel that fills tables returns.
+DONE, DEAD_END, PAUSED, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS = range(6)
+# Room for the empty step's row of zeros, whatever shape reads it.
+_ZERO_ROW = 1024
+
+
+class Store(NamedTuple):
+    """Table t has `rows[t]` rows of one length, side by side from `cells[start[t]]`."""
+
+    cells: Ints
+    start: Ints
+    rows: Ints
+    used: Ints  # one number: the cells that finished tables take
+
+
+class Memory:
+    """Allocates the arrays of one engine, and refuses to pass the limit."""
+
+    def __init__(self, budget: Budget, circuit: Circuit) -> None:
+        self._budget = budget
+        self._held = sum(array.nbytes for array in (*circuit.steps, *circuit[1:]))
+
+    def zeros(self, *shape: int) -> Ints:
+        self._held += 8 * int(np.prod(shape, dtype=object))
+        self._budget.check_memory(self._held)
+        try:
+            return np.zeros(shape, np.int64)
+        except MemoryError:
+            raise self._budget.out_of_memory() from None
+
+    def grow(self, array: Any, factor: float, partly: bool = False) -> None:
+        """Lengthen an array in place; with `partly`, by whatever the limit still allows."""
+        row = array.nbytes // len(array)
+        extra = int(len(array) * (factor - 1))
+        if partly:
+            extra = max(min(extra, (self._budget.memory - self._held) // row), len(array) // 64 + 1)
+        self._held += extra * row
+        self._budget.check_memory(self._held)
+        try:
+            array.resize((len(array) + extra, *array.shape[1:]), refcheck=False)
+        except MemoryError:
+            raise self._budget.out_of_memory() from None
+
+    def grow_cells(self, cells: Ints) -> None:
+        # New cells are zeroed at once, so a large store grows in steps that take little time.
+        self.grow(cells, 1 + min(1.0, 2**25 / len(cells)), partly=True)
+
+    def new_store(self, circuit: Circuit, q: int) -> Store:
+        tables, zero_row = int(circuit.first_table[-1]), _ZERO_ROW + 4 * q
+        store = Store(
+            self.zeros(4 * zero_row), self.zeros(tables), self.zeros(tables), self.zeros(1)
+        )
+        store.rows[0], store.used[0] = 1, zero_row
+        return store

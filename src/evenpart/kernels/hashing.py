@@ -1,0 +1,16 @@
+"""Scrambling of 64-bit keys."""
+
+import numpy as np
+
+from evenpart.kernels.jit import inlined
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+@inlined
+def mix(key: int) -> int:
+    """A one-to-one scramble whose low bits depend on every bit of the key."""
+    bits = np.uint64(key)
+    bits = (bits ^ (bits >> np.uint64(32))) * _GOLDEN
+    bits = (bits ^ (bits >> np.uint64(29))) * _GOLDEN
+    return np.int64(bits ^ (bits >> np.uint64(32)))

@@ -1,0 +1,115 @@
+"""The decorators that compile kernels, and the cache that keeps them.
+
+Kernels never allocate: they write into the caller's arrays. That lets Numba's reference counting
+be switched off, which would otherwise dominate code that passes tuples of arrays around.
+"""
+
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+from evenpart.clock import CLOCK
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+_OWN_IMPORT = re.compile(rb"^from evenpart\.([\w.]+) import", re.MULTILINE)
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    folder = _cache_folder(function.__module__.removeprefix("evenpart."))
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)  # read once, while the function is decorated
+    try:
+        compiled = numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small or hot function that only kernels call, into each caller."""
+    options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
+    return cast(Function, numba.njit(**options)(function))
+
+
+@cache
+def _source(module: str) -> bytes:
+    path = _PACKAGE.joinpath(*module.split("."))
+    return (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
+
+
+def source_digest(module: str) -> str:
+    """A hash of a module and of all that it imports from this package.
+
+    Numba watches only a kernel's own file, so it would keep stale helpers and tuple layouts.
+    """
+    reached, waiting = {module}, [module]
+    while waiting:
+        found = {name.decode() for name in _OWN_IMPORT.findall(_source(waiting.pop()))}
+        waiting += found - reached
+        reached |= found
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for name in sorted(reached):
+        digest.update(_source(name))
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _cache_folder(module: str) -> Path | None:
+    root = _cache_root()
+    try:
+        return root / f"{module}-{source_digest(module)}" if root else None
+    except OSError:  # installed without sources
+        return None
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The first folder that can be written to. The install itself may be read-only."""
+    chosen = os.environ.get("EVENPART_CACHE_DIR")
+    user = os.getuid() if hasattr(os, "getuid") else None
+    fallback = Path(tempfile.gettempdir()) / f"evenpart-{user}"
+    for root in (Path(chosen) if chosen else platformdirs.user_cache_path("evenpart"), fallback):
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=root).close()
+        except OSError:
+            continue
+        # The cache holds code, so one in a shared place must be our own.
+        if root is not fallback or user in (None, root.lstat().st_uid):
+            return root
+    return None
+
+
+class _PauseClock(event.Listener):
+    def on_start(self, compiling: Any) -> None:
+        if self._is_ours(compiling):
+            CLOCK.pause()
+
+    def on_end(self, compiling: Any) -> None:
+        if self._is_ours(compiling):
+            CLOCK.resume()
+
+    @staticmethod
+    def _is_ours(compiling: Any) -> bool:
+        return str(compiling.data["dispatcher"].py_func.__module__).startswith("evenpart.")
+
+
+event.register("numba:compile", _PauseClock())

@@ -1,0 +1,35 @@
+"""How many parts each component can hold, by counting alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evenpart.model.arrays import Ints, sum_by
+from evenpart.model.problem import Problem
+
+
+class Capacity(NamedTuple):
+    """One row for each component, one column for each weight."""
+
+    totals: Ints
+    fewest: Ints
+    most: Ints
+
+    def overall(self) -> tuple[Ints, Ints]:
+        """Each component's fewest and most parts, all weights considered."""
+        return self.fewest.max(axis=1), self.most.min(axis=1)
+
+
+def capacity_of(problem: Problem) -> Capacity:
+    """Assumes that no vertex is above an upper bound."""
+    count, component = problem.components
+    weights, low, high = problem.weights, problem.low, problem.high
+    totals = sum_by(component, weights, count)
+    # No two vertices above half the upper bound share a part.
+    large = sum_by(component, (weights > high // 2).astype(np.int64), count)
+    fewest = np.maximum(np.maximum(-(-totals // np.maximum(high, 1)), large), 1)
+    # What a vertex has beyond the lower bound helps no other part.
+    useful = sum_by(component, np.minimum(weights, low), count)
+    sizes = np.bincount(component)[:, None]
+    most = np.where(low > 0, np.minimum(useful // np.maximum(low, 1), sizes), sizes)
+    return Capacity(totals, fewest, most)

@@ -1,0 +1,1 @@
+"""Heuristic search: it finds plans on any graph, and proves nothing."""

@@ -1,0 +1,57 @@
+"""Shorten all borders by annealed boundary moves. The walk may cross invalid plans."""
+
+from typing import NamedTuple
+
+from evenpart.kernels.jit import inlined, kernel
+from evenpart.search.flips import Border, enlist, try_flip
+from evenpart.search.state import BORDER, CUT, PARTS, VIOLATED, WORK, Aim, State, Terrain, miss, save
+
+
+class Heat(NamedTuple):
+    """Prices, divided by the temperature, at the first sweep; and their factors for each sweep."""
+
+    per_cut: float
+    per_strain: float
+    cooling: float
+    tightening: float
+    rise: float  # of the pressure on a total outside its window
+    fall: float
+
+
+@kernel
+def anneal(
+    terrain: Terrain, state: State, aim: Aim, border: Border, heat: Heat, sweeps: int, record: int
+) -> int:
+    """Sweep the borders. Saves each valid plan that cuts less than `record`, and returns the least."""
+    if state.tally[BORDER] == 0:
+        _list_borders(terrain, state, border)
+    for part in range(state.tally[PARTS]):
+        border.is_open[part] = True
+    per_cut, per_strain = heat.per_cut, heat.per_strain
+    for _ in range(sweeps):
+        for _ in range(state.tally[BORDER]):
+            moved = try_flip(terrain, state, aim, border, per_strain, per_cut)
+            if moved and state.tally[VIOLATED] == 0 and state.tally[CUT] < record:
+                record = state.tally[CUT]
+                save(state)
+        per_cut *= heat.cooling
+        per_strain *= heat.tightening
+        for part in range(state.tally[PARTS]):
+            for j in range(len(aim.low)):
+                if miss(aim, j, state.totals[part, j]) > 0:
+                    state.pressure[part, j] = min(1e6, state.pressure[part, j] * heat.rise)
+                else:
+                    state.pressure[part, j] = max(1.0, state.pressure[part, j] * heat.fall)
+        state.tally[WORK] += state.tally[PARTS]
+    for part in range(state.tally[PARTS]):
+        border.is_open[part] = False
+    return record
+
+
+@inlined
+def _list_borders(terrain: Terrain, state: State, border: Border) -> None:
+    for vertex in range(len(state.label)):
+        for at in range(terrain.start[vertex], terrain.start[vertex + 1]):
+            if state.label[terrain.neighbours[at]] != state.label[vertex]:
+                enlist(state, border, terrain.neighbours[at])
+    state.tally[WORK] += len(state.label)

@@ -1,0 +1,129 @@
+"""A partition in the making: the Python side of the search kernels, in short slices."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evenpart.kernels.chance import new_dice
+from evenpart.ledger import Engine
+from evenpart.model.arrays import Indices, Ints
+from evenpart.search.anneal import Heat, anneal
+from evenpart.search.flips import new_border
+from evenpart.search.repair import Style, repair
+from evenpart.search.resize import split
+from evenpart.search.state import (
+    BORDER,
+    CUT,
+    PARTS,
+    VIOLATED,
+    WORK,
+    Aim,
+    Terrain,
+    new_state,
+)
+from evenpart.search.trees import Region, new_region
+
+# A millisecond or so: short, so that a thread whose rival has found a plan stops soon.
+_FIRST_SLICE = 50_000
+_LONGEST_SLICE = 2_000_000
+# What a call from Python costs, in units of effort.
+_CALL = 3000
+
+
+@dataclass(frozen=True)
+class Target:
+    """The number of parts and the windows that a draft works towards."""
+
+    parts: int
+    low: Ints
+    high: Ints
+    total: Ints
+
+
+def aim_at(target: Target, n: int, pull: float, charge: float, leeway: float = 0.0) -> Aim:
+    """Misses are measured in mean vertices. `leeway` widens the windows by that many."""
+    middle, vertex = target.total / target.parts, np.maximum(target.total, 1) / n
+    slack = np.maximum(vertex, np.minimum(middle - target.low, target.high - middle))
+    extra = (leeway * vertex).astype(np.int64)
+    return Aim(target.low - extra, target.high + extra, middle, 1 / vertex, pull / slack**2, charge)
+
+
+class Draft:
+    def __init__(
+        self, terrain: Terrain, labels: Indices, parts: int, aim: Aim, rng: np.random.Generator
+    ) -> None:
+        """`labels` may have fewer parts than `parts`, if `split` is to make the rest."""
+        self.terrain, self.aim = terrain, aim
+        self._state = new_state(terrain, labels, parts, aim, new_dice(rng))
+        self._border = new_border(terrain, parts)
+        self._state.tally[WORK] = 3 * _CALL + len(labels)
+        self._reported = 0
+
+    @property
+    def labels(self) -> Indices:
+        return self._state.label
+
+    @property
+    def valid(self) -> bool:
+        return bool(self._state.tally[VIOLATED] == 0)
+
+    @property
+    def cut(self) -> int:
+        return int(self._state.tally[CUT])
+
+    @property
+    def totals(self) -> Ints:
+        return self._state.totals[: self._state.tally[PARTS]]
+
+    @property
+    def effort(self) -> int:
+        return int(self._state.tally[WORK])
+
+    def split(self, quota: Ints) -> Engine:
+        """Turn part k into `quota[k]` parts."""
+        quotas = np.zeros(len(self._state.anchor), np.int32)
+        quotas[: len(quota)] = quota
+        done = False
+        while not done:
+            until = int(self._state.tally[WORK]) + _LONGEST_SLICE
+            done = split(self.terrain, self._state, self.aim, self._region, quotas, until)
+            yield self._effort()
+
+    def repair(self, style: Style, effort: float) -> Engine:
+        """Work until the draft is valid or the effort is spent."""
+        tally, size = self._state.tally, _FIRST_SLICE
+        end = int(tally[WORK] + effort)
+        while not self.valid and tally[WORK] < end:
+            until = min(end, int(tally[WORK]) + size)
+            repair(self.terrain, self._state, self.aim, style, self._border, self._region, until)
+            size = min(_LONGEST_SLICE, size * 3 // 2)
+            yield self._effort()
+
+    def anneal(self, heat: Heat, sweeps: int, record: int) -> Generator[float, None, Indices | None]:
+        """Returns the best valid labels on the way, if they cut less than `record`."""
+        state, best = self._state, record
+        while sweeps > 0 and self.cut > 0:
+            border = int(state.tally[BORDER]) or len(state.label)
+            now = min(sweeps, max(1, _LONGEST_SLICE // (15 * border)))
+            best = anneal(self.terrain, state, self.aim, self._border, heat, now, best)
+            heat = heat._replace(
+                per_cut=heat.per_cut * heat.cooling**now,
+                per_strain=heat.per_strain * heat.tightening**now,
+            )
+            sweeps -= now
+            yield self._effort()
+        return state.saved.copy() if best < record else None
+
+    def relax(self) -> None:
+        self._state.pressure.fill(1.0)
+
+    @cached_property
+    def _region(self) -> Region:
+        return new_region(self.terrain)
+
+    def _effort(self) -> float:
+        effort = int(self._state.tally[WORK]) - self._reported
+        self._reported += effort
+        return effort + _CALL

@@ -1,0 +1,1 @@
+"""Presolve, and the choice and schedule of engines."""

@@ -1,0 +1,156 @@
+"""Why no plan exists, in the user's ids and units, with the nearest change that would help."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from evenpart.model.arrays import Indices, Ints
+from evenpart.model.counts import Capacity
+from evenpart.model.wording import counted, listing, number
+from evenpart.solver.terms import Terms
+
+
+@dataclass
+class NoPlan(Exception):
+    """Presolve has proved that no plan exists."""
+
+    reason: str
+    at_fault: tuple[Hashable, ...] = ()
+
+
+class _Said:
+    """One bound's numbers, as text."""
+
+    def __init__(self, terms: Terms, j: int) -> None:
+        self.bound = terms.bounds[j]
+        self.name, self.show = self.bound.weight.name, self.bound.weight.show
+        self.low, self.high = (number(end or Fraction(0)) for end in (self.bound.low, self.bound.high))
+
+
+def heavy_vertices(terms: Terms, j: int) -> NoPlan:
+    said, weights = _Said(terms, j), terms.problem.weights[:, j]
+    heavy = np.flatnonzero(weights > terms.problem.high[j])
+    heavy = heavy[np.argsort(-weights[heavy], kind="stable")].tolist()
+    largest = said.show(weights[heavy[0]])
+    others = f", as {'is' if len(heavy) == 2 else 'are'} {terms.names_of(heavy[1:])}"
+    return NoPlan(
+        f"{terms.name_of(heavy[0])} ({largest}) alone is above the upper bound {said.high} on "
+        f"{said.name}{others if len(heavy) > 1 else ''}; raise that bound to {largest} or more, "
+        "or use smaller units.",
+        terms.ids_of(heavy),
+    )
+
+
+def heavy_gate(terms: Terms, j: int, gate: int, pocket: Indices) -> NoPlan:
+    said, weights = _Said(terms, j), terms.problem.weights[:, j]
+    together = said.show(weights[gate] + weights[pocket].sum())
+    return NoPlan(
+        f"{terms.names_of(pocket)} cannot reach a lower bound without {terms.name_of(gate)} "
+        f"({said.show(weights[gate])}), and together they have {said.name} {together}, above the "
+        f"upper bound {said.high}; raise that bound to {together} or more.",
+        terms.ids_of([gate, *pocket]),
+    )
+
+
+def light_components(terms: Terms, j: int, component: Indices, totals: Ints, walled: bool) -> NoPlan:
+    """`walled`: the components are cut off by neighbours too heavy to join, not by water."""
+    said = _Said(terms, j)
+    light = np.flatnonzero(totals < terms.problem.low[j])
+    light = light[np.argsort(totals[light], kind="stable")]
+    remedy = f"lower that bound to {said.show(totals[light[0]])} or less"
+    if len(totals) == 1:
+        return NoPlan(
+            f"The total {said.name} of {said.show(totals[0])} is below the lower bound {said.low}; "
+            f"{remedy}."
+        )
+    pieces = [
+        f"{terms.names_of(np.flatnonzero(component == at).tolist(), 2)} ({said.show(totals[at])})"
+        for at in light[:4]
+    ]
+    named = "; ".join(pieces) + (f"; and {len(light) - 4:,} more" if len(light) > 4 else "")
+    if walled:
+        what = "Cut off by neighbours too heavy to share a part, some units are"
+        remedy += ", or raise an upper bound"
+    else:
+        what = "An island is" if len(light) == 1 else f"{len(light):,} islands are"
+        remedy = f"link the islands (--links or --connect-islands), or {remedy}"
+    return NoPlan(
+        f"{what} below the lower bound {said.low} on {said.name}: {named}; {remedy}.",
+        terms.ids_of(np.flatnonzero(np.isin(component, light)).tolist()),
+    )
+
+
+def no_count_fits(
+    terms: Terms, capacity: Capacity, component: Indices, at: int, walled: bool
+) -> NoPlan:
+    """A component needs more parts than it can fill."""
+    j, k = int(capacity.fewest[at].argmax()), int(capacity.most[at].argmin())
+    fewest, most = int(capacity.fewest[at, j]), int(capacity.most[at, k])
+    members = np.flatnonzero(component == at).tolist()
+    where, at_fault = "", ()
+    if len(capacity.totals) > 1:
+        place = "region that heavy neighbours cut off around" if walled else "island of"
+        where, at_fault = f" the {place} {terms.names_of(members)}", terms.ids_of(members)
+    upper, lower = _Said(terms, j), _Said(terms, k)
+    weights = terms.problem.weights[members]
+    remedies = [
+        f"raise the upper bound on {upper.name} to {upper.show(_high_for(weights[:, j], most))}",
+        f"lower the lower bound on {lower.name} to {lower.show(_low_for(weights[:, k], fewest))}",
+    ]
+    return NoPlan(
+        f"No number of parts fits{where}: {upper.name} ({upper.show(capacity.totals[at, j])}) needs "
+        f"at least {counted(fewest, 'part')} of at most {upper.high}, and {lower.name} "
+        f"({lower.show(capacity.totals[at, k])}) fills at most {most:,} of at least {lower.low}; "
+        f"{' or '.join(remedies)}.",
+        at_fault,
+    )
+
+
+def wrong_count(terms: Terms, parts: int, fewest: int, most: int, capacity: Capacity) -> NoPlan:
+    """The number of parts asked for lies outside `fewest..most`."""
+    problem, islands = terms.problem, terms.problem.components[0]
+    too_few = parts < fewest
+    remedy = f"ask for at {'least' if too_few else 'most'} {fewest if too_few else most:,}"
+    if parts > problem.n:
+        cause = f"there {'is' if problem.n == 1 else 'are'} only {counted(problem.n, 'unit')}"
+    elif parts < islands:
+        cause = f"the graph is in {islands:,} pieces, and no part can span two"
+        remedy += ", or link the islands (--links or --connect-islands)"
+    elif too_few:
+        j = int(capacity.fewest.sum(axis=0).argmax())
+        said, needed = _Said(terms, j), _high_for(problem.weights[:, j], parts)
+        cause = f"with {said.name} at most {said.high} in each, at least {fewest:,} are needed"
+        if needed > problem.high[j]:
+            remedy += f", or raise that bound to {said.show(needed)}"
+    else:
+        j = int(capacity.most.sum(axis=0).argmin())
+        said, needed = _Said(terms, j), _low_for(problem.weights[:, j], parts)
+        cause = f"with {said.name} at least {said.low} in each, at most {most:,} can be filled"
+        if needed < problem.low[j]:
+            remedy += f", or lower that bound to {said.show(needed)}"
+    return NoPlan(f"No plan has {counted(parts, 'part')}: {cause}; {remedy}.")
+
+
+def empty_window(terms: Terms, j: int) -> NoPlan:
+    said, problem = _Said(terms, j), terms.problem
+    nearest = listing([said.show(problem.high[j]), said.show(problem.low[j])])
+    return NoPlan(
+        f"Every total of {said.name} is a multiple of {said.show(1)}, and none lies within "
+        f"{said.bound}; widen the bound to take in the nearest, {nearest}."
+    )
+
+
+def _high_for(weights: Ints, parts: int) -> int:
+    """The least upper bound at which counting allows so few parts."""
+    ranked = np.sort(weights)[::-1]
+    crowded = 2 * int(ranked[parts]) if parts < len(ranked) else 0
+    return max(-(-int(weights.sum()) // max(parts, 1)), crowded)
+
+
+def _low_for(weights: Ints, parts: int) -> int:
+    """The greatest lower bound at which counting allows so many parts."""
+    ranked = np.sort(weights)[::-1][:parts]
+    rest = weights.sum() - np.cumsum(ranked) + ranked
+    return int((rest // (parts - np.arange(len(ranked)))).min())

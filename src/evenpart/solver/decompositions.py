@@ -1,0 +1,67 @@
+"""Pick the decomposition on which the tables run."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evenpart.budget import Budget
+from evenpart.decompose.series_parallel import decomposition_tree
+from evenpart.decompose.tree import choose_decomposition, decomposition_from_order
+from evenpart.errors import InputError
+from evenpart.exact.engine import TableMethod
+from evenpart.exact.series_parallel import series_parallel_circuit
+from evenpart.exact.treewidth import treewidth_circuit
+from evenpart.ledger import SECOND
+from evenpart.model.problem import Problem
+from evenpart.solver.options import Options
+
+# What building a decomposition takes at its peak.
+_BYTES_PER_VERTEX = {"series-parallel": 400, "treewidth": 1500}
+# `auto` leaves tables alone when the estimate of their rows is beyond this.
+_HOPELESS = 1e14
+
+
+class Choice(NamedTuple):
+    method: TableMethod | None
+    narrow: bool  # the tables are likely to finish
+    effort: float  # spent on choosing
+
+
+def choose_tables(problem: Problem, options: Options, budget: Budget) -> Choice:
+    if options.method != "treewidth" and options.order is None:
+        budget.check_memory(_BYTES_PER_VERTEX["series-parallel"] * problem.n)
+        tree = decomposition_tree(problem.n, problem.edges)
+        if tree is not None:
+            circuit = series_parallel_circuit(tree)
+            method = TableMethod(circuit, "series-parallel", "the series-parallel tables")
+            return Choice(method, True, 100.0 * problem.n)
+        if options.method == "series-parallel":
+            raise InputError(
+                "The graph is not series-parallel: its treewidth is 3 or more. "
+                "Use the method 'treewidth' or 'auto'."
+            )
+    if options.method == "auto" and options.order is None and not _worth_a_look(problem):
+        return Choice(None, False, 0.0)
+    budget.check_memory(_BYTES_PER_VERTEX["treewidth"] * problem.n)
+    if options.order is None:
+        found = choose_decomposition(problem.adjacency, variety_of(problem), budget)
+    else:
+        found = decomposition_from_order(problem.adjacency, options.order, variety_of(problem))
+    effort = found.tries * problem.n * 2e-5 * SECOND
+    if options.method == "auto" and options.order is None and found.cost > _HOPELESS:
+        return Choice(None, False, effort)
+    proof = f"the tables of a tree decomposition of width {found.width}"
+    method = TableMethod(treewidth_circuit(found.steps, budget), "treewidth", proof)
+    return Choice(method, found.cost < 1e9, effort)
+
+
+def variety_of(problem: Problem) -> float:
+    """The factor by which one more terminal is expected to enlarge a table."""
+    two_sided = (problem.low > 0) & (problem.high < problem.total)
+    windows = np.where(two_sided, problem.high / (problem.high - problem.low + 1), 1.0)
+    return 3.0 * min(5.0, float(np.prod(np.minimum(1.4 * windows**0.3, 5.0))))
+
+
+def _worth_a_look(problem: Problem) -> bool:
+    """Orders are tried in Python, which for a large graph costs more than it can promise."""
+    return problem.n <= 200_000

@@ -1,0 +1,138 @@
+"""What a run has found and proved, and how that is put to the user."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evenpart.ledger import Attempt, Ledger
+from evenpart.model.problem import Plan
+from evenpart.model.progress import Progress
+from evenpart.model.status import Status
+from evenpart.model.weights import Weight
+from evenpart.model.wording import counted, listing, number
+from evenpart.solver.causes import NoPlan
+from evenpart.solver.terms import Terms
+
+
+@dataclass
+class Findings:
+    """One ledger for each stage that has begun."""
+
+    terms: Terms
+    minimize: str | None
+    parts: Ledger | None = None
+    minimized: Ledger | None = None
+    tidied: Ledger | None = None
+    cause: NoPlan | None = None
+    stopped_by: str = ""
+
+    @property
+    def plan(self) -> Plan | None:
+        ledger = self.tidied or self.minimized or self.parts
+        return None if ledger is None else ledger.best
+
+    @property
+    def _deciding(self) -> Ledger | None:
+        """The first objective that is not proved best, or else the last."""
+        return self.minimized if self.minimized and self.parts and self.parts.settled else self.parts
+
+    @property
+    def status(self) -> Status:
+        ledger = self._deciding
+        if self.cause is not None or (ledger and ledger.settled and ledger.best is None):
+            return Status.INFEASIBLE
+        if ledger is None or ledger.best is None:
+            return Status.UNKNOWN
+        complete = ledger.objective != "any" and (self.minimized or not self.minimize)
+        return Status.OPTIMAL if ledger.settled and complete else Status.FEASIBLE
+
+    @property
+    def method(self) -> str:
+        ledger = self._deciding
+        if ledger is None or self.cause is not None:
+            return "presolve"
+        proved = ledger.settled and ledger.objective != "any" and ledger.prover != "presolve"
+        return ledger.prover if proved or ledger.best is None else ledger.finder
+
+    def bound(self) -> tuple[str | None, int | float | None]:
+        """The objective in question and its proved limit, in the user's units."""
+        ledger = self._deciding
+        if ledger is None or ledger.objective == "any" or self.status == Status.INFEASIBLE:
+            return None, None
+        if ledger.objective in ("min", "max"):
+            return "parts", abs(int(ledger.floor))
+        return ledger.objective, self._scale(ledger).amount(int(ledger.floor))
+
+    def progress(self, stage: str, seconds: float) -> Progress:
+        plan, terms = self.plan, self.terms
+        if plan is None:
+            return Progress(seconds, stage, None, None, None, *self.bound())
+        cut, spread = terms.cut_weight.amount(plan.cut), terms.bounds[0].weight.amount(plan.spread)
+        return Progress(seconds, stage, plan.parts, cut, spread, *self.bound())
+
+    def reason(self) -> str:
+        ledger, plan = self._deciding, self.plan
+        if self.cause is not None:
+            return self.cause.reason
+        if ledger is not None and plan is not None:
+            return self._about_plan(ledger, plan)
+        if ledger is not None and ledger.settled:
+            which = counted(ledger.fewest, "part") if ledger.objective == "any" else ""
+            remedy = self._remedy(ledger.closest) if ledger.closest else "widen a bound"
+            other = ", or ask for another number of parts" if which else ""
+            return (
+                f"No plan with {which or 'any number of parts'} meets the bounds, as proved by "
+                f"{ledger.proof}; {remedy}{other}."
+            )
+        why = self.stopped_by or listing(ledger.obstacles if ledger else [])
+        closest = f"; {self._nearness(ledger.closest)}" if ledger and ledger.closest else ""
+        return f"Neither a plan nor a proof was found: {why}{closest}."
+
+    def _scale(self, ledger: Ledger) -> Weight:
+        return self.terms.cut_weight if ledger.objective == "cut" else self.terms.bounds[0].weight
+
+    def _about_plan(self, ledger: Ledger, plan: Plan) -> str:
+        found = counted(plan.parts, "part")
+        if self.minimize == "cut":
+            found += f" with a cut of {self.terms.cut_weight.show(plan.cut)}"
+        elif self.minimize == "spread":
+            found += f" with a spread of {self.terms.bounds[0].weight.show(plan.spread)}"
+        if ledger.objective == "any":
+            return f"{found}, each connected and within its bounds."
+        if ledger.objective in ("min", "max"):
+            word, limit = "fewer" if ledger.objective == "min" else "more", number(abs(int(ledger.floor)))
+            claim = f"no plan has {word}" + ("" if ledger.settled else f" than {limit}")
+        else:
+            limit = self._scale(ledger).show(int(ledger.floor))
+            extreme = {"min": "fewer parts or ", "max": "more parts or "}
+            rival = extreme.get(self.parts.objective, "") if self.parts else ""
+            measure = f"a smaller {ledger.objective}" if ledger.settled else f"a {ledger.objective} below {limit}"
+            claim = f"no plan has {rival}{f'as many with {measure}' if rival else measure}"
+        if ledger.settled:
+            return f"{found}; {claim}, as proved by {ledger.proof}."
+        why = self.stopped_by or listing(ledger.obstacles[:1] if self.method != "search" else [])
+        return f"{found}; {claim}{f' ({why})' if why else ''}."
+
+    def _nearness(self, attempt: Attempt) -> str:
+        problem = self.terms.problem
+        misses = attempt.misses(problem)
+        j = int(np.argmax(misses))
+        bound = self.terms.bounds[j]
+        span = f"{bound.weight.show(attempt.least[j])}..{bound.weight.show(attempt.most[j])}"
+        return (
+            f"the closest attempt had {counted(attempt.parts, 'part')} with {bound.weight.name} "
+            f"{span}, which misses {bound} by {100 * misses[j]:.2g}%"
+        )
+
+    def _remedy(self, attempt: Attempt) -> str:
+        problem, wider = self.terms.problem, []
+        for j in np.flatnonzero(attempt.misses(problem)).tolist():
+            bound = self.terms.bounds[j]
+            low = min(attempt.least[j], problem.low[j])
+            high = max(attempt.most[j], problem.high[j])
+            ends = [
+                "" if end is None else bound.weight.show(value)
+                for end, value in ((bound.low, low), (bound.high, high))
+            ]
+            wider.append(f"{bound.weight.name} to {'..'.join(ends)}")
+        return f"widen {listing(wider)}, for which a plan was found"

@@ -1,0 +1,95 @@
+"""Cheap proofs: the causes that rule out every plan, and bounds on each objective."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from evenpart.model.arrays import adjacency_of, components_of, sum_by
+from evenpart.model.counts import Capacity, capacity_of
+from evenpart.model.problem import Problem
+from evenpart.solver import causes
+from evenpart.solver.terms import Terms
+
+
+def count_range(terms: Terms, parts: int | None) -> tuple[int, int]:
+    """The fewest and most parts that counting allows. Raises `NoPlan` if `parts` cannot be met."""
+    problem = terms.problem
+    for j in range(problem.q):
+        if problem.weights[:, j].max() > problem.high[j]:
+            raise causes.heavy_vertices(terms, j)
+    capacity = _capacity(terms, problem, walled=False)
+    fewest, most = (int(ends.sum()) for ends in capacity.overall())
+    _require(terms, parts, fewest, most, capacity)
+    return fewest, most
+
+
+def tight_count_range(terms: Terms, parts: int | None) -> tuple[int, int]:
+    """The same, after looking at which vertices can, or must, share a part."""
+    from evenpart.solver.pockets import gates_of
+
+    problem = _without_heavy_edges(terms.problem)
+    capacity = _capacity(terms, problem, walled=True)
+    gate = gates_of(problem)
+    gates, group = np.unique(gate, return_inverse=True)
+    if len(gates) < problem.n:
+        problem = problem.contracted(group.astype(np.int32), len(gates))
+        for at, j in np.argwhere(problem.weights > problem.high)[:1].tolist():
+            pocket = np.flatnonzero((group == at) & (np.arange(len(gate)) != gates[at]))
+            raise causes.heavy_gate(terms, j, int(gates[at]), pocket.astype(np.int32))
+    fewest, most = (int(ends.sum()) for ends in capacity_of(problem).overall())
+    most = min(most, *(_most_around_heavy(problem, j) for j in range(problem.q)))
+    if fewest <= most:  # otherwise the engines find out, since no simple cause can be named
+        _require(terms, parts, fewest, most, capacity)
+    return fewest, most
+
+
+def least_cut(problem: Problem, parts: int) -> int:
+    """Each part beyond the components costs at least one more edge."""
+    return int(np.sort(problem.edge_cost)[: parts - problem.components[0]].sum())
+
+
+def least_spread(problem: Problem, parts: int) -> int:
+    """The largest total is at least the mean; the smallest shares what the heavy vertices leave."""
+    total, heaviest = int(problem.total[0]), np.sort(problem.weights[:, 0])[::-1][:parts]
+    left = total - np.cumsum(heaviest) + heaviest
+    smallest = int((left // (parts - np.arange(parts))).min())
+    return max(-(-total // parts), int(heaviest[0])) - smallest
+
+
+def _capacity(terms: Terms, problem: Problem, walled: bool) -> Capacity:
+    capacity, component = capacity_of(problem), problem.components[1]
+    for j in range(problem.q):
+        if capacity.totals[:, j].min() < problem.low[j]:
+            raise causes.light_components(terms, j, component, capacity.totals[:, j], walled)
+        if problem.low[j] > problem.high[j]:
+            raise causes.empty_window(terms, j)
+    fewest, most = capacity.overall()
+    if (fewest > most).any():
+        raise causes.no_count_fits(terms, capacity, component, int(np.argmax(fewest > most)), walled)
+    return capacity
+
+
+def _require(terms: Terms, parts: int | None, fewest: int, most: int, capacity: Capacity) -> None:
+    if parts is not None and not fewest <= parts <= most:
+        raise causes.wrong_count(terms, parts, fewest, most, capacity)
+
+
+def _without_heavy_edges(problem: Problem) -> Problem:
+    """Drop the edges whose two ends are too heavy for one part."""
+    tails, heads = problem.edges.T
+    usable = (problem.weights[tails] + problem.weights[heads] <= problem.high).all(axis=1)
+    if usable.all():
+        return problem
+    edges = problem.edges[usable]
+    adjacency, edge_cost = adjacency_of(problem.n, edges), problem.edge_cost[usable]
+    return replace(problem, edges=edges, adjacency=adjacency, edge_cost=edge_cost)
+
+
+def _most_around_heavy(problem: Problem, j: int) -> int:
+    """A part holds a vertex that meets the lower bound alone, or lies between such vertices."""
+    heavy = problem.weights[:, j] >= problem.low[j]
+    if heavy.all() or not heavy.any():
+        return problem.n
+    count, piece = components_of(problem.n, problem.edges[~heavy[problem.edges].any(axis=1)])
+    light = sum_by(piece[~heavy], problem.weights[~heavy, j], count)
+    return int(heavy.sum() + (light // problem.low[j]).sum())

@@ -1,0 +1,31 @@
+"""What the exact engines make of a graph, before any bound is given."""
+
+from dataclasses import dataclass
+
+from evenpart.decompose.series_parallel import decomposition_tree
+from evenpart.decompose.tree import estimate_width
+from evenpart.model.arrays import components_of
+from evenpart.model.graph import Graph
+
+_WIDEST_WORTH_KNOWING = 100
+_LARGEST_WORTH_ESTIMATING = 50_000
+# Beyond this width the tables finish only when the bounds leave very few states.
+_WIDEST_FOR_TABLES = 8
+
+
+@dataclass(frozen=True)
+class Survey:
+    treewidth: int | None  # an upper bound; None if the graph is too wide or large to estimate
+    series_parallel: bool
+    tables_apply: bool
+
+
+def survey(graph: Graph) -> Survey:
+    n, m = len(graph), len(graph.edges)
+    if decomposition_tree(n, graph.edges) is not None:
+        is_forest = m == n - components_of(n, graph.edges)[0]
+        return Survey(min(m, 1) if is_forest else 2, True, True)
+    width = None
+    if n <= _LARGEST_WORTH_ESTIMATING:
+        width = estimate_width(graph.adjacency, _WIDEST_WORTH_KNOWING)
+    return Survey(width, False, width is not None and width <= _WIDEST_FOR_TABLES)
