@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from evenpart.geo.shapes import Segments, segments_of
+from evenpart.geo.shapes import Segments, line_segments, segments_of
 from evenpart.model.arrays import Flags, Floats, Ints
 
 # Distances below this share of the largest coordinate are rounding noise.
 NOISE = 1e-12
+_ONLY_POINTS_IN_COMMON = "F***0****"  # in the notation DE-9IM
 _QUERIES_AT_ONCE = 50_000
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 
@@ -132,7 +133,7 @@ def _shadow(
 def _overlaps(
     shapes: Any, known: Ints, lengths: Lengths, reach: float, corners: bool
 ) -> tuple[Ints, Floats]:
-    """Further neighbours. An overlap's border is half its outline: the length of a sliver."""
+    """Further neighbours: shapes that overlap, or whose border an overlapping shape has hidden."""
     n = len(shapes)
     present = np.flatnonzero(~shapely.is_empty(shapes))
     boxes = shapely.bounds(shapes[present])
@@ -143,9 +144,10 @@ def _overlaps(
         pair = pair[~np.isin(pair, known, assume_unique=True)]
         left, right = shapes[pair // n], shapes[pair % n]
         meet = shapely.intersects(left, right)
-        overlap = np.flatnonzero(meet)[~shapely.touches(left[meet], right[meet])]
-        outline = segments_of(shapely.intersection(left[overlap], right[overlap]))
-        total = np.bincount(overlap[outline.owner], lengths(*outline[1:]), len(pair)) / 2
+        overlap = meet.copy()
+        overlap[meet] = ~shapely.relate_pattern(left[meet], right[meet], _ONLY_POINTS_IN_COMMON)
+        total = np.zeros(len(pair))
+        total[overlap] = _extent(shapely.intersection(left[overlap], right[overlap]), lengths)
         if corners:
             meet[~meet] = shapely.dwithin(left[~meet], right[~meet], reach)
         kept = meet if corners else total > 2 * reach
@@ -153,3 +155,12 @@ def _overlaps(
         totals.append(total[kept])
     shapely.destroy_prepared(shapes)
     return np.concatenate(pairs), np.concatenate(totals)
+
+
+def _extent(common: Any, lengths: Lengths) -> Floats:
+    """The border within each intersection. Half an area's outline is the length of a sliver."""
+    areas, lines = (
+        np.bincount(owner, lengths(start, end), len(common))
+        for owner, start, end in (segments_of(common), line_segments(common))
+    )
+    return areas / 2 + lines

@@ -45,11 +45,15 @@ def repair(given: Any) -> Repair:
 
 def polygons_of(shapes: Any) -> tuple[Any, Ints]:
     """The single polygons within shapes of any type, and the row that each comes from."""
+    return _parts(shapes, GeometryType.POLYGON)
+
+
+def _parts(shapes: Any, kind: GeometryType) -> tuple[Any, Ints]:
     parts, owner = shapes, np.arange(len(shapes))
-    while (shapely.get_type_id(parts) >= GeometryType.MULTIPOLYGON).any():
+    while (shapely.get_type_id(parts) >= GeometryType.MULTIPOINT).any():
         parts, row = shapely.get_parts(parts, return_index=True)
         owner = owner[row]
-    kept = (shapely.get_type_id(parts) == GeometryType.POLYGON) & ~shapely.is_empty(parts)
+    kept = (shapely.get_type_id(parts) == kind) & ~shapely.is_empty(parts)
     return parts[kept], owner[kept]
 
 
@@ -62,7 +66,18 @@ def ring_points(shapes: Any) -> tuple[Floats, Ints, Ints]:
 
 
 def segments_of(shapes: Any) -> Segments:
-    points, ring, owner = ring_points(shapes)
+    """The outlines of the polygons among the shapes."""
+    return _segments(*ring_points(shapes))
+
+
+def line_segments(shapes: Any) -> Segments:
+    """The lines among the shapes."""
+    lines, owner = _parts(shapes, GeometryType.LINESTRING)
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    return _segments(points, line, owner)
+
+
+def _segments(points: Floats, path: Ints, owner: Ints) -> Segments:
     moves = (points[:-1, 0] != points[1:, 0]) | (points[:-1, 1] != points[1:, 1])
-    first = np.flatnonzero((ring[:-1] == ring[1:]) & moves)
-    return Segments(owner[ring[first]], points[first], points[first + 1])
+    first = np.flatnonzero((path[:-1] == path[1:]) & moves)
+    return Segments(owner[path[first]], points[first], points[first + 1])

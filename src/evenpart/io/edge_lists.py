@@ -10,10 +10,11 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.io.files import bulk_allocation, refusing
+from evenpart.io.formats import TYPED, UNSUPPORTED, WORKBOOKS
 from evenpart.io.gal import parse_gal
 from evenpart.io.keys import column_holding, likeliest_first, same_name
-from evenpart.io.tables import TYPED, UNSUPPORTED, WORKBOOKS, read_table
-from evenpart.io.tables.layout import Row, Table
+from evenpart.io.tables import read_table
+from evenpart.io.tables.layout import UNNAMED, Row, Table
 from evenpart.io.text import Reading, read_text
 from evenpart.model.arrays import Ints
 from evenpart.model.columns import columns_of
@@ -56,46 +57,77 @@ def read_gal_graph(path: Path, reading: Reading) -> Draft:
     """A GAL file on its own: a graph without columns."""
     listed = _gal(path, reading)
     draft = Draft(str(path), listed.units or [], id_column=listed.id_field)
-    draft.edges = _positions(listed, draft)
+    draft.edges = _positions(listed, draft, IdIndex(draft.ids))
     return draft
 
 
 def set_edges(draft: Draft, path: Path, reading: Reading) -> None:
     """Give the draft this file's edges. If its ids are not settled, the edges settle them."""
-    listed = _edge_list(path, reading, draft)
+    listed = _headerless_format(path, reading)
     if draft.numbered:
-        column = same_name(listed.id_field, draft.columns)
-        column = column or column_holding(draft.columns, listed.sample())
-        if column is None and draft.frame is not None:
-            raise InputError(
-                f"No column of {draft.source} holds the ids that {path} uses, such as "
-                f"{listing(listed.sample()[:2])}. Name it with --id{draft.id_suggestion()}."
-            )
-        draft.use_ids(column or likeliest_first(draft.columns)[0])
-    draft.edges, draft.edge_columns = _positions(listed, draft), listed.columns
+        _settle_ids(draft, listed or _top_of_table(path, reading))
+    index = IdIndex(draft.ids)
+    listed = listed or _whole_table(path, reading, index)
+    draft.edges = _positions(listed, draft, index)
+    draft.edge_columns, draft.edge_source = listed.columns, listed.source
+    if not len(draft.edges):
+        draft.notes.append(f"{path} lists no edges, so every unit is an island.")
     if listed.units is not None:
-        _require_same_units(listed.units, listed.source, draft)
+        _require_same_units(listed.units, listed.source, draft, index)
 
 
 def read_links(draft: Draft, path: Path, reading: Reading) -> Ints:
-    return _positions(_edge_list(path, reading, draft), draft)
+    index = IdIndex(draft.ids)
+    listed = _headerless_format(path, reading) or _whole_table(path, reading, index)
+    return _positions(listed, draft, index)
 
 
-def _edge_list(path: Path, reading: Reading, draft: Draft) -> EdgeList:
+def _settle_ids(draft: Draft, listed: EdgeList) -> None:
+    column = same_name(listed.id_field, draft.columns)
+    column = column or column_holding(draft.columns, listed.sample())
+    if column is None and draft.frame is not None:
+        raise InputError(
+            f"No column of {draft.source} holds the ids that {listed.source} uses. "
+            f"Name it with --id{draft.id_suggestion()}."
+        )
+    draft.use_ids(column or likeliest_first(draft.columns)[0])
+
+
+def _headerless_format(path: Path, reading: Reading) -> EdgeList | None:
+    """The edges, if the file can be read without knowing the ids: None for a table."""
     suffix = path.suffix.lower()
     if suffix == ".gal":
         return _gal(path, reading)
     if suffix not in (".csv", ".tsv", *WORKBOOKS, *TYPED, *UNSUPPORTED):
         text = read_text(path, Reading(reading.encoding))
         if _NETWORKX_LINE.match(text):
-            return _networkx_edge_list(text, str(path))
-    pools = [draft.ids, *(draft.columns.values() if draft.numbered else ())]
+            return _networkx_edge_list(read_text(path, reading), str(path))
+    return None
 
+
+def _top_of_table(path: Path, reading: Reading) -> EdgeList:
+    """Enough edges to recognise the ids by. A header of unusual names may be among them."""
+    table = read_table(
+        path,
+        Reading(reading.encoding),
+        usual_sheets=_SHEETS,
+        is_data=lambda row: False,
+        most_rows=_SAMPLE,
+    )
+    top, names = _from_table(table), table.without_row_numbers()
+    if len(table) > 1 or _end_columns(names) or names[0] == UNNAMED.format(1):
+        return top
+    return EdgeList(top.source, [*top.tails, names[0]], [*top.heads, names[1]], top.lines)
+
+
+def _whole_table(path: Path, reading: Reading, index: IdIndex) -> EdgeList:
     def is_edge(row: Row) -> bool:
-        ends = [text for text in id_texts(row[:2]) if text]
-        if len(ends) < 2 or _end_columns(list(map(str, row))):
+        ends = id_texts(row[:2])
+        if len(ends) < 2 or "" in ends:
             return False
-        return any(not set(ends).isdisjoint(id_texts(pool)) for pool in pools)
+        if _end_columns(list(map(str, row))):  # a header, unless there are such ids
+            return all(end in index for end in ends)
+        return any(end in index for end in ends)
 
     return _from_table(read_table(path, reading, usual_sheets=_SHEETS, is_data=is_edge))
 
@@ -143,8 +175,7 @@ def _from_table(table: Table) -> EdgeList:
     return EdgeList(table.source, tails, heads, table.lines, columns)
 
 
-def _positions(listed: EdgeList, draft: Draft) -> Ints:
-    index = IdIndex(draft.ids)
+def _positions(listed: EdgeList, draft: Draft, index: IdIndex) -> Ints:
     sides = (listed.tails, listed.heads)
     ends = np.column_stack([index.positions(side) for side in sides])
     missed = np.argwhere(ends == UNKNOWN).tolist()
@@ -161,8 +192,8 @@ def _positions(listed: EdgeList, draft: Draft) -> Ints:
     )
 
 
-def _require_same_units(units: list[str], source: str, draft: Draft) -> None:
-    found = IdIndex(draft.ids).positions(units)
+def _require_same_units(units: list[str], source: str, draft: Draft, index: IdIndex) -> None:
+    found = index.positions(units)
     if unknown := [units[at] for at in np.flatnonzero(found == UNKNOWN)]:
         raise InputError(
             f"{source} lists {listing(unknown)}, which {draft.source} does not have. "

@@ -7,7 +7,10 @@ from pathlib import Path
 from evenpart.errors import InputError
 from evenpart.io.files import refusing
 from evenpart.io.pace import GRAPH_HEADER
-from evenpart.io.tables import UNSUPPORTED, WORKBOOKS
+
+WORKBOOKS = (".xlsx", ".xlsm")
+TYPED = (".dbf", ".parquet")
+UNSUPPORTED = (".xls", ".xlsb", ".ods", ".numbers")
 
 
 class Format(StrEnum):

@@ -19,7 +19,7 @@ class Gal:
 
 
 def parse_gal(text: str, source: str) -> Gal:
-    rows = ((at, words) for at, line in enumerate(text.split("\n"), 1) if (words := line.split()))
+    rows = ((at, line.split()) for at, line in enumerate(text.split("\n"), 1) if line.strip())
     line, header = next(rows, (1, [""]))
     count = _count(header[0] if len(header) == 1 else header[1])
     if count is None or (len(header) > 1 and header[0] != "0"):

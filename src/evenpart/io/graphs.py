@@ -7,13 +7,13 @@ from typing import Any
 from evenpart.errors import InputError
 from evenpart.io.edge_lists import read_gal_graph, read_links, set_edges
 from evenpart.io.files import bulk_allocation, existing_path
-from evenpart.io.formats import Format, format_by_content, format_by_name
+from evenpart.io.formats import WORKBOOKS, Format, format_by_content, format_by_name
 from evenpart.io.joins import join_table
 from evenpart.io.json_text import parse_json
 from evenpart.io.metis import read_metis
 from evenpart.io.networkx_json import read_networkx_json
 from evenpart.io.pace import read_pace_graph
-from evenpart.io.tables import WORKBOOKS, read_table
+from evenpart.io.tables import read_table
 from evenpart.io.tables.marks import mark_decimals
 from evenpart.io.text import Reading, read_text
 from evenpart.model.builders import linking
@@ -141,12 +141,13 @@ def _units(
     if kind is Format.TABLE:
         table = read_table(path, reading, sheet=layer, usual_sheets=_UNIT_SHEETS)
         require_size(str(path), len(table))
-        draft = Draft(str(path), range(len(table)), table.columns, numbered=True)
+        draft = Draft(str(path), range(len(table)), table.columns, numbered=True, rows=table.lines)
     elif kind is Format.MAP:
         from evenpart.io.map_files import read_map
         from evenpart.model.builders import maps
 
-        draft, id = maps.from_frame(read_map(path, layer, reading), str(path), id), None
+        frame = read_map(path, layer, reading, id)
+        draft, id = maps.from_frame(frame, str(path), id), None
     else:
         draft = _listed_graph(path, kind, text, reading)
     if kind is not Format.TABLE:

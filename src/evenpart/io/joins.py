@@ -26,7 +26,7 @@ def join_table(draft: Draft, path: Path, join_id: str | None, reading: Reading) 
     if not len(table):
         raise InputError(f"{path} has a header but no rows.")
     theirs = None if join_id is None else find_column(join_id, table.columns, table.source)
-    ours = draft.id_column or _key_column(draft, table, theirs)
+    ours = _key_column(draft, table, theirs)
     keys = draft.ids if ours is None or ours == draft.id_column else draft.keys(ours)
     if theirs is None:
         theirs = same_name(ours or "id", table.columns) or _column_with(keys, table, draft)
@@ -41,7 +41,7 @@ def join_table(draft: Draft, path: Path, join_id: str | None, reading: Reading) 
             if old is not None:
                 replaced.append(repr(old))
                 del draft.columns[old]
-            draft.columns[name] = take(values, rows)
+            draft.columns[name], draft.origins[name] = take(values, rows), table.source
     if replaced:
         draft.notes.append(
             f"The values of {listing(replaced)} come from {path}, not {draft.source}."
@@ -50,6 +50,12 @@ def join_table(draft: Draft, path: Path, join_id: str | None, reading: Reading) 
 
 def _key_column(draft: Draft, table: Table, theirs: str | None) -> str | None:
     """The draft's column to join on, or None for its own ids."""
+    if draft.id_column is not None:
+        namesake = same_name(theirs, draft.columns)
+        if theirs is None or namesake is None:
+            return draft.id_column
+        fits = column_holding({theirs: table.columns[theirs]}, id_texts(draft.ids[:_SAMPLE]))
+        return draft.id_column if fits else namesake
     if theirs is not None:
         ours = same_name(theirs, draft.columns)
         if ours is None and draft.numbered:

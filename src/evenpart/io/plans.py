@@ -22,13 +22,14 @@ from evenpart.model.columns import frame_columns
 from evenpart.model.graph import Graph
 from evenpart.model.ids import could_be_ids
 from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
+from evenpart.model.numerals import COMMA, POINT, read_numerals
 from evenpart.model.wording import listing
 
 Plan = dict[Hashable, Any]
 
 _OUR_PART = re.compile(r"part(?:_(\d{1,9}))?", re.IGNORECASE)
 _OTHER_PART = re.compile(r"district|assignment|region|zone|cluster|partition|group", re.IGNORECASE)
-_WHOLE = re.compile(r"'?([-+]?\d{1,18})(?:[.,]0+)?")
+_NO_PART = re.compile(r"|nan|n/?a|null|none|-|#.*[!?]|#n/a", re.IGNORECASE)
 _ONE_NUMBER_A_LINE = re.compile(r"\s*+(?:\d++[ \t]*+(?:\n\s*+|$))++")
 _SHAPEFILE_NAME_LENGTH = 10
 _SAMPLE = 500
@@ -56,11 +57,15 @@ def read_plan(path: Any, graph: Graph, *, encoding: str | None = None) -> Plan:
 def _parts(values: Any) -> list[Any]:
     """Part names: numbers where they are whole, else text; None for a blank."""
     texts = id_texts(values)
-    names = {
-        text: int(whole[1]) if (whole := _WHOLE.fullmatch(text)) else text or None
-        for text in set(texts)
-    }
+    names = {text: _part(text) for text in set(texts)}
     return list(map(names.__getitem__, texts))
+
+
+def _part(text: str) -> int | str | None:
+    if _NO_PART.fullmatch(text):
+        return None
+    value = read_numerals([text.replace(COMMA, POINT)], str, POINT)[0]
+    return int(value) if value is not None and value == value.to_integral_value() else text
 
 
 def _by_id(source: str, ids: Any, parts: Any, graph: Graph, keys: Any = None) -> Plan:

@@ -61,14 +61,17 @@ def read_text(path: Path, reading: Reading) -> str:
         raise InputError(f"{path} is compressed. Unpack it, or give it its proper extension.")
     text = _decode(data, path, reading).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise _not_text(path)
+        raise _not_text(path, text.count("\n", 0, text.index("\0")) + 1)
     if not text or text.isspace():
         raise InputError(f"{path} is empty.")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
-def _not_text(path: Path) -> InputError:
-    return InputError(f"{path} is not a text file. Check that its extension tells its format.")
+def _not_text(path: Path, line: int) -> InputError:
+    return InputError(
+        f"{path} is not text: line {line} holds a zero byte. "
+        "Check that its extension tells its format, or save it again."
+    )
 
 
 def _decode(data: bytes, path: Path, reading: Reading) -> str:
@@ -81,8 +84,11 @@ def _decode(data: bytes, path: Path, reading: Reading) -> str:
         at = getattr(error, "start", 0)
         line = data.count(b"\n", 0, at) + 1
     if b"\0" in data and not known:
-        raise _not_text(path)
-    guess = None if known else guess_code_page(data)
+        raise _not_text(path, data.count(b"\n", 0, data.index(b"\0")) + 1)
+    if not known and (text := _nearly_utf8(data)):
+        reading.notes.append(f"{path}, line {line}: a byte is not UTF-8, and was read as U+FFFD.")
+        return text
+    guess = None if known else _guess_code_page(data)
     if guess is None:
         raise InputError(
             f"{path}, line {line}: the text is not valid {known or 'UTF-8'}. "
@@ -107,7 +113,15 @@ def _declared(data: bytes) -> str | None:
     return None if name is None or name.startswith("utf") else name
 
 
-def guess_code_page(data: bytes) -> str | None:
+def _nearly_utf8(data: bytes) -> str | None:
+    """The text, if it is UTF-8 but for stray bytes. A code page would garble all its accents."""
+    text = data.decode(errors="replace")
+    stray = text.count("\N{REPLACEMENT CHARACTER}")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - stray
+    return text if sound >= 3 * stray else None
+
+
+def _guess_code_page(data: bytes) -> str | None:
     """The likeliest legacy encoding. Western pages go first: detectors misjudge a few accents."""
     lines = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
     words = _FOREIGN_WORD.findall(lines)

@@ -34,6 +34,9 @@ class Draft:
     coordinates: Floats | None = None
     id_column: str | None = None
     numbered: bool = False  # the ids are only row numbers, so nothing may be joined on them
+    rows: Ints | None = None  # each unit's row in a table
+    origins: dict[str, str] = field(default_factory=dict)
+    edge_source: str | None = None
     notes: list[str] = field(default_factory=list)
 
     def names(self) -> VertexNames:
@@ -58,7 +61,7 @@ class Draft:
         keys = tidy_ids(self.columns[column])
         if not could_be_ids(keys):
             remedy = f"Correct it, or name a unique column with --id{self.id_suggestion()}."
-            require_unique(keys, f"{self.source}: column {column!r}", remedy)
+            require_unique(keys, f"{self.source}: column {column!r}", remedy, self.rows)
         return keys
 
     def id_advice(self) -> str:

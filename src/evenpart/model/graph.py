@@ -38,6 +38,8 @@ class Graph:
     id_column: str | None = None
     notes: tuple[str, ...] = ()  # what reading repaired, assumed or added, as sentences
     added_links: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int32))  # in `edges`
+    _origins: Mapping[str, str] = field(default_factory=dict)  # the files of joined columns
+    _edge_source: str | None = None  # the file of the edges, if it is another
     _weights: dict[str, Weight] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -72,7 +74,8 @@ class Graph:
 
     def _convert(self, name: str) -> Weight:
         if name in self.columns:
-            return to_weight(name, self.columns[name], self.source, self.name_of)
+            origin = self._origins.get(name, self.source)
+            return to_weight(name, self.columns[name], origin, self.name_of)
         if name == "@count":
             return Weight(name, np.ones(len(self), np.int64), Fraction(1))
         if self.geometry is None:
@@ -86,8 +89,9 @@ class Graph:
 
     def edge_weight(self, name: str) -> Weight:
         """An edge column in fixed point."""
-        name = find_column(name, self.edge_columns, self.source, "edge column")
-        return to_weight(name, self.edge_columns[name], self.source, self._name_of_edge)
+        origin = self._edge_source or self.source
+        name = find_column(name, self.edge_columns, origin, "edge column")
+        return to_weight(name, self.edge_columns[name], origin, self._name_of_edge)
 
     def _name_of_edge(self, row: int) -> str:
         return "the edge from {} to {}".format(*map(self.name_of, self.edges[row]))
@@ -193,8 +197,8 @@ def assemble(draft: Draft) -> Graph:
         edge_columns[name] = take(with_zeros(values, len(draft.links)), first)
         if _repeats_differ(values, place[:own], first):
             notes.append(
-                f"{draft.source} repeats edges with different values of {name!r}; "
-                "each keeps its first."
+                f"{draft.edge_source or draft.source} repeats edges with different values of "
+                f"{name!r}; each keeps its first."
             )
     return Graph(
         draft.ids,
@@ -209,6 +213,8 @@ def assemble(draft: Draft) -> Graph:
         draft.id_column,
         tuple(notes),
         edges[first >= own],
+        draft.origins,
+        draft.edge_source,
     )
 
 

@@ -42,8 +42,8 @@ def tidy_ids(values: Any) -> list[Any]:
     return list(map(str.strip if kinds == {str} else tidy_id, items))
 
 
-def require_unique(ids: Sequence[Hashable], where: str, remedy: str) -> None:
-    """Refuse ids that are missing, repeated or unfit to be keys."""
+def require_unique(ids: Sequence[Hashable], where: str, remedy: str, rows: Any = None) -> None:
+    """Refuse ids that are missing, repeated or unfit to be keys. `rows` place them in a file."""
     if isinstance(ids, range):
         return
     try:
@@ -51,8 +51,10 @@ def require_unique(ids: Sequence[Hashable], where: str, remedy: str) -> None:
     except TypeError:
         raise InputError(f"{where} has ids that are neither text nor numbers. {remedy}") from None
     plain = set(map(type, distinct)) <= {int, str} and "" not in distinct
-    if not plain and (rows := [at for at, unit in enumerate(ids, 1) if is_missing(unit)]):
-        raise InputError(f"{where} has no id for unit number {listing(rows)}. {remedy}")
+    if not plain and (blank := [at for at, unit in enumerate(ids) if is_missing(unit)]):
+        places = listing([at + 1 if rows is None else rows[at] for at in blank])
+        noun = "for unit number" if rows is None else "in row"
+        raise InputError(f"{where} has no id {noun} {places}. {remedy}")
     if len(distinct) < len(ids):
         repeated = [unit for unit, times in Counter(ids).items() if times > 1]
         raise InputError(f"{where} repeats the ids {listing(repeated)}. {remedy}")

@@ -11,8 +11,10 @@ POINT, COMMA = ".", ","
 EITHER = "either"
 
 _CURRENCIES = "$€£¥₹"
+_FULL_WIDTH = 0xFEE0  # from ASCII to its East Asian forms
 _SPELLINGS = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
+    | {chr(ord(sign) + _FULL_WIDTH): sign for sign in "0123456789.,+-"}
     | dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}", " ")
 )
 
@@ -68,11 +70,11 @@ def _shown_mark(texts: Sequence[str], name_of: Callable[[int], str], trust_point
     proof: dict[str, int] = {}
     doubtful = []
     for row, text in enumerate(texts):
-        if POINT in text or COMMA in text:
+        if not text.isdecimal():
             marks = _possible_marks(text)
             if len(marks) == 1:
                 proof.setdefault(marks.pop(), row)
-            elif marks:
+            elif marks and _read(text, POINT) != _read(text, COMMA):
                 doubtful.append(row)
     if len(proof) == 2:
         one, other = (f"{texts[row]!r} for {name_of(row)}" for row in sorted(proof.values()))
@@ -92,7 +94,7 @@ def _shown_mark(texts: Sequence[str], name_of: Callable[[int], str], trust_point
 def are_point_decimals(texts: Iterable[str]) -> bool:
     """Three decimals throughout is how programs write; 987 beside 1.234 suggests thousands."""
     return not any(
-        COMMA in text or (text.strip().isdecimal() and text.strip(" 0")) for text in texts
+        COMMA in _bare(text) or (text.strip().isdecimal() and text.strip(" 0")) for text in texts
     )
 
 

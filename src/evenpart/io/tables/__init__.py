@@ -1,21 +1,19 @@
 """Tables as people save them: CSV, TSV, Excel, dBase and Parquet."""
 
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.io.files import bulk_allocation, refusing
+from evenpart.io.formats import TYPED, UNSUPPORTED, WORKBOOKS
 from evenpart.io.tables.delimited import delimited_rows
 from evenpart.io.tables.layout import Row, Table, lay_out
 from evenpart.io.tables.marks import mark_decimals
 from evenpart.io.text import Reading, read_text
 from evenpart.model.columns import frame_columns
-
-WORKBOOKS = (".xlsx", ".xlsm")
-TYPED = (".dbf", ".parquet")
-UNSUPPORTED = (".xls", ".xlsb", ".ods", ".numbers")
 
 
 def read_table(
@@ -25,6 +23,7 @@ def read_table(
     sheet: str | None = None,
     usual_sheets: tuple[str, ...] = (),
     is_data: Callable[[Row], bool] | None = None,
+    most_rows: int | None = None,
 ) -> Table:
     """`is_data` recognises a row that is no header; without it a header is required."""
     suffix = path.suffix.lower()
@@ -40,16 +39,16 @@ def read_table(
         else:
             rows, separator = delimited_rows(read_text(path, reading), str(path))
             point_is_usual = separator in ", "
-        table = lay_out(rows, str(path), reading.notes, is_data)
+        table = lay_out(islice(rows, most_rows), str(path), reading.notes, is_data)
     mark_decimals(table.columns, str(path), reading, point_is_usual)
     return table
 
 
 def _typed_table(path: Path, reading: Reading) -> Table:
     if path.suffix.lower() == ".dbf":
-        from evenpart.io.map_files import read_layer
+        from evenpart.io.map_files import read_dbf
 
-        frame = read_layer(path, str(path), None, reading)
+        frame = read_dbf(path, reading)
     else:
         import pandas as pd
 

@@ -22,7 +22,7 @@ _TOP_ROWS = 100
 _ROWS_AT_ONCE = 20_000
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|(ins)?gesamt|totaal|totale|suma):?", re.I)
 _FOOTNOTE = re.compile(r"(sources?|notes?|quelle|fuente)\s*:|[*©] ", re.I)
-_UNNAMED = "column "
+UNNAMED = "column {}"
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Table:
     def without_row_numbers(self) -> list[str]:
         """The columns' names, less the unnamed first one that pandas and R write."""
         names = list(self.columns)
-        indexed = len(names) > 2 and names[0] == f"{_UNNAMED}1" and names[1] != f"{_UNNAMED}2"
+        indexed = len(names) > 2 and names[0] == UNNAMED.format(1) and names[1] != UNNAMED.format(2)
         return names[indexed:]
 
 
@@ -51,17 +51,29 @@ def lay_out(
     if not top:
         raise InputError(f"{source} is empty.")
     header, first = _split_top(top, is_data)
+    if _gives_units([row for _, row in top[first:]]):
+        notes.append(
+            f"{source}, row {top[first][0]} is left out: it has neither an id nor numbers."
+        )
+        first += 1
     cells, lines = _transposed(chain(top[first:], rows), header, source)
     while lines and (kind := _trailer([column[-1] for column in cells])):
         shown = " ".join(str(column.pop()) for column in cells).strip()[:60]
         notes.append(f"{source}, row {lines.pop()} is left out as {kind}: {shown!r}.")
     names = [" ".join(str(name).removeprefix("#").split()) for name in header]
     columns = named_columns(
-        (name or f"{_UNNAMED}{at}", column)
+        (name or UNNAMED.format(at), column)
         for at, (name, column) in enumerate(zip(names, cells, strict=True), 1)
         if name or column.count("") < len(column)
     )
     return Table(source, columns, np.array(lines, np.int64))
+
+
+def _gives_units(rows: list[Row]) -> bool:
+    """Whether the first row is a second header, such as `,people,km2`."""
+    if len(rows) < 2 or rows[0][0] != "" or not _all_words(rows[0]):
+        return False
+    return all(row[0] != "" and not _all_words(row) for row in rows[1:])
 
 
 def _filled(row: Row) -> int:
@@ -88,6 +100,9 @@ def _split_top(top: list[NumberedRow], is_data: Callable[[Row], bool] | None) ->
                 return [""] * max(map(len, rows[first:])), first
         elif rows[at][0] != "" and all(_is_number(cell) for cell in rows[at] if cell != ""):
             return [""] * max(map(len, rows[at:])), at
+        elif first < len(rows) and not _all_words(rows[first]):
+            above = rows[first - 1]  # the lower row of a header in two
+            at = first - 1 if _all_words(above) and _filled(above) >= _filled(rows[at]) else at
     return rows[at], at + 1
 
 

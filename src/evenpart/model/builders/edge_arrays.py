@@ -11,7 +11,7 @@ from evenpart.model.arrays import Ints
 from evenpart.model.columns import as_column
 from evenpart.model.draft import Draft, no_edges
 from evenpart.model.ids import require_unique
-from evenpart.model.sizes import require_size
+from evenpart.model.sizes import MOST_VERTICES, require_size
 
 _SOURCE = "the graph"
 _EDGE_FORM = "Give pairs of positions, such as [(0, 1), (1, 2)]."
@@ -154,7 +154,7 @@ def _look_up(pairs: Any, ids: Sequence[Hashable]) -> Any:
         if not isinstance(pair, list | tuple | Set | np.ndarray) or len(pair) != 2:
             raise InputError(f"Edge {row} is {pair!r}, not a pair. {_EDGE_FORM}")
         for end in pair:
-            if isinstance(end, Real) and not isinstance(end, bool):
+            if isinstance(end, Real) and not isinstance(end, bool) and abs(end) < MOST_VERTICES:
                 ends.append(end)
             elif isinstance(end, Hashable) and not isinstance(end, bool) and end in position:
                 ends.append(position[end])
