@@ -199,3 +199,9 @@ def test_whatever_the_csv_module_writes_is_read(units, amounts, rows, separator,
     graph = units(text.getvalue().encode(encoding))
     assert graph.columns["note"] == [note.strip() for note, _ in rows]
     assert amounts(graph.weight("pop")) == [pop for _, pop in rows]
+
+
+def test_a_unit_may_be_called_total(save):
+    units = save("units.csv", "id,size\nmain,5\nloop,6\ntotal,7\n")
+    graph = read(units, edges=save("edges.csv", "main,loop\ntotal,loop\n"))
+    assert (len(graph), graph.edges.tolist(), graph.notes) == (3, PATH, ())

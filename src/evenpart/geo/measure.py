@@ -135,6 +135,8 @@ class Ruler:
         """A distance in words, to three digits."""
         if self.doubt:
             return f"{distance:.3g} map units"
+        if 0 < distance < 0.01:
+            return f"{distance * 1000:.3g} mm"
         return f"{distance:.3g} m" if distance < 999 else f"{float(f'{distance / 1000:.3g}'):,g} km"
 
 

@@ -30,7 +30,7 @@ def delimited_rows(text: str, source: str) -> tuple[Iterator[NumberedRow], str]:
     if hint := _EXCEL_HINT.match(text):
         separator, text = hint[1], "\n" * hint[0].count("\n") + text[hint.end() :]
     else:
-        separator = _separator(text[:_SAMPLE_LETTERS])
+        separator = _separator(text[:_SAMPLE_LETTERS], source)
     if separator == " ":
         text = re.sub(r"(?m)^[ \t]*[#%].*", "", text).replace("\t", " ")
     elif '" ' in text:  # padding after a closing quotation mark
@@ -38,14 +38,18 @@ def delimited_rows(text: str, source: str) -> tuple[Iterator[NumberedRow], str]:
     return _rows(text, separator, source), separator
 
 
-def _separator(sample: str) -> str:
+def _separator(sample: str, source: str) -> str:
     lines = _QUOTED_CELL.sub("quoted", sample).split("\n")
     lines = [line for line in lines if line.strip() and not line.startswith(("# ", "% "))]
     lines = lines[:_SAMPLE_ROWS]
     scores = {separator: _rows_split_alike(lines, separator) for separator in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
+    spaced = _rows_split_alike(lines, None)
+    tabs_only = source.lower().endswith((".tsv", ".tab")) or "\t\t" in sample
+    if best == "\t" and not tabs_only and scores[best] < spaced == len(lines):
+        return " "  # tabs in some lines and spaces in others
     # Spaces are in every title and name, so they separate only where little else does.
-    if 2 * scores[best] <= len(lines) and _rows_split_alike(lines, None) > 2 * scores[best]:
+    if 2 * scores[best] <= len(lines) and spaced > 2 * scores[best]:
         return " "
     return best if scores[best] else ","
 

@@ -1,6 +1,5 @@
 """Finding the table among a file's rows: below titles, above totals and footnotes."""
 
-import re
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from evenpart.errors import InputError
+from evenpart.io.tables.trailers import FOOTNOTE, trailer_kind
 from evenpart.model.arrays import Ints
 from evenpart.model.columns import named_columns
 from evenpart.model.numerals import is_numeral
@@ -20,8 +20,6 @@ NumberedRow = tuple[int, Row]
 
 _TOP_ROWS = 100
 _ROWS_AT_ONCE = 20_000
-_TOTAL = re.compile(r"((grand )?totals?|sum|summe|(ins)?gesamt|totaal|totale|suma):?", re.I)
-_FOOTNOTE = re.compile(r"(sources?|notes?|quelle|fuente)\s*:|[*©] ", re.I)
 UNNAMED = "column {}"
 
 
@@ -51,15 +49,20 @@ def lay_out(
     if not top:
         raise InputError(f"{source} is empty.")
     header, first = _split_top(top, is_data)
+    for line, row in top[:first]:
+        if row is not header and _filled(row) > 1 and not _all_words(row):
+            notes.append(f"{source}, row {line} is left out as a title: {_shown(row)}.")
     if _gives_units([row for _, row in top[first:]]):
         notes.append(
             f"{source}, row {top[first][0]} is left out: it has neither an id nor numbers."
         )
         first += 1
     cells, lines = _transposed(chain(top[first:], rows), header, source)
-    while lines and (kind := _trailer([column[-1] for column in cells])):
-        shown = " ".join(str(column.pop()) for column in cells).strip()[:60]
-        notes.append(f"{source}, row {lines.pop()} is left out as {kind}: {shown!r}.")
+    while lines and (kind := trailer_kind(cells)):
+        if is_data is not None and is_data([column[-1] for column in cells]):
+            break
+        shown = _shown([column.pop() for column in cells])
+        notes.append(f"{source}, row {lines.pop()} is left out as {kind}: {shown}.")
     names = [" ".join(str(name).removeprefix("#").split()) for name in header]
     columns = named_columns(
         (name or UNNAMED.format(at), column)
@@ -67,6 +70,10 @@ def lay_out(
         if name or column.count("") < len(column)
     )
     return Table(source, columns, np.array(lines, np.int64))
+
+
+def _shown(row: Row) -> str:
+    return repr(" ".join(map(str, row)).strip()[:60])
 
 
 def _gives_units(rows: list[Row]) -> bool:
@@ -160,18 +167,9 @@ def _is_comment(row: Row) -> bool:
 
 
 def _fitted(row: Row, width: int, where: str) -> Row:
-    if _filled(row[width:]) and not _FOOTNOTE.match(str(row[0])):
+    if _filled(row[width:]) and not FOOTNOTE.match(str(row[0])):
         raise InputError(
             f"{where} has {len(row)} cells, but the table has {width} columns. Put quotation marks "
             'around a cell that holds the separator, such as "1,234", or name every column.'
         )
     return row[:width] + [""] * (width - len(row))
-
-
-def _trailer(row: Row) -> str | None:
-    """What the last row is, if it is not data."""
-    first = str(next((cell for cell in row if cell != ""), ""))
-    if _TOTAL.fullmatch(first):
-        return "a total"
-    lone_sentence = len(row) > 1 == _filled(row) and " " in first and row[0] != ""
-    return "a footnote" if lone_sentence or _FOOTNOTE.match(first) else None

@@ -101,4 +101,4 @@ def _hint_at_near_misses(draft: Draft, piece: Indices) -> None:
 
 
 def _likewise(others: int) -> str:
-    return f" (likewise for {counted(others, 'more island')})" if others else ""
+    return f" (likewise for at least {counted(others, 'more island')})" if others else ""
