@@ -11,7 +11,7 @@ PAGE_BYTES = 512
 # A made-up interpreter: each block's size, and how often each jump is taken.
 BLOCK_BYTES = {
     "start": 96,
-    "load": 240,
+    "load": 160,
     "fetch": 64,
     "decode": 112,
     "add": 48,

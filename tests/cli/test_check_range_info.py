@@ -74,12 +74,19 @@ def test_info_on_a_graph(run):
     } <= set(words_of(done.out))
 
 
+@pytest.mark.usefixtures("counties")
+def test_info_offers_codes_as_ids_and_not_as_weights(run):
+    lines = words_of(run("info counties.shp").out)
+    assert "Columns fit for --id: code and name" in lines
+    assert not any(line.startswith("code") for line in lines)
+
+
 def test_info_on_a_map_with_an_island(run, folder):
     county_map().drop([2, 7]).to_file(folder / "isles.gpkg")
     lines = words_of(run("info isles.gpkg --id code").out)
     assert lines[0] == "isles.gpkg: 10 units, 11 edges, 2 components"
     assert "Columns fit for --id: name" in lines
-    assert any(line.startswith("@area 10.0") for line in lines)
+    assert any(line.startswith("@area 10") for line in lines)
     assert any(line.startswith("2 1 10 ") and line.endswith("Año 3 [003]") for line in lines)
     joined = run("info isles.gpkg --id code --connect-islands")
     assert "1 component" in joined.out

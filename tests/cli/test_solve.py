@@ -1,5 +1,7 @@
 import errno
 import json
+import signal
+from contextlib import nullcontext
 
 import pytest
 
@@ -176,6 +178,22 @@ def test_a_bad_output_is_caught_before_solving(run, folder, monkeypatch, flags, 
     assert done.code == 2
     assert cause in done.err
     assert contents(folder) == before
+
+
+@pytest.mark.usefixtures("counties")
+def test_ctrl_c_writes_the_best_plan_so_far(run, monkeypatch):
+    presses = [signal.SIGINT]
+
+    def press_once_there_is_a_plan(progress):
+        if progress.parts and presses:
+            signal.raise_signal(presses.pop())
+
+    display = nullcontext(press_once_there_is_a_plan)
+    monkeypatch.setattr("evenpart.cli.solve.live_progress", lambda _: display)
+    done = run(f"solve {MAP} --parts 2 --minimize cut --method search -o plan.csv --json")
+    assert (done.code, done.json["status"]) == (0, "feasible")
+    assert "interrupted" in done.json["reason"]
+    assert run(f"check {MAP} plan.csv").code == 0
 
 
 def test_a_full_disk_costs_one_file_and_not_the_answer(run, folder, monkeypatch):

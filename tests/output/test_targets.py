@@ -123,6 +123,26 @@ def test_the_new_part_column_is_the_one_read_back(tmp_path, taken):
     assert (read_map(tmp_path / "p.gpkg")[taken] == 9).all(axis=None)
 
 
+def test_lists_and_objects_keep_their_values(tmp_path):
+    result = halved(county_map(tags=[np.array([1, 2])] * 12, owner=[{"é": [None]}] * 12))
+    write(result, tmp_path / "p.geojson")
+    kept = json.loads((tmp_path / "p.geojson").read_bytes())["features"][0]["properties"]
+    assert (kept["tags"], kept["owner"]) == ([1, 2], {"é": [None]})
+    write(result, tmp_path / "p.gpkg")
+    assert json.loads(read_map(tmp_path / "p.gpkg")["tags"][0]) == [1, 2]
+    assert isinstance(result.graph.frame["tags"][0], np.ndarray)
+
+
+@pytest.mark.parametrize("name", MAPS)
+def test_a_path_is_never_read_as_an_archive(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).write_text("precious")
+    (tmp_path / "new!").mkdir()
+    write(halved(), tmp_path / "new!" / f"old!{name}")
+    assert (tmp_path / "new!" / f"old!{name}").stat().st_size > 0
+    assert (tmp_path / name).read_text() == "precious"
+
+
 def test_an_invalid_shape_is_written_as_given(tmp_path):
     frame = county_map()
     left, bottom, right, top = frame.geometry[0].bounds
@@ -170,8 +190,12 @@ def test_dissolving_copes_with_borders_that_do_not_match(other):
         (lambda: with_ids(["a\x07", "b"]), "p.xlsx", "cannot hold a character"),
         (lambda: with_ids(["a" * 40_000, "b"]), "p.xlsx", "32,767 letters"),
         (lambda: with_ids(range(2**20)), "p.xlsx", "room for 1,048,575"),
-        (lambda: halved(county_map(a_long_column=0)), "p.shp", "cuts the column name"),
-        (lambda: halved(county_map(note="é" * 128)), "p.zip", "cuts text in column 'note'"),
+        (lambda: halved(county_map(a_long_column=0)), "p.shp", r"allows 10 bytes\. Write a \.gpkg"),
+        (lambda: halved(county_map(note="é" * 128)), "p.zip", "text in column 'note'"),
+        (lambda: halved(county_map(mass=1e30)), "p.shp", "numbers in column 'mass'"),
+        (lambda: halved(county_map(photo=b"x")), "p.gpkg", r"binary .* Write a \.parquet"),
+        (lambda: halved(county_map(seat=county_map().centroid)), "p.gpkg", "second column"),
+        (halved, "\udcff.gpkg", "Cannot write"),
         (lambda: halved(county_map(POP=1)), "p.gpkg", "Cannot write p.gpkg"),
         (lambda: halved(county_map().to_crs("+proj=laea +lon_0=-87")), "p.geojson", "no code"),
     ],

@@ -47,6 +47,12 @@ def test_a_layout_keeps_vertices_apart_and_edges_short(name):
     assert np.array_equal(points, lay_out(n, edges))
 
 
+@pytest.mark.parametrize("n", [100, 40_000])
+def test_a_long_path_fills_the_page(n):
+    width, height = np.ptp(lay_out(*arrays(nx.path_graph(n))), axis=0)
+    assert width == pytest.approx(height, rel=0.3)
+
+
 def test_components_do_not_overlap():
     graph = GRAPHS["islands"]
     points = lay_out(*arrays(graph))

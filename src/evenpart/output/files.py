@@ -45,11 +45,8 @@ def staged(output: Path) -> Iterator[Path]:
         with _staging_folder(target) as folder:
             draft = Path(folder, output.name)
             yield draft
-            # GDAL chooses the letter case of a shapefile's endings.
             moves = {
-                made: target
-                if made.name.lower() == draft.name.lower()
-                else target.with_suffix(made.suffix)
+                made: target if made == draft else target.with_suffix(made.suffix)
                 for made in Path(folder).iterdir()
             }
             for made, final in moves.items():

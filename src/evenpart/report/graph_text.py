@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evenpart.errors import InputError
+from evenpart.io.keys import looks_like_id
 from evenpart.model.arrays import Indices, components_of
 from evenpart.model.columns import is_coordinate
 from evenpart.model.graph import Graph
@@ -34,10 +35,14 @@ def graph_text(graph: Graph, survey: Survey) -> str:
         counted(len(graph.edges), "edge"),
         counted(count, "component"),
     ]
-    weights = _usable([*_candidates(graph), "@area"], graph.weight)
+    codes = [name for name in graph.columns if name != graph.id_column and _is_code(graph, name)]
+    candidates = [name for name in _measured_columns(graph) if name not in codes]
+    weights = _usable([*candidates, "@area"], graph.weight)
+    others = [name for name in candidates if name not in weights]
+    keys = codes + [name for name in others if could_be_ids(graph.columns[name])]
     sections = [
-        [f"{graph.source}: {', '.join(size)}", *_id_lines(graph)],
-        _weight_lines(graph, weights),
+        [f"{graph.source}: {', '.join(size)}", *_id_lines(graph, keys)],
+        _weight_lines(graph, weights, others),
         _edge_lines(graph),
         _component_lines(graph, component, weights) if count > 1 else [],
         _engine_lines(survey),
@@ -45,15 +50,22 @@ def graph_text(graph: Graph, survey: Survey) -> str:
     return "\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines)
 
 
-def _id_lines(graph: Graph) -> list[str]:
+def _is_code(graph: Graph, name: str) -> bool:
+    """Whether a column, though it may read as numbers, is a code such as a GEOID."""
+    values = graph.columns[name]
+    return looks_like_id(name) and len({len(str(v)) for v in values}) == 1 and could_be_ids(values)
+
+
+def _measured_columns(graph: Graph) -> list[str]:
+    """The columns that hold neither the ids nor the positions."""
+    placed = graph.coordinates is not None or graph.geometry is not None
+    return [n for n in graph.columns if n != graph.id_column and not (placed and is_coordinate(n))]
+
+
+def _id_lines(graph: Graph, keys: list[str]) -> list[str]:
     origin = f" (column {graph.id_column})" if graph.id_column else ""
     lines = [f"Ids{origin}: {listing(graph.ids, 3)}"]
-    others = [
-        name
-        for name, values in graph.columns.items()
-        if name != graph.id_column and isinstance(values[0], str) and could_be_ids(values)
-    ]
-    return [*lines, f"Columns fit for --id: {listing(others, _MOST_NAMES)}"] if others else lines
+    return [*lines, f"Columns fit for --id: {listing(keys, _MOST_NAMES)}"] if keys else lines
 
 
 def _usable(names: Iterable[str], convert: Callable[[str], Weight]) -> dict[str, Weight]:
@@ -69,19 +81,13 @@ def _amounts(weight: Weight) -> list[str]:
     return [printable(weight.name), *(brief(value * weight.unit) for value in values)]
 
 
-def _candidates(graph: Graph) -> list[str]:
-    """The columns that are not ids or positions."""
-    placed = graph.coordinates is not None
-    return [n for n in graph.columns if n != graph.id_column and not (placed and is_coordinate(n))]
-
-
-def _weight_lines(graph: Graph, weights: dict[str, Weight]) -> list[str]:
+def _weight_lines(graph: Graph, weights: dict[str, Weight], unusable: list[str]) -> list[str]:
     rows = [["Weight", "Total", "Smallest", "Largest", "Largest unit"]]
     for weight in weights.values():
         rows.append([*_amounts(weight), graph.name_of(int(weight.values.argmax()))])
     rows.append([*_amounts(graph.weight("@count")), ""])
     lines = aligned(rows, left={0, 4})
-    if unusable := [name for name in _candidates(graph) if name not in weights]:
+    if unusable:
         lines.append(f"Not weights (text, gaps or negatives): {listing(unusable, _MOST_NAMES)}")
     return lines
 
@@ -108,11 +114,15 @@ def _component_lines(graph: Graph, component: Indices, weights: dict[str, Weight
 
 
 def _engine_lines(survey: Survey) -> list[str]:
-    width = "too wide to estimate" if survey.treewidth is None else f"at most {survey.treewidth}"
+    width = (
+        "not estimated, as the graph is too wide or too large"
+        if survey.treewidth is None
+        else f"at most {survey.treewidth}"
+    )
     if survey.series_parallel:
         engines = "the series-parallel and treewidth tables both apply"
     elif survey.tables_apply:
         engines = "the treewidth tables apply; their cost grows with the width and the bounds"
     else:
-        engines = "too wide for the tables; plans come from search, proofs from bounds and CP-SAT"
+        engines = "the tables are unlikely to finish; proofs come from counting and CP-SAT"
     return [f"Treewidth: {width}", f"Exact engines: {engines}"]

@@ -19,7 +19,8 @@ _FEWEST_PIVOTS = 8
 _MOST_PIVOTS = 300
 _MOST_REFINED = 30_000  # vertices
 _ROUNDS = 100
-_GAP = 2.0  # between components, in edge lengths
+_THINNEST = 15  # length over width
+_GAP = 2.0  # between components and turns, in edge lengths
 
 
 def lay_out(n: int, edges: Indices) -> Floats:
@@ -69,11 +70,22 @@ def _connected_layout(links: csr_array, graph_size: int) -> Floats:
     strengths, axes = np.linalg.eigh(centred @ centred.T)
     points = (centred.T @ axes[:, [-1, -2]]) / np.maximum(strengths[[-1, -2]], 1e-9) ** 0.25
     points *= distances[0].max() / np.ptp(points[:, 0])
-    if graph_size > _MOST_REFINED:
+    if graph_size <= _MOST_REFINED:
+        # Twins, such as the leaves of a star, start on one spot and must be told apart.
+        points += np.random.default_rng(0).normal(0, 0.2, points.shape)
+        points = _relax(points, *_pairs(links, pivots, distances))
+    return _coiled(points)
+
+
+def _coiled(points: Floats) -> Floats:
+    """A long thin drawing, such as a path's, wound into a spiral so that it fills the page."""
+    along, across = (points - points.min(axis=0)).T
+    if along.max() < _THINNEST * (across.max() + 1):
         return points
-    # Twins, such as the leaves of a star, start on one spot and must be told apart.
-    points += np.random.default_rng(0).normal(0, 0.2, points.shape)
-    return _relax(points, *_pairs(links, pivots, distances))
+    pitch = max(across.max() + _GAP, along.max() / 200)  # from one turn to the next
+    radius = np.sqrt(pitch * along / np.pi + pitch**2)
+    angle = 2 * np.pi * radius / pitch
+    return np.c_[np.cos(angle), np.sin(angle)] * (radius + across - across.max() / 2)[:, None]
 
 
 def _far_apart(links: csr_array, count: int) -> tuple[Ints, Floats]:

@@ -22,20 +22,19 @@ def draw_scene(axes: Axes, scene: Scene) -> None:
     colours = np.array(scene.colours, dtype=object)[scene.parts - 1]
     colours[scene.faulty] = FAULT
     if isinstance(scene.marks, Areas):
-        _draw_areas(axes, scene.marks, colours)
+        _draw_areas(axes, scene.marks, colours, scene.is_fine)
     else:
         _draw_network(axes, scene.marks, scene, colours)
     axes.add_collection(LineCollection(list(scene.links), colors=INK, lw=1, ls="--", zorder=3))
     x, y = scene.rings.T
     axes.scatter(x, y, s=420, facecolors="none", edgecolors=FAULT, lw=1.5, zorder=4)
     left, bottom, right, top = scene.extent
-    _draw_labels(axes, scene, _LABEL_ROOM * max(right - left, top - bottom))
+    _draw_labels(axes, scene, _LABEL_ROOM * scene.size)
     axes.set(xlim=(left, right), ylim=(bottom, top), aspect=scene.stretch)
     axes.set_axis_off()
 
 
-def _draw_areas(axes: Axes, areas: Areas, colours: Any) -> None:
-    fine = len(areas.shapes) > 1000
+def _draw_areas(axes: Axes, areas: Areas, colours: Any, fine: bool) -> None:
     units = PathCollection(
         _paths(areas.shapes),
         facecolors=list(colours),

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 MOST_MARKS = 25_000  # beyond this, browsers stall and single units are too small to see
 _MOST_EDGES = 100_000
+_MANY_LABELS = 200
 _MOST_LABELS = 1_000
 _MOST_RINGS = 50
 _PIXELS = 700  # across a drawing, roughly
@@ -84,6 +85,18 @@ class Scene:
     links: Floats = field(default_factory=lambda: np.zeros((0, 2, 2)))  # added edges' two ends
 
     @property
+    def is_fine(self) -> bool:
+        """Whether marks are so small that their borders must be faint, or hide them."""
+        if isinstance(self.marks, Network):
+            return len(self.parts) > 1000
+        return bool(np.median(shapely.area(self.marks.shapes)) < (_EYE_CATCHING * self.size) ** 2)
+
+    @property
+    def size(self) -> float:
+        left, bottom, right, top = self.extent
+        return max(right - left, top - bottom)
+
+    @property
     def extent(self) -> tuple[float, float, float, float]:
         """Left, bottom, right and top, with a margin."""
         if isinstance(self.marks, Areas):
@@ -110,8 +123,16 @@ def scene_of(result: Result) -> Scene:
         labels=[] if plan is None else _labels(scene),
         faulty=faulty if scene.marks_are_units else scene.faulty,
         rings=_known(centres[_easily_missed(scene, faulty)[:_MOST_RINGS]]),
-        links=_known(centres[graph.added_links]),
+        links=_known(_link_ends(scene, centres, graph.added_links)),
     )
+
+
+def _link_ends(scene: Scene, centres: Floats, links: Indices) -> Floats:
+    """On a map, a link is drawn across the gap, however far off the units' middles are."""
+    if not (isinstance(scene.marks, Areas) and scene.marks_are_units):
+        return centres[links]
+    gaps = shapely.shortest_line(*scene.marks.shapes[links].T)
+    return shapely.get_coordinates(gaps).reshape(-1, 2, 2)
 
 
 def _easily_missed(scene: Scene, faulty: Ints) -> Ints:
@@ -122,9 +143,7 @@ def _easily_missed(scene: Scene, faulty: Ints) -> Ints:
         return faulty[:0]
     if isinstance(scene.marks, Network):
         return faulty
-    left, bottom, right, top = scene.extent
-    least_area = (_EYE_CATCHING * max(right - left, top - bottom)) ** 2
-    return faulty[shapely.area(scene.marks.shapes[faulty]) < least_area]
+    return faulty[shapely.area(scene.marks.shapes[faulty]) < (_EYE_CATCHING * scene.size) ** 2]
 
 
 def _has_shapes(graph: Graph) -> bool:
@@ -208,6 +227,8 @@ def _labels(scene: Scene) -> list[Label]:
         drawn = shapely.area(scene.marks.outlines) > 0
         parts, radii = parts[drawn], shapely.maximum_inscribed_circle(scene.marks.outlines[drawn])
         spots, rooms = shapely.get_coordinates(radii)[::2], shapely.length(radii)
+    if len(parts) > _MANY_LABELS:
+        rooms = rooms / 2  # or the labels would hide the drawing
     return [
         Label(part, x, y, room)
         for part, (x, y), room in zip(parts.tolist(), spots.tolist(), rooms.tolist(), strict=True)

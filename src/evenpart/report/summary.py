@@ -153,4 +153,4 @@ def culprits(result: Result) -> str | None:
         return None
     graph = result.graph
     names = [graph.name_of(graph.position[unit]) for unit in result.at_fault]
-    return printable(f"At fault: {listing(names, 10)}.")
+    return printable(f"At fault: {listing(names, 4)}.")
