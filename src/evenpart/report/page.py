@@ -9,7 +9,6 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import jinja2
-from markupsafe import Markup
 
 from evenpart.model.status import Status
 from evenpart.model.wording import counted
@@ -61,8 +60,8 @@ def report_page(result: Result, command: str | None = None) -> str:
             "weights": [printable(limit.weight.name) for limit in result.limits],
             "marks": _unit_tips(result) if scene.marks_are_units else _part_tips(result, scene),
         },
-        script=Markup(script),
-        script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
@@ -86,7 +85,7 @@ def _facts(result: Result, most_rows: int) -> dict[str, Any]:
         "measures": summary.measures(result),
         "culprits": summary.culprits(result),
         "table": table,
-        "rows": [] if table is None else table.rows(most_rows),
+        "rows": [] if table is None else table.rows(most_rows, most_rows // 2),
         "bound_rows": summary.bound_rows(result),
     }
 

@@ -56,13 +56,13 @@ class PartTable:
     def __len__(self) -> int:
         return len(self.sizes)
 
-    def rows(self, most: int) -> list[int]:
-        """Every row if they fit; else those that hold an extreme total, and the first few."""
+    def rows(self, most: int, first: int) -> list[int]:
+        """Every row, up to `most`; else the `first` few, and those with an extreme total."""
         if len(self) <= most:
             return list(range(len(self)))
         rows = {int(g.totals.argmin()) for g in self.gauges}
         rows |= {int(g.totals.argmax()) for g in self.gauges}
-        return sorted(rows | set(range(most // 2)))
+        return sorted(rows | set(range(first)))
 
     def omission(self, rows: list[int]) -> str | None:
         """The sentence that owns up to missing rows."""

@@ -14,7 +14,8 @@ from evenpart.report.summary import Gauge, PartTable
 if TYPE_CHECKING:
     from evenpart.result import Result
 
-_MOST_ROWS = 40
+_MOST_ROWS = 120
+_FIRST_ROWS = 20
 _GAUGE_WIDTH = 11
 
 
@@ -45,7 +46,7 @@ def aligned(rows: Sequence[Sequence[str]], left: Container[int] = ()) -> list[st
 
 
 def _part_lines(table: PartTable) -> list[str]:
-    shown = table.rows(_MOST_ROWS)
+    shown = table.rows(_MOST_ROWS, _FIRST_ROWS)
     columns = [
         [
             "Part",
