@@ -166,3 +166,10 @@ def test_the_users_links_come_first():
         graph_of(*shapes, links=[("a", "z")])
     with pytest.raises(InputError, match="pairs of ids"):
         graph_of(*shapes, links=["ab"])
+
+
+def test_shapes_that_span_all_longitudes():
+    bands = [box(-180, south, 180, south + 1).segmentize(1) for south in (-1, 0)]
+    graph = graph_of(*bands, crs=4326)
+    assert graph.edges.tolist() == [[0, 1]]
+    assert amounts(graph.weight("@area")) == pytest.approx([360 * DEGREE_CELL_KM2] * 2, rel=1e-5)

@@ -145,3 +145,8 @@ def test_ids_join_however_a_spreadsheet_kept_them(save, amounts):
 def test_a_gal_file_takes_its_weights_from_a_join(save, amounts):
     graph = read(save("g.gal", "2\nb 1\na\na 1\nb\n"), join=save("units.csv", UNITS))
     assert amounts(graph.weight("pop")) == [6, 5]
+
+
+def test_a_map_is_no_table_to_join(save):
+    with pytest.raises(InputError, match="is a map, not a table"):
+        read(save("g.gr", "p tw 1 0\n"), join=save("towns.shp", b"\0"))

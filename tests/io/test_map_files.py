@@ -143,6 +143,7 @@ def test_files_that_are_no_map(tmp_path, save):
         (save("t.prj", "text"), "one part of a shapefile"),
         (save("deep.geojson", "[" * 100_000), "nested"),
         (save("other.geojson", "{}"), "not GeoJSON"),
+        (save("odd.geojson", '{"type": "FeatureCollection", "features": [{}]}'), "feature 1 lacks"),
         (save("none.geojson", '{"type": "FeatureCollection", "features": []}'), "empty"),
     ):
         with pytest.raises(InputError, match=message):

@@ -47,7 +47,8 @@ def test_edges_in_any_natural_form(edges):
         {"weight": pd.Series([1, 2, 3], index=[7, 8, 9])},
         {"weight": pd.Series([3, 1, 2], index=["c", "a", "b"])},
         {"weight": pd.Series([1, 2, 3], dtype="Int64")},
-        pd.DataFrame({"weight": [1, 2, 3], "town": ["x", "x", "y"], "lon": [-1, -2, -3]}),
+        {"weight": [1, 2, 3], "town": ["x", "x", "y"], "lon": [-1, -2, -3]},
+        pd.DataFrame({"weight": [1, 2, 3], "growth": [-1, None, 2]}),
         [1, 2, 3],
     ],
 )

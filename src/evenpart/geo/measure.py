@@ -51,8 +51,9 @@ class Ruler:
         self._scale = np.array([math.cos(math.radians(south + north) / 2), 1.0])
         self._scale *= radians * _EARTH_RADIUS
         if east - west > 180:
-            boxes = shapely.bounds(polygons_of(self._shapes)[0])[:, ::2] % 360
-            self._unwrap = bool(np.ptp(boxes) < 180 and (boxes[:, 0] <= boxes[:, 1]).all())
+            boxes = shapely.bounds(polygons_of(self._shapes)[0])[:, ::2]
+            across_greenwich = (boxes[:, 0] < 0) & (boxes[:, 1] >= 0)
+            self._unwrap = bool(np.ptp(boxes % 360) < 180 and not across_greenwich.any())
 
     def _fit_projection(self) -> None:
         unit = self._crs.axis_info[0].unit_conversion_factor

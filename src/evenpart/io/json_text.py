@@ -1,7 +1,7 @@
 """JSON text, parsed within a limit on its depth."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,10 @@ _DEPTH_STEP = np.zeros(256, np.int8)
 _DEPTH_STEP[list(b"[{")], _DEPTH_STEP[list(b"]}")] = 1, -1
 
 
-def parse_json(text: str, source: str) -> Any:
-    require_shallow(text, source)
+def parse_json(text: str, source: str, hook: Callable[[dict[str, Any]], Any] | None = None) -> Any:
+    _require_shallow(text, source)
     try:
-        return json.loads(text, strict=False)
+        return json.loads(text, strict=False, object_hook=hook)
     except json.JSONDecodeError as error:
         cut_short = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         remedy = "The file ends too soon; copy or save it again." if cut_short else "Correct it."
@@ -30,7 +30,7 @@ def parse_json(text: str, source: str) -> Any:
         raise InputError(f"{source} holds a number with thousands of digits. Correct it.") from None
 
 
-def require_shallow(text: str, source: str) -> None:
+def _require_shallow(text: str, source: str) -> None:
     """Refuse nesting that would exhaust a parser's stack."""
     unescaped = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)

@@ -14,8 +14,7 @@ import pyogrio
 
 from evenpart.errors import InputError
 from evenpart.io.files import archive_members, refusing
-from evenpart.io.formats import is_geojson
-from evenpart.io.json_text import parse_json, require_shallow
+from evenpart.io.json_text import parse_json
 from evenpart.io.keys import same_name
 from evenpart.io.text import Reading, read_text
 from evenpart.model.wording import find_column, listing
@@ -171,12 +170,21 @@ def _in_archive(path: Path, layer: str | None) -> tuple[str, str | None]:
 
 def _read_json_map(path: Path, layer: str | None, reading: Reading) -> Any:
     text = read_text(path, reading)
-    require_shallow(text, str(path))
-    if not is_geojson(text):
-        parse_json(text, str(path))
+    _require_features(parse_json(text, str(path), _without_coordinates), path)
+    return _read_layer(path, text.lstrip().encode(), layer, reading)
+
+
+def _without_coordinates(record: dict[str, Any]) -> dict[str, Any]:
+    record.pop("coordinates", None)  # nearly all of the memory
+    return record
+
+
+def _require_features(document: Any, path: Path) -> None:
+    """GDAL skips what is not labelled as a feature without a word, and its weight with it."""
+    kind = document.get("type") if isinstance(document, dict) else None
+    features = document.get("features") if kind == "FeatureCollection" else []
+    if kind not in ("FeatureCollection", "Feature", "Topology") or not isinstance(features, list):
         raise InputError(f"{path} is not GeoJSON: it has no FeatureCollection. Export it again.")
-    try:
-        return _read_layer(path, text.lstrip().encode(), layer, reading)
-    except InputError:
-        parse_json(text, str(path))  # names the line, if the syntax is at fault
-        raise
+    for number, feature in enumerate(features, 1):
+        if not isinstance(feature, dict) or feature.get("type") != "Feature":
+            raise InputError(f'{path}: feature {number} lacks "type": "Feature". Add exactly that.')

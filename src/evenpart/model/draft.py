@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from evenpart.model.columns import find_coordinates
 from evenpart.model.ids import VertexNames, could_be_ids, require_unique, tidy_ids
 from evenpart.model.wording import find_column, listing
 
-_SUGGESTED_IDS = 3
+_SUGGESTED_IDS = 2
 _MOST_NAMED = 10
 
 
@@ -72,12 +73,13 @@ class Draft:
             )
         own = f"column {self.id_column!r}" if self.id_column else "its own"
         return (
-            f"Its ids are {own} ({listing(self.ids[:2]).replace(' and ', ', ')}, ...). "
+            f"Its ids are {own}, such as {self.ids[0]!r}. "
             "Correct the file, or name another column with --id."
         )
 
     def id_suggestion(self) -> str:
         """`, such as 'GEOID'`, if any column would do."""
         likely_first = sorted(self.columns, key=lambda name: "id" not in name.casefold())
-        fit = [repr(name) for name in likely_first if could_be_ids(self.columns[name])]
-        return f", such as {listing(fit[:_SUGGESTED_IDS]).replace(' and ', ' or ')}" if fit else ""
+        unique = (repr(name) for name in likely_first if could_be_ids(self.columns[name]))
+        fit = list(islice(unique, _SUGGESTED_IDS))
+        return f", such as {' or '.join(fit)}" if fit else ""

@@ -110,14 +110,16 @@ class Graph:
         Ids default to 0..n-1. If they are text, edges may name them instead of positions.
         `edge_weights` maps a name to m numbers.
         """
-        return _with_weights_checked(edge_arrays.from_edges(edges, weights, ids, edge_weights))
+        return _with_weights_checked(
+            edge_arrays.from_edges(edges, weights, ids, edge_weights), weights
+        )
 
     @classmethod
     def from_scipy(
         cls, matrix: Any, weights: Any = None, ids: Iterable[Hashable] | None = None
     ) -> "Graph":
         """Each non-zero entry of a square matrix is an edge, with the edge column `weight`."""
-        return _with_weights_checked(networks.from_scipy(matrix, weights, ids))
+        return _with_weights_checked(networks.from_scipy(matrix, weights, ids), weights)
 
     @classmethod
     def from_networkx(cls, graph: Any, *, id: str | None = None) -> "Graph":
@@ -167,12 +169,14 @@ class Graph:
         `band2`, ... or `names`), or a mapping from name to 2-D array. Cells are left out where
         `mask` is false, or where every band is NaN or masked.
         """
-        return _with_weights_checked(grids.from_grid(values, mask, names, adjacency))
+        return _with_weights_checked(grids.from_grid(values, mask, names, adjacency), values)
 
 
-def _with_weights_checked(draft: Draft) -> Graph:
+def _with_weights_checked(draft: Draft, given: Any) -> Graph:
     """Columns that were handed over as weights fail now. Pure text may be names or groups."""
     graph = assemble(draft)
+    if hasattr(given, "columns"):  # a whole DataFrame, of which only some columns are weights
+        return graph
     for name, values in graph.columns.items():
         text = any(isinstance(value, str) for value in values[:1]) and all(
             isinstance(value, str) or is_missing(value) for value in values

@@ -8,7 +8,7 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.io.files import bulk_allocation, refusing
-from evenpart.io.formats import TYPED, UNSUPPORTED, WORKBOOKS
+from evenpart.io.formats import TYPED, UNSUPPORTED, WORKBOOKS, Format, format_by_name
 from evenpart.io.tables.delimited import delimited_rows
 from evenpart.io.tables.layout import Row, Table, lay_out
 from evenpart.io.tables.marks import mark_decimals
@@ -29,6 +29,8 @@ def read_table(
     suffix = path.suffix.lower()
     if suffix in UNSUPPORTED:
         raise InputError(f"{path}: {suffix} files are not read. Save it as .xlsx or .csv.")
+    if suffix not in TYPED and (kind := format_by_name(path)) not in (None, Format.TABLE):
+        raise InputError(f"{path} is {kind}, not a table. Give a .csv, .tsv, .xlsx or .dbf file.")
     with bulk_allocation():
         if suffix in TYPED:
             return _typed_table(path, reading)

@@ -146,6 +146,11 @@ def _edge_positions(edges: Any, ids: Sequence[Hashable]) -> Ints:
     return ends.astype(np.int64, copy=False)
 
 
+def _is_position(end: Any) -> bool:
+    is_number = isinstance(end, Real) and not isinstance(end, bool)
+    return is_number and abs(end) < MOST_VERTICES
+
+
 def _look_up(pairs: Any, ids: Sequence[Hashable]) -> Any:
     """Numbers are positions, as everywhere; any other end can only be an id."""
     position = {unit: at for at, unit in enumerate(ids)}
@@ -154,7 +159,7 @@ def _look_up(pairs: Any, ids: Sequence[Hashable]) -> Any:
         if not isinstance(pair, list | tuple | Set | np.ndarray) or len(pair) != 2:
             raise InputError(f"Edge {row} is {pair!r}, not a pair. {_EDGE_FORM}")
         for end in pair:
-            if isinstance(end, Real) and not isinstance(end, bool) and abs(end) < MOST_VERTICES:
+            if _is_position(end):
                 ends.append(end)
             elif isinstance(end, Hashable) and not isinstance(end, bool) and end in position:
                 ends.append(position[end])
