@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from evenpart.errors import InputError, LimitReached
 
 if TYPE_CHECKING:
-    from evenpart.api import check, feasible_counts, solve
+    from evenpart.api import check, count_plans, feasible_counts, solve
     from evenpart.io import read
     from evenpart.model.graph import Graph
     from evenpart.model.status import Status
@@ -21,6 +21,7 @@ _HOMES = {
     "Result": "evenpart.result",
     "Status": "evenpart.model.status",
     "check": "evenpart.api",
+    "count_plans": "evenpart.api",
     "feasible_counts": "evenpart.api",
     "read": "evenpart.io",
     "solve": "evenpart.api",
@@ -33,6 +34,7 @@ __all__ = [
     "Result",
     "Status",
     "check",
+    "count_plans",
     "feasible_counts",
     "read",
     "solve",

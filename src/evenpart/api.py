@@ -13,6 +13,7 @@ from evenpart.model.bounds import BoundSpecs, resolve_bounds
 from evenpart.model.graph import Graph
 from evenpart.model.progress import Progress
 from evenpart.result import Result
+from evenpart.solver.census import Plans
 from evenpart.solver.feasible import feasible_counts_of
 from evenpart.solver.options import DEFAULT_SECONDS, Options, whole_number
 from evenpart.solver.solving import solve_terms
@@ -107,6 +108,32 @@ def feasible_counts(
     return feasible_counts_of(terms, Options(), budget)
 
 
+def count_plans(
+    graph: Any,
+    bounds: BoundSpecs,
+    parts: int | None = None,
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+    keep_together: str | None = None,
+) -> int:
+    """The exact number of plans with `parts` parts, or with any number of parts.
+
+    A plan is a set of vertex sets. Raises `LimitReached` if time or memory runs out first.
+    """
+    graph = as_graph(graph)
+    return _plans(graph, bounds, parts, _budget(time_limit, memory_limit), keep_together).total
+
+
+def _plans(
+    graph: Graph, bounds: BoundSpecs, parts: int | None, budget: Budget, keep_together: str | None
+) -> Plans:
+    if parts is not None:
+        parts = whole_number("The number of parts", parts, 1)
+    terms = make_terms(graph, resolve_bounds(graph, bounds, parts), keep_together=keep_together)
+    return Plans(terms, parts, budget)
+
+
 def _budget(time_limit: float | None, memory_limit: int | str | None) -> Budget:
     return Budget(DEFAULT_SECONDS if time_limit is None else time_limit, memory_limit)
 
@@ -125,4 +152,6 @@ def _order(
     try:
         return order_from_bags(bags, tree_edges, len(graph), graph.edges, graph.name_of)
     except InputError as fault:
-        raise InputError(f"{path} is not a tree decomposition of {graph.source}: {fault}.") from None
+        raise InputError(
+            f"{path} is not a tree decomposition of {graph.source}: {fault}."
+        ) from None

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.decompose.steps import LARGEST_FRAME
 from evenpart.exact.store import DONE, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS, Memory, Store
 from evenpart.exact.windows import Windows
 from evenpart.kernels.hashing import mix
@@ -43,12 +42,12 @@ class Boxes(NamedTuple):
     counters: Ints
 
 
-def new_boxes(windows: Windows, memory: Memory) -> Boxes:
-    fields = windows.head + 2 * windows.q * LARGEST_FRAME
-    layout = np.zeros((LARGEST_FRAME + 1, fields, 6), np.int64)
-    guards = np.zeros((LARGEST_FRAME + 1, 2), np.int64)
+def new_boxes(windows: Windows, most_slots: int, memory: Memory) -> Boxes:
+    fields = windows.head + 2 * windows.q * most_slots
+    layout = np.zeros((most_slots + 1, fields, 6), np.int64)
+    guards = np.zeros((most_slots + 1, 2), np.int64)
     kinds = [_describe_kind(windows, kind) for kind in range(len(windows.low))]
-    for slots in range(LARGEST_FRAME + 1):
+    for slots in range(most_slots + 1):
         row = [field for kind in kinds[: windows.head // 2] + kinds[2:] * slots for field in kind]
         bits = max(3, min(20, 63 // max(1, sum(field.span > 0 for field in row))))
         place = 0

@@ -52,6 +52,22 @@ def child_tables(circuit: Circuit, step: int, move: Ints) -> tuple[int, int]:
 
 
 @inlined
+def moves_of(circuit: Circuit, step: int) -> slice:
+    rule = circuit.rule[step]
+    return slice(circuit.rule_start[rule], circuit.rule_start[rule + 1])
+
+
+@inlined
+def route(to: Ints, slot_map: int, slots: int, head: int, span: int) -> None:
+    """Note where each field of a child's row goes: `head` fields, then `span` for each slot."""
+    for field in range(head):
+        to[field] = field
+    for slot in range(slots):
+        for field in range(span):
+            to[head + slot * span + field] = head + nibble(slot_map, slot) * span + field
+
+
+@inlined
 def forgotten_by(steps: Steps, step: int) -> int:
     """The vertex that the step forgets, or -1."""
     at = steps.frame_start[step] + steps.kept[step]

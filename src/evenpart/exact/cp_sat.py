@@ -134,7 +134,9 @@ class _Model:
             members = [vertex for vertex in self._order if part < len(self._in_part[vertex])]
             flags = [self._in_part[vertex][part] for vertex in members]
             for j in range(problem.q):
-                total = cp_model.LinearExpr.weighted_sum(flags, problem.weights[members, j].tolist())
+                total = cp_model.LinearExpr.weighted_sum(
+                    flags, problem.weights[members, j].tolist()
+                )
                 self.model.add(total <= int(problem.high[j]) * is_used)
                 self.model.add(total >= int(problem.low[j]) * is_used)
                 firsts += [total] if j == 0 else []
@@ -178,9 +180,8 @@ class _Model:
         if self._objective == "spread":
             ends = int(self._problem.low[0]), int(self._problem.high[0])
             least, most = self.model.new_int_var(*ends, ""), self.model.new_int_var(*ends, "")
-            for total in totals:
-                self.model.add(least <= total)
-                self.model.add(total <= most)
+            self.model.add_min_equality(least, totals)
+            self.model.add_max_equality(most, totals)
             return most - least
         return cp_model.LinearExpr.sum(used) * (-1 if self._objective == "max" else 1)
 

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
+from itertools import cycle
 
 from evenpart.budget import Budget
 from evenpart.exact.circuit import Circuit
 from evenpart.exact.tables import Outcome, Tables
 from evenpart.ledger import Engine, Ledger
-from evenpart.model.problem import Plan, Problem
+from evenpart.model.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ def table_engine(ledger: Ledger, method: TableMethod, budget: Budget) -> Engine:
 def all_counts(
     problem: Problem, method: TableMethod, budget: Budget, fewest: int, most: int
 ) -> Generator[float, None, list[int]]:
-    outcomes: list[Outcome] = yield from Tables(problem, method.circuit, budget, fewest, most).fill()
+    outcomes: list[Outcome] = yield from Tables(
+        problem, method.circuit, budget, fewest, most
+    ).fill()
     return sorted({parts for span in outcomes for parts in range(span.fewest, span.most + 1)})
 
 
@@ -66,9 +69,13 @@ def _settle_parts(ledger: Ledger, method: TableMethod, budget: Budget) -> Engine
 
 
 def _settle_spread(ledger: Ledger, method: TableMethod, budget: Budget) -> Engine:
-    """Bisect on the spread."""
-    while not ledger.settled:
-        spread = int(ledger.floor + ledger.score - 1) // 2
+    """By turns ask for any better plan, which may end the matter, and halve the gap."""
+    for halve in cycle((False, True)):
+        if ledger.settled:
+            return
+        spread = (
+            (int(ledger.floor) + int(ledger.score) - 1) // 2 if halve else int(ledger.score) - 1
+        )
         yield from _seek_spread(ledger, method, budget, spread)
         if ledger.score > spread:
             ledger.prove(spread + 1, method.proof, method.name)
@@ -86,7 +93,9 @@ def _seek_spread(ledger: Ledger, method: TableMethod, budget: Budget, spread: in
             continue
         tables = Tables(narrowed, method.circuit, budget, parts, parts)
         if (yield from tables.fill()):
-            plan: Plan = tables.plan(parts)
+            plan = tables.plan(parts)
             ledger.offer(plan, method.name)
-            middle = (first + last) // 2
-            ranges += [(first, middle), (middle + 1, last)] if first < last else []
+            # Split so that neither half admits this plan again.
+            least = int(plan.totals[:, 0].min())
+            middle = min(max((first + last) // 2, least), least + plan.spread - spread - 1)
+            ranges += [(first, middle), (middle + 1, last)]

@@ -19,15 +19,30 @@ from evenpart.exact.circuit import (
     child_tables,
     cut_by,
     forgotten_by,
+    moves_of,
     nibble,
+    route,
 )
-from evenpart.exact.store import DEAD_END, DONE, NEEDS_INDEX, PAUSED, Memory, Store
+from evenpart.exact.store import (
+    BEGUN,
+    DEAD_END,
+    DONE,
+    LEFT_ROW,
+    MOVE,
+    NEEDS_INDEX,
+    PAUSED,
+    RIGHT_ROW,
+    STEP,
+    TABLE_MOVE,
+    Memory,
+    Store,
+    add_fields,
+    new_cursor,
+    survey_table,
+)
 from evenpart.exact.windows import CUT, OPEN, PARTS, WEIGHT, Windows
 from evenpart.kernels.jit import inlined, kernel, subroutine
 from evenpart.model.arrays import Ints
-
-# The cursor: where the next slice resumes. MOVE and TABLE_MOVE count from the rule's first move.
-_STEP, _TABLE_MOVE, _MOVE, _RIGHT_ROW, _LEFT_ROW, _BEGUN = range(6)
 
 
 class Combiner(NamedTuple):
@@ -48,7 +63,7 @@ def new_combiner(circuit: Circuit, windows: Windows, memory: Memory) -> Combiner
     fields = np.zeros((7, windows.head + 2 * windows.q * LARGEST_FRAME), np.int64)
     ahead = memory.zeros(len(circuit.rule), windows.q)
     ahead[0] = windows.total
-    return Combiner(*fields, ahead, np.array([1, 0, 0, 0, 0, 0], np.int64))  # type: ignore[call-arg]
+    return Combiner(*fields, ahead, new_cursor())  # type: ignore[call-arg]
 
 
 @kernel
@@ -57,39 +72,34 @@ def fill(
 ) -> int:
     """Go on until all is DONE, a step has no row, the work reaches `until` or room runs out."""
     cursor = combiner.cursor
-    while cursor[_STEP] < len(circuit.rule):
-        step = cursor[_STEP]
-        rule = circuit.rule[step]
-        moves = circuit.moves[circuit.rule_start[rule] : circuit.rule_start[rule + 1]]
+    while cursor[STEP] < len(circuit.rule):
+        step = cursor[STEP]
+        moves = circuit.moves[moves_of(circuit, step)]
         _weigh_step(circuit, windows, combiner.ahead, step)
-        while cursor[_TABLE_MOVE] < len(moves):
-            first = last = cursor[_TABLE_MOVE]
-            candidates = 0
-            while last < len(moves) and moves[last, SHAPE] == moves[first, SHAPE]:
-                left, right = child_tables(circuit, step, moves[last])
-                candidates += store.rows[left] * store.rows[right]
-                last += 1
-            if not cursor[_BEGUN]:
+        while cursor[TABLE_MOVE] < len(moves):
+            first = cursor[TABLE_MOVE]
+            last, candidates = survey_table(circuit, store, step, moves, first)
+            if not cursor[BEGUN]:
                 begin_table(boxes, candidates)
-                cursor[_MOVE], cursor[_RIGHT_ROW], cursor[_LEFT_ROW] = first, 0, 0
-                cursor[_BEGUN] = 1
-            while cursor[_MOVE] < last:
-                move = moves[cursor[_MOVE]]
+                cursor[MOVE], cursor[RIGHT_ROW], cursor[LEFT_ROW] = first, 0, 0
+                cursor[BEGUN] = 1
+            while cursor[MOVE] < last:
+                move = moves[cursor[MOVE]]
                 tables = child_tables(circuit, step, move)
-                boxes.counters[WORK] += 1
                 if store.rows[tables[0]] > 0 and store.rows[tables[1]] > 0:
                     _spell_out(circuit, windows, combiner, step, move)
                     outcome = _combine(windows, store, boxes, combiner, move, tables, until)
                     if outcome != DONE:
-                        cursor[_BEGUN] = outcome != NEEDS_INDEX  # a new index starts empty
+                        cursor[BEGUN] = outcome != NEEDS_INDEX  # a new index starts empty
                         return outcome
-                cursor[_MOVE] += 1
+                cursor[MOVE] += 1
+                boxes.counters[WORK] += 1
             width = windows.head + 2 * windows.q * moves[first, SLOTS]
             end_table(boxes, store, circuit.first_table[step] + moves[first, SHAPE], width)
-            cursor[_TABLE_MOVE], cursor[_BEGUN] = last, 0
+            cursor[TABLE_MOVE], cursor[BEGUN] = last, 0
         if store.used[0] == store.start[circuit.first_table[step]]:
             return DEAD_END
-        cursor[_STEP], cursor[_TABLE_MOVE] = step + 1, 0
+        cursor[STEP], cursor[TABLE_MOVE] = step + 1, 0
     return DONE
 
 
@@ -135,18 +145,8 @@ def _spell_out(
             else:
                 own[field] += weight * windows.tracks_least[WEIGHT + j]
                 own[field + 1] -= weight
-    _route(combiner.left_to, move[LEFT_MAP], move[LEFT_SLOTS], windows)
-    _route(combiner.right_to, move[RIGHT_MAP], move[RIGHT_SLOTS], windows)
-
-
-@inlined
-def _route(to: Ints, slot_map: int, slots: int, windows: Windows) -> None:
-    head, span = windows.head, 2 * windows.q
-    for field in range(head):
-        to[field] = field
-    for slot in range(slots):
-        for field in range(span):
-            to[head + slot * span + field] = head + nibble(slot_map, slot) * span + field
+    route(combiner.left_to, move[LEFT_MAP], move[LEFT_SLOTS], head, 2 * q)
+    route(combiner.right_to, move[RIGHT_MAP], move[RIGHT_SLOTS], head, 2 * q)
 
 
 @subroutine
@@ -164,32 +164,24 @@ def _combine(
     left, right = tables
     left_width, right_width = head + span * move[LEFT_SLOTS], head + span * move[RIGHT_SLOTS]
     partial, box = combiner.partial, combiner.box[: head + span * move[GROUPS]]
-    row, ahead = box[: head + span * move[SLOTS]], combiner.ahead[cursor[_STEP]]
+    row, ahead = box[: head + span * move[SLOTS]], combiner.ahead[cursor[STEP]]
     left_to, right_to = combiner.left_to[:left_width], combiner.right_to[:right_width]
-    for b in range(cursor[_RIGHT_ROW], store.rows[right]):
-        _add_row(partial[: len(box)], combiner.own, store, right, b, right_to)
-        for a in range(cursor[_LEFT_ROW], store.rows[left]):
+    for b in range(cursor[RIGHT_ROW], store.rows[right]):
+        theirs = store.cells[store.start[right] + b * right_width :]
+        add_fields(partial[: len(box)], combiner.own, theirs, right_to)
+        for a in range(cursor[LEFT_ROW], store.rows[left]):
             outcome = DONE if boxes.counters[WORK] < until else PAUSED
             if outcome == DONE:
                 boxes.counters[WORK] += 1
-                _add_row(box, partial, store, left, a, left_to)
+                add_fields(box, partial, store.cells[store.start[left] + a * left_width :], left_to)
                 if _settle(box, combiner) and _rest_fits(windows, row, ahead):
                     outcome = add_box(boxes, store, row, move[SLOTS], head)
             if outcome != DONE:
-                cursor[_RIGHT_ROW], cursor[_LEFT_ROW] = b, a
+                cursor[RIGHT_ROW], cursor[LEFT_ROW] = b, a
                 return outcome
-        cursor[_LEFT_ROW] = 0
-    cursor[_RIGHT_ROW] = 0
+        cursor[LEFT_ROW] = 0
+    cursor[RIGHT_ROW] = 0
     return DONE
-
-
-@inlined
-def _add_row(result: Ints, base: Ints, store: Store, table: int, row: int, to: Ints) -> None:
-    for field in range(len(result)):
-        result[field] = base[field]
-    cells = store.cells[store.start[table] + row * len(to) :]
-    for field in range(len(to)):
-        result[np.uint64(to[field])] += cells[field]
 
 
 @inlined

@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evenpart.budget import Budget
-from evenpart.exact.circuit import Circuit
+from evenpart.exact.circuit import SHAPE, Circuit, child_tables
+from evenpart.kernels.jit import inlined
 from evenpart.model.arrays import Ints
 
 # What a kernel that fills tables returns.
 DONE, DEAD_END, PAUSED, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS = range(6)
+# A cursor: where the next slice resumes. The two moves count from the rule's first.
+STEP, TABLE_MOVE, MOVE, RIGHT_ROW, LEFT_ROW, BEGUN = range(6)
 # Room for the empty step's row of zeros, whatever shape reads it.
 _ZERO_ROW = 1024
 
@@ -21,6 +24,32 @@ class Store(NamedTuple):
     start: Ints
     rows: Ints
     used: Ints  # one number: the cells that finished tables take
+
+
+def new_cursor() -> Ints:
+    return np.array([1, 0, 0, 0, 0, 0], np.int64)
+
+
+@inlined
+def survey_table(
+    circuit: Circuit, store: Store, step: int, moves: Ints, first: int
+) -> tuple[int, int]:
+    """Where the moves into one table end, and how many pairs of rows they combine."""
+    last, pairs = first, 0
+    while last < len(moves) and moves[last, SHAPE] == moves[first, SHAPE]:
+        left, right = child_tables(circuit, step, moves[last])
+        pairs += store.rows[left] * store.rows[right]
+        last += 1
+    return last, pairs
+
+
+@inlined
+def add_fields(result: Ints, base: Ints, row: Ints, to: Ints) -> None:
+    """`base`, plus each field of `row` at its place in `to`."""
+    for field in range(len(result)):
+        result[field] = base[field]
+    for field in range(len(to)):
+        result[np.uint64(to[field])] += row[field]
 
 
 class Memory:
@@ -50,6 +79,10 @@ class Memory:
             array.resize((len(array) + extra, *array.shape[1:]), refcheck=False)
         except MemoryError:
             raise self._budget.out_of_memory() from None
+
+    def release(self, *arrays: Ints) -> None:
+        """The caller is about to drop these."""
+        self._held -= sum(array.nbytes for array in arrays)
 
     def grow_cells(self, cells: Ints) -> None:
         # New cells are zeroed at once, so a large store grows in steps that take little time.

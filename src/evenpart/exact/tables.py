@@ -7,7 +7,15 @@ from evenpart.budget import Budget
 from evenpart.exact.boxes import WORK, new_boxes
 from evenpart.exact.circuit import Circuit
 from evenpart.exact.fill import fill, new_combiner
-from evenpart.exact.store import DEAD_END, DONE, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS, PAUSED, Memory
+from evenpart.exact.store import (
+    DEAD_END,
+    DONE,
+    NEEDS_CELLS,
+    NEEDS_INDEX,
+    NEEDS_LISTS,
+    PAUSED,
+    Memory,
+)
 from evenpart.exact.trace import new_tracer, trace
 from evenpart.exact.windows import OPEN, PARTS, make_windows
 from evenpart.model.problem import Plan, Problem
@@ -45,7 +53,7 @@ class Tables:
         self._memory = Memory(budget, circuit)
         self._windows = make_windows(problem, fewest, most, cut_at_most)
         self._store = self._memory.new_store(circuit, problem.q)
-        self._boxes = new_boxes(self._windows, self._memory)
+        self._boxes = new_boxes(self._windows, int(circuit.steps.kept.max()), self._memory)
         self._combiner = new_combiner(circuit, self._windows, self._memory)
 
     def fill(self) -> Generator[float, None, list[Outcome]]:
@@ -82,7 +90,9 @@ class Tables:
     def plan(self, parts: int, cut: int = OPEN) -> Plan:
         """A plan that an outcome promises."""
         tracer = new_tracer(self._circuit, self._windows, parts, cut)
-        while (outcome := trace(self._circuit, self._windows, self._store, tracer, SLICE)) == PAUSED:
+        while (
+            outcome := trace(self._circuit, self._windows, self._store, tracer, SLICE)
+        ) == PAUSED:
             self._budget.check_time()
         if outcome != DONE:
             raise AssertionError("the tables promised a plan that they do not hold")

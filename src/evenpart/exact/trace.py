@@ -23,6 +23,7 @@ from evenpart.exact.circuit import (
     child_tables,
     cut_by,
     forgotten_by,
+    moves_of,
     nibble,
 )
 from evenpart.exact.store import DONE, PAUSED, Store
@@ -82,8 +83,8 @@ def trace(circuit: Circuit, windows: Windows, store: Store, tracer: Tracer, work
     cursor[_WORK] = work
     while cursor[_DEPTH] > 0:
         top = tracer.waiting[cursor[_DEPTH] - 1]
-        step, rule = top[_STEP], circuit.rule[top[_STEP]]
-        moves = circuit.moves[circuit.rule_start[rule] : circuit.rule_start[rule + 1]]
+        step = top[_STEP]
+        moves = circuit.moves[moves_of(circuit, step)]
         if cursor[_MOVE] == len(moves):
             return STUCK
         move = moves[cursor[_MOVE]]
@@ -151,7 +152,9 @@ def _find_left_row(
 ) -> int:
     """A left row that, with the current right row, can keep all accounts in their windows."""
     owed, extra = tracer.owed, tracer.extra
-    right = store.cells[_locate(windows, store, tables[1], tracer.cursor[_RIGHT_ROW], move[LEFT_SLOTS + 1])]
+    right = store.cells[
+        _locate(windows, store, tables[1], tracer.cursor[_RIGHT_ROW], move[LEFT_SLOTS + 1])
+    ]
     touched = owed[0, : windows.head // 2 + move[GROUPS] * windows.q]
     for a in range(store.rows[tables[0]]):
         left = store.cells[_locate(windows, store, tables[0], a, move[LEFT_SLOTS])]
@@ -193,7 +196,9 @@ def _descend(
         slots = move[LEFT_SLOTS + side]
         for slot in range(slots):
             entry[_SLOT_PARTS + slot] = tracer.part_of[nibble(move[LEFT_MAP + side], slot)]
-        row = store.cells[_locate(windows, store, tables[side], cursor[_RIGHT_ROW] if side else a, slots)]
+        row = store.cells[
+            _locate(windows, store, tables[side], cursor[_RIGHT_ROW] if side else a, slots)
+        ]
         for at in range(len(row) // 2):
             account = tracer.owed[1 + side, at]
             short = tracer.low[_kind(windows, account)] - extra[account, 0]

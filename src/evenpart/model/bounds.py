@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
 from numbers import Integral, Real
 from typing import Any
 
@@ -107,4 +108,8 @@ def _around(
             f"The bound {number(percent)}% on {weight.name!r} is a share of total / parts, so it "
             f"needs a given number of parts. Give one, or a target: 50000+-{number(percent)}%."
         )
-    return max(Fraction(0), middle * (1 - percent / 100)), middle * (1 + percent / 100)
+    low, high = max(Fraction(0), middle * (1 - percent / 100)), middle * (1 + percent / 100)
+    # No total has more decimals than the weights, so these shorter ends mean the same.
+    scale = next(10**digits for digits in count() if 10**digits % weight.unit.denominator == 0)
+    short = Fraction(math.ceil(low * scale), scale), Fraction(math.floor(high * scale), scale)
+    return short if short[0] <= short[1] else (low, high)

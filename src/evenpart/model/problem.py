@@ -44,6 +44,11 @@ class Problem:
         """Their number, and each vertex's component."""
         return components_of(self.n, self.edges)
 
+    @cached_property
+    def two_sided(self) -> bool:
+        """Whether both a lower and an upper bound can bind."""
+        return bool((self.low > 0).any() and (self.high < self.total).any())
+
     def admits(self, plan: "Plan") -> bool:
         return bool(((plan.totals >= self.low) & (plan.totals <= self.high)).all())
 

@@ -4,7 +4,18 @@ from typing import NamedTuple
 
 from evenpart.kernels.jit import inlined, kernel
 from evenpart.search.flips import Border, enlist, try_flip
-from evenpart.search.state import BORDER, CUT, PARTS, VIOLATED, WORK, Aim, State, Terrain, miss, save
+from evenpart.search.state import (
+    BORDER,
+    CUT,
+    PARTS,
+    VIOLATED,
+    WORK,
+    Aim,
+    State,
+    Terrain,
+    miss,
+    save,
+)
 
 
 class Heat(NamedTuple):

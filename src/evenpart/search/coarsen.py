@@ -33,19 +33,28 @@ def coarsen(terrain: Terrain, size: Indices, heaviest: Ints, rng: np.random.Gene
     if n <= _SHUFFLED:
         rng.shuffle(order)
     first, following, sizes = np.empty((3, n), np.int32)
-    clusters = _Clusters(np.full(n, -1, np.int32), first, following, sizes, np.empty_like(terrain.weights))
+    clusters = _Clusters(
+        np.full(n, -1, np.int32), first, following, sizes, np.empty_like(terrain.weights)
+    )
     count = _match(terrain, size, heaviest, order, clusters)
     start, slot = np.zeros(count + 1, np.int32), np.full(count, -1, np.int32)
     coarse = Terrain(
-        start, np.empty_like(terrain.neighbours), np.empty_like(terrain.cost), clusters.weights[:count]
+        start,
+        np.empty_like(terrain.neighbours),
+        np.empty_like(terrain.cost),
+        clusters.weights[:count],
     )
     _contract(terrain, clusters, slot, coarse)
-    coarse = coarse._replace(neighbours=coarse.neighbours[: start[-1]], cost=coarse.cost[: start[-1]])
+    coarse = coarse._replace(
+        neighbours=coarse.neighbours[: start[-1]], cost=coarse.cost[: start[-1]]
+    )
     return Level(coarse, sizes[:count], clusters.of)
 
 
 @kernel
-def _match(terrain: Terrain, size: Indices, heaviest: Ints, order: Indices, clusters: _Clusters) -> int:
+def _match(
+    terrain: Terrain, size: Indices, heaviest: Ints, order: Indices, clusters: _Clusters
+) -> int:
     """A vertex with no free neighbour joins a neighbour's cluster, so that stars shrink too."""
     count = 0
     for vertex in order:
@@ -56,7 +65,9 @@ def _match(terrain: Terrain, size: Indices, heaviest: Ints, order: Indices, clus
             other = terrain.neighbours[at]
             taken = clusters.of[other]
             # Long shared borders and small partners make round clusters of even size.
-            appeal = (terrain.cost[at] + 0.01) ** 2 / (size[other] if taken < 0 else 1e3 * clusters.size[taken])
+            appeal = (terrain.cost[at] + 0.01) ** 2 / (
+                size[other] if taken < 0 else 1e3 * clusters.size[taken]
+            )
             if appeal > best:
                 theirs = terrain.weights[other] if taken < 0 else clusters.weights[taken]
                 fits = taken < 0 or terrain.start[vertex + 1] - terrain.start[vertex] <= 2

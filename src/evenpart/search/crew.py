@@ -52,7 +52,9 @@ class _Threads:
         self._camp, self._walkers, self._pool = camp, walkers, pool
 
     def round(self, orders: Orders) -> list[Haul]:
-        others = [self._pool.submit(self._camp.walk, slot, orders) for slot in range(1, self._walkers)]
+        others = [
+            self._pool.submit(self._camp.walk, slot, orders) for slot in range(1, self._walkers)
+        ]
         return [self._camp.walk(0, orders)] + [other.result() for other in others]
 
 

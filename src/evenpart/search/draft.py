@@ -1,7 +1,6 @@
 """A partition in the making: the Python side of the search kernels, in short slices."""
 
 from collections.abc import Generator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +12,7 @@ from evenpart.search.anneal import Heat, anneal
 from evenpart.search.flips import new_border
 from evenpart.search.repair import Style, repair
 from evenpart.search.resize import split
+from evenpart.search.settings import Schedule
 from evenpart.search.state import (
     BORDER,
     CUT,
@@ -30,24 +30,6 @@ _FIRST_SLICE = 50_000
 _LONGEST_SLICE = 2_000_000
 # What a call from Python costs, in units of effort.
 _CALL = 3000
-
-
-@dataclass(frozen=True)
-class Target:
-    """The number of parts and the windows that a draft works towards."""
-
-    parts: int
-    low: Ints
-    high: Ints
-    total: Ints
-
-
-def aim_at(target: Target, n: int, pull: float, charge: float, leeway: float = 0.0) -> Aim:
-    """Misses are measured in mean vertices. `leeway` widens the windows by that many."""
-    middle, vertex = target.total / target.parts, np.maximum(target.total, 1) / n
-    slack = np.maximum(vertex, np.minimum(middle - target.low, target.high - middle))
-    extra = (leeway * vertex).astype(np.int64)
-    return Aim(target.low - extra, target.high + extra, middle, 1 / vertex, pull / slack**2, charge)
 
 
 class Draft:
@@ -95,15 +77,28 @@ class Draft:
         """Work until the draft is valid or the effort is spent."""
         tally, size = self._state.tally, _FIRST_SLICE
         end = int(tally[WORK] + effort)
+        style = style._replace(
+            per_cut=style.per_cut / self._mean_edge,
+            wander_per_cut=style.wander_per_cut / self._mean_edge,
+        )
         while not self.valid and tally[WORK] < end:
             until = min(end, int(tally[WORK]) + size)
             repair(self.terrain, self._state, self.aim, style, self._border, self._region, until)
             size = min(_LONGEST_SLICE, size * 3 // 2)
             yield self._effort()
 
-    def anneal(self, heat: Heat, sweeps: int, record: int) -> Generator[float, None, Indices | None]:
+    def anneal(self, schedule: Schedule, record: int = 0) -> Generator[float, None, Indices | None]:
         """Returns the best valid labels on the way, if they cut less than `record`."""
-        state, best = self._state, record
+        state, best, sweeps = self._state, record, schedule.sweeps
+        cooling = (schedule.hot / schedule.cold) ** (1 / sweeps)
+        heat = Heat(
+            per_cut=1 / (schedule.hot * self._mean_edge),
+            per_strain=schedule.first_price / schedule.hot,
+            cooling=cooling,
+            tightening=cooling * (schedule.last_price / schedule.first_price) ** (1 / sweeps),
+            rise=schedule.rise,
+            fall=schedule.fall,
+        )
         while sweeps > 0 and self.cut > 0:
             border = int(state.tally[BORDER]) or len(state.label)
             now = min(sweeps, max(1, _LONGEST_SLICE // (15 * border)))
@@ -116,8 +111,15 @@ class Draft:
             yield self._effort()
         return state.saved.copy() if best < record else None
 
-    def relax(self) -> None:
+    def reprice(self, aim: Aim) -> None:
+        """Start afresh with other prices for the same windows."""
+        self.aim = aim
         self._state.pressure.fill(1.0)
+
+    @cached_property
+    def _mean_edge(self) -> float:
+        sample = self.terrain.cost[:: 1 + len(self.terrain.cost) // 10_000]
+        return float(sample.mean()) if sample.any() else 1.0
 
     @cached_property
     def _region(self) -> Region:

@@ -70,7 +70,11 @@ def try_flip(
         return False
     change = 0.0
     for j in range(len(aim.low)):
-        weight, giver, taker = terrain.weights[vertex, j], state.totals[source, j], state.totals[to, j]
+        weight, giver, taker = (
+            terrain.weights[vertex, j],
+            state.totals[source, j],
+            state.totals[to, j],
+        )
         change += strain(aim, j, giver - weight, state.pressure[source, j])
         change -= strain(aim, j, giver, state.pressure[source, j])
         change += strain(aim, j, taker + weight, state.pressure[to, j])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.kernels.chance import below, uniform
+from evenpart.kernels.chance import uniform
 from evenpart.kernels.jit import inlined, kernel, subroutine
 from evenpart.search.flips import Border, clear_border, enlist, try_flip
 from evenpart.search.state import (
@@ -93,7 +93,11 @@ def repair(
 
 @inlined
 def _price(state: State, aim: Aim, style: Style, pair: tuple[int, int]) -> float:
-    return strain_of(state, aim, pair[0]) + strain_of(state, aim, pair[1]) + style.per_cut * state.tally[CUT]
+    return (
+        strain_of(state, aim, pair[0])
+        + strain_of(state, aim, pair[1])
+        + style.per_cut * state.tally[CUT]
+    )
 
 
 @subroutine
@@ -135,7 +139,13 @@ def _recombine(
 
 @subroutine
 def _wander(
-    terrain: Terrain, state: State, aim: Aim, style: Style, border: Border, region: Region, pair: tuple[int, int]
+    terrain: Terrain,
+    state: State,
+    aim: Aim,
+    style: Style,
+    border: Border,
+    region: Region,
+    pair: tuple[int, int],
 ) -> None:
     """Let the border between two parts wander, and keep the best place that it passed."""
     for edge in range(region.counts[EDGES]):

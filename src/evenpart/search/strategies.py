@@ -1,92 +1,62 @@
-"""For each objective, an endless sequence of episodes. Each draws its own settings, since no one
-setting suits every graph."""
+"""For each objective, an endless sequence of episodes.
 
-import math
-from collections.abc import Generator
+Episodes vary their settings and their length, since no one setting suits every graph and the
+time to success has a heavy tail.
+"""
+
 from dataclasses import replace
 from itertools import count
 
-import numpy as np
-
 from evenpart.ledger import Engine
 from evenpart.model.problem import Plan
-from evenpart.search.draft import Draft, Target, aim_at
-from evenpart.search.repair import Style
+from evenpart.search import settings
 from evenpart.search.scout import Scout
-from evenpart.search.site import Drafting, Schedule
-from evenpart.search.state import Aim
+from evenpart.search.settings import Repair, Target
+from evenpart.search.site import Drafting
 
 # From this size on, a start through a coarsened graph pays even when borders do not matter.
 _LARGE = 8000
-C = dict(sweeps=300, hot=0.8, cold=0.2, p0=0.2, p1=2., rise=1.02, fall=0.99, pull=0.1, charge=0.01, fresh=0.5, rehot=0.5, coarse=0.3, per=10, rcut=0.02, reff=0.3, jit=0.3)
-M = dict(step=.47,rnd=.01,hot=.16,tree=.1,rise=.3,decay=.12,trees=2,ps=8.,pc=1.3,len=3.,rv=.28,temp=.07,pull=.05,cut=.01)
-F = dict(step=.35,rnd=.01,hot=.05,tree=.1,rise=.05,decay=.1,trees=1,ps=1.6,pc=1.2,len=8.,rv=.06,temp=.04,pull=.12,cut=.005)
-
-
-def _settings(scout: Scout, target: Target, k=None) -> tuple[Aim, Style]:
-    site = scout.site
-    if k is None:
-        k = M if site.problem.n < 12 * target.parts else F
-    problem = site.problem
-    sparse = len(problem.edges) < 1.25 * problem.n
-    style = Style(k['rnd'], k['hot'], k['rv'], 0.7 if sparse else k['tree'], int(k['trees']), k['rise'], k['decay'], k['temp'], k['cut'] / site.mean_cost, k['ps'], k['pc'] / site.mean_cost, k['len'])
-    return aim_at(target, problem.n, k['pull'], k['step']), style
-
-
-def _between(rng: np.random.Generator, low: float, high: float) -> float:
-    return low * (high / low) ** rng.random()
-
-
-def _fresh(scout: Scout, target: Target, aim: Aim) -> Drafting:
-    n = scout.site.problem.n
-    if n >= _LARGE and n >= 50 * target.parts:
-        return scout.site.compact(target, aim, 25)
-    return scout.site.ragged(target, aim)
-
-
-def _patience(scout: Scout, failures: int) -> float:
-    """Mostly short, now and then long (Luby's sequence), since time to success has a heavy tail."""
-    doublings = ((failures + 1) & -(failures + 1)).bit_length() - 1
-    return (100_000 + 15_000 * scout.site.problem.n) * 2**doublings
+X = dict(plain=0.2, plaincut=0.03, fresh=0.55)
 
 
 def find_any(scout: Scout) -> Engine:
     site, hint = scout.site, scout.orders.hint
     target = site.target(scout.orders.fewest)
     for failures in count():
-        aim, style = _settings(scout, target)
+        repair = _repair_for(scout, target, failures)
         if hint is not None and failures % 2 == 0:
-            draft = yield from site.resized(hint, target, aim)
+            draft = yield from site.resized(hint, target, repair.aim(target, site.problem.n))
         else:
-            draft = yield from _fresh(scout, target, aim)
+            draft = yield from _fresh(scout, target, repair, failures)
         if len(draft.totals) == target.parts:
-            yield from scout.repair(draft, style, _patience(scout, failures))
+            yield from scout.repair(draft, repair.style, _patience(scout, failures))
 
 
 def push_parts(scout: Scout) -> Engine:
     """Bisect towards the bound while that is easy, then go on one part at a time."""
-    site, rng = scout.site, scout.rng
+    site, rng, n = scout.site, scout.rng, scout.site.problem.n
     sign = 1 if scout.orders.objective == "max" else -1
-    stride, failures = site.problem.n, 0
+    stride, failures = n, 0
     while True:
         base, orders = scout.best, scout.orders
         if base is None:
             parts = _likely_count(scout, failures)
         else:
-            gap = (orders.most if sign > 0 else orders.fewest) * sign - base.parts * sign
+            gap = sign * ((orders.most if sign > 0 else orders.fewest) - base.parts)
             stride = min(stride, (gap + 1) // 2)
-            # A number of parts can be impossible while the next is not.
-            leap = failures > 2 and rng.random() < 0.2 and site.two_sided
+            # With bounds on both sides, one number of parts can be impossible and the next not.
+            leap = failures > 2 and site.problem.two_sided and rng.random() < 0.2
             parts = base.parts + sign * (int(rng.integers(1, min(gap, 4) + 1)) if leap else stride)
         target = site.target(parts)
-        aim, style = _settings(scout, target)
-        anew = failures % 4 == 3 and site.problem.n < 1000
+        repair = _repair_for(scout, target, failures)
+        anew = failures % 4 == 3 and parts < 100
         if base is None or anew or 4 * abs(parts - base.parts) > base.parts:
-            draft = yield from _fresh(scout, target, aim)
+            draft = yield from _fresh(scout, target, repair, failures)
         else:
-            draft = yield from site.resized(base, target, aim)
+            draft = yield from site.resized(base, target, repair.aim(target, n))
         hurried = base is not None and stride > 1
-        yield from scout.repair(draft, style, _patience(scout, failures) / (10 if hurried else 1))
+        patience = _patience(scout, failures) / (10 if hurried else 1)
+        yield from scout.repair(draft, repair.style, patience)
         if scout.best is not None and (base is None or scout.best.parts != base.parts):
             failures = 0
         elif hurried:
@@ -95,39 +65,47 @@ def push_parts(scout: Scout) -> Engine:
             failures += 1
 
 
-def _likely_count(scout: Scout, failures: int) -> int:
-    """First the number of parts that leaves most slack on both sides, then others around it."""
-    fewest, most = scout.orders.fewest, scout.orders.most
-    place = scout.rng.triangular(0, 0.5, 1) if failures else 0.5
-    return round(fewest * (most / fewest) ** place)
-
-
 def shorten_cut(scout: Scout) -> Engine:
-    site, rng = scout.site, scout.rng
-    n, target = site.problem.n, site.target(scout.orders.fewest)
+    """Anneal the best plan or a new one, and repair an invalid end that looks promising."""
+    site, rng, n = scout.site, scout.rng, scout.site.problem.n
+    target = site.target(scout.orders.fewest)
+
+    def about(value: float) -> float:
+        return value * rng.lognormal(0, 0.3)
+
     for episode in count():
         assert scout.best is not None
-        k = {name: value * math.exp(C['jit'] * rng.normal()) for name, value in C.items()}
-        aim = aim_at(target, n, k['pull'], k['charge'])
-        hot = k['hot']
-        sweeps = k['sweeps'] * min(1.0, 0.2 + episode / 4)
-        if episode == 0 or rng.random() > C['fresh']:
+        aim, usual = target.aim(n, about(0.02), about(0.025)), settings.SHORTENING
+        repair = _repair_for(scout, target, episode)
+        style = repair.style._replace(per_cut=about(0.035))
+        hot = 0.7 * usual.hot
+        if episode % 4 == 0 or (episode > 1 and rng.random() > 0.7):
             draft = site.draft(scout.best.labels, target, aim)
-            hot = k['rehot']
-        elif n >= 20 * target.parts and (n >= _LARGE or rng.random() < C['coarse']):
-            draft = yield from site.compact(target, aim, k['per'] + 2)
-            hot = k['rehot']
+        elif n < 20 * target.parts and rng.random() < X["plain"]:
+            # Where valid plans are rare, annealing seldom ends on one.
+            draft = yield from site.ragged(target, repair.aim(target, n))
+            yield from scout.repair(
+                draft, style._replace(per_cut=about(X["plaincut"])), _patience(scout, 0) / 3
+            )
+            continue
+        elif n >= 20 * target.parts and (n >= _LARGE or rng.random() < 0.65):
+            draft = yield from site.compact(target, aim, 2 + about(12))
         else:
-            draft = yield from site.ragged(target, aim)
-        schedule = Schedule(int(sweeps) + 2, hot, k['cold'], k['p0'], k['p1'], 1 + (C['rise'] - 1), C['fall'])
-        found = yield from draft.anneal(schedule.heat(site.terrain), schedule.sweeps, scout.best.cut + 1)
+            draft, hot = (yield from site.ragged(target, aim)), usual.hot
+        length = about(usual.sweeps) * min(1, 0.2 + episode / 4) * _luby(episode // 8) ** 0.5
+        schedule = settings.Schedule(
+            int(length) + 2,
+            about(hot),
+            about(usual.cold),
+            about(usual.first_price),
+            about(usual.last_price),
+        )
+        found = yield from draft.anneal(schedule, scout.best.cut + 1)
         if found is not None:
             scout.offer(found)
         elif not draft.valid and draft.cut < scout.best.cut:
-            draft.relax()
-            aim, style = _settings(scout, target, {**F, 'cut': k['rcut']})
-            draft.aim = aim
-            yield from scout.repair(draft, style, k['reff'] * draft.effort)
+            draft.reprice(repair.aim(target, n))
+            yield from scout.repair(draft, style, about(0.25) * draft.effort)
 
 
 def even_out(scout: Scout) -> Engine:
@@ -138,17 +116,53 @@ def even_out(scout: Scout) -> Engine:
         best = scout.best
         assert best is not None
         spread = max(int(scout.orders.floor), min(best.spread - 1, int(best.spread * shrink)))
-        narrow = _narrowed(scout, target, best, spread)
-        aim, style = _settings(scout, narrow, F)
+        narrow, repair = (
+            _narrowed(scout, target, best, spread),
+            _repair_for(scout, target, failures),
+        )
         if failures % 3 == 2:
-            draft = yield from _fresh(scout, narrow, aim)
+            draft = yield from _fresh(scout, narrow, repair, failures)
         else:
-            draft = site.draft(best.labels, narrow, aim)
-        yield from scout.repair(draft, style, _patience(scout, failures))
+            draft = site.draft(best.labels, narrow, repair.aim(narrow, site.problem.n))
+        yield from scout.repair(draft, repair.style, _patience(scout, failures))
         if scout.score < best.spread:
             failures = 0
         else:
             failures, shrink = failures + 1, float(rng.choice([0.3, 0.7, 1.0]))
+
+
+def _repair_for(scout: Scout, target: Target, failures: int) -> Repair:
+    problem = scout.site.problem
+    many = problem.n < 12 * target.parts and not problem.two_sided
+    if failures > 0 and scout.rng.random() < 0.25:
+        many = not many
+    repair = settings.MANY_PARTS if many else settings.FEW_PARTS
+    if len(problem.edges) < 1.25 * problem.n:  # in a near-tree, few single vertices can move
+        return replace(repair, style=repair.style._replace(tree_share=0.7))
+    return repair
+
+
+def _fresh(scout: Scout, target: Target, repair: Repair, failures: int) -> Drafting:
+    site, n = scout.site, scout.site.problem.n
+    if n >= 50 * target.parts and (n >= _LARGE or failures % 2 == 1):
+        return site.compact(target, repair.aim(target, n), 25)
+    return site.ragged(target, repair.aim(target, n))
+
+
+def _luby(index: int) -> int:
+    """1, 2, 1, 4, 1, 2, 1, 8, ...: mostly short, now and then long."""
+    return (index + 1) & -(index + 1)
+
+
+def _patience(scout: Scout, failures: int) -> float:
+    return (100_000 + 15_000 * scout.site.problem.n) * _luby(failures)
+
+
+def _likely_count(scout: Scout, failures: int) -> int:
+    """First the number of parts that leaves most slack on both sides, then others around it."""
+    fewest, most = scout.orders.fewest, scout.orders.most
+    place = scout.rng.triangular(0, 0.5, 1) if failures else 0.5
+    return round(fewest * (most / fewest) ** place)
 
 
 def _narrowed(scout: Scout, target: Target, best: Plan, spread: int) -> Target:

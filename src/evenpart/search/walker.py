@@ -25,7 +25,9 @@ _STRATEGIES: dict[str, Callable[[Scout], Engine]] = {
 
 class Walker:
     def __init__(self, problem: Problem, costs: Ints, orders: Orders, seed: list[int]) -> None:
-        if not (np.array_equal(orders.low, problem.low) and np.array_equal(orders.high, problem.high)):
+        if not (
+            np.array_equal(orders.low, problem.low) and np.array_equal(orders.high, problem.high)
+        ):
             problem = replace(problem, low=orders.low, high=orders.high)
         site = Site(problem, costs, orders.objective != "spread", np.random.default_rng(seed))
         self.question = orders.question

@@ -26,7 +26,9 @@ class _Said:
     def __init__(self, terms: Terms, j: int) -> None:
         self.bound = terms.bounds[j]
         self.name, self.show = self.bound.weight.name, self.bound.weight.show
-        self.low, self.high = (number(end or Fraction(0)) for end in (self.bound.low, self.bound.high))
+        self.low, self.high = (
+            number(end or Fraction(0)) for end in (self.bound.low, self.bound.high)
+        )
 
 
 def heavy_vertices(terms: Terms, j: int) -> NoPlan:
@@ -54,7 +56,9 @@ def heavy_gate(terms: Terms, j: int, gate: int, pocket: Indices) -> NoPlan:
     )
 
 
-def light_components(terms: Terms, j: int, component: Indices, totals: Ints, walled: bool) -> NoPlan:
+def light_components(
+    terms: Terms, j: int, component: Indices, totals: Ints, walled: bool
+) -> NoPlan:
     """`walled`: the components are cut off by neighbours too heavy to join, not by water."""
     said = _Said(terms, j)
     light = np.flatnonzero(totals < terms.problem.low[j])
@@ -131,6 +135,27 @@ def wrong_count(terms: Terms, parts: int, fewest: int, most: int, capacity: Capa
         if needed < problem.low[j]:
             remedy += f", or lower that bound to {said.show(needed)}"
     return NoPlan(f"No plan has {counted(parts, 'part')}: {cause}; {remedy}.")
+
+
+def homeless_vertex(terms: Terms, vertex: int, nearest: tuple[int, ...]) -> NoPlan:
+    """`nearest` has the totals of the connected set around the vertex that misses the least."""
+    problem, name = terms.problem, terms.name_of(vertex)
+    missed = [
+        f"{_Said(terms, j).name} {_Said(terms, j).show(total)}"
+        for j, total in enumerate(nearest)
+        if not problem.low[j] <= total <= problem.high[j]
+    ]
+    if missed:
+        why = (
+            f"no connected set of units around it is within the bounds; the nearest has "
+            f"{listing(missed)}, so widen the bounds to take that in"
+        )
+    else:
+        why = (
+            "each connected set of units around it that is within the bounds leaves a remainder "
+            "that the other parts cannot fill; widen a bound, or change the number of parts"
+        )
+    return NoPlan(f"No part can hold {name}: {why}.", terms.ids_of([vertex]))
 
 
 def empty_window(terms: Terms, j: int) -> NoPlan:

@@ -57,7 +57,9 @@ class _Counts:
         rival.share = 0.5 if choice.narrow else 4.0
         if choice.method is not None:
             ends = min(self._open), max(self._open)
-            self._feasible.update((yield from all_counts(run.problem, choice.method, run.budget, *ends)))
+            self._feasible.update(
+                (yield from all_counts(run.problem, choice.method, run.budget, *ends))
+            )
             self._open.clear()
 
     def _one_by_one(self) -> Engine:

@@ -34,7 +34,9 @@ class Findings:
     @property
     def _deciding(self) -> Ledger | None:
         """The first objective that is not proved best, or else the last."""
-        return self.minimized if self.minimized and self.parts and self.parts.settled else self.parts
+        return (
+            self.minimized if self.minimized and self.parts and self.parts.settled else self.parts
+        )
 
     @property
     def status(self) -> Status:
@@ -100,13 +102,20 @@ class Findings:
         if ledger.objective == "any":
             return f"{found}, each connected and within its bounds."
         if ledger.objective in ("min", "max"):
-            word, limit = "fewer" if ledger.objective == "min" else "more", number(abs(int(ledger.floor)))
+            word, limit = (
+                "fewer" if ledger.objective == "min" else "more",
+                number(abs(int(ledger.floor))),
+            )
             claim = f"no plan has {word}" + ("" if ledger.settled else f" than {limit}")
         else:
             limit = self._scale(ledger).show(int(ledger.floor))
             extreme = {"min": "fewer parts or ", "max": "more parts or "}
             rival = extreme.get(self.parts.objective, "") if self.parts else ""
-            measure = f"a smaller {ledger.objective}" if ledger.settled else f"a {ledger.objective} below {limit}"
+            measure = (
+                f"a smaller {ledger.objective}"
+                if ledger.settled
+                else f"a {ledger.objective} below {limit}"
+            )
             claim = f"no plan has {rival}{f'as many with {measure}' if rival else measure}"
         if ledger.settled:
             return f"{found}; {claim}, as proved by {ledger.proof}."

@@ -50,5 +50,7 @@ class Options:
 
 def whole_number(what: str, value: Any, least: int, others: str = "") -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{what} must be a whole number of {least} or more{others}, not {value!r}.")
+        raise InputError(
+            f"{what} must be a whole number of {least} or more{others}, not {value!r}."
+        )
     return int(value)

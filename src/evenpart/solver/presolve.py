@@ -65,7 +65,9 @@ def _capacity(terms: Terms, problem: Problem, walled: bool) -> Capacity:
             raise causes.empty_window(terms, j)
     fewest, most = capacity.overall()
     if (fewest > most).any():
-        raise causes.no_count_fits(terms, capacity, component, int(np.argmax(fewest > most)), walled)
+        raise causes.no_count_fits(
+            terms, capacity, component, int(np.argmax(fewest > most)), walled
+        )
     return capacity
 
 

@@ -14,6 +14,7 @@ from evenpart.ledger import SECOND, Engine, Ledger
 from evenpart.model.problem import Plan
 from evenpart.solver.options import Options
 from evenpart.solver.presolve import tight_count_range
+from evenpart.solver.probing import probe_heavy_vertices
 from evenpart.solver.schedule import Turn, capped, interleave
 from evenpart.solver.terms import Terms
 
@@ -101,22 +102,24 @@ class Run(ExitStack):
             return [presolve, tables]
         # The search goes first: most runs end there, and nothing else need be loaded.
         presolve.wait = 0.02 * SECOND + 300 * n
+        probing = Turn("listing parts", self._probing(ledger), 0.2, presolve.wait)
         if method == "search":
-            return [search, presolve]
+            return [search, presolve, probing]
         cp_sat = Turn("running CP-SAT", self._cp_sat(ledger))
         if method == "cp-sat":
             search.engine, cp_sat.wait = capped(search.engine, 2 * presolve.wait), math.inf
             return [search, presolve, cp_sat]
         tables.share, tables.wait = 0.25, 2 * presolve.wait
         cp_sat.share, cp_sat.wait = 0.3, SECOND
-        carving = Turn("listing parts", self._carving(ledger), 0.25, 3 * presolve.wait)
-        return [search, presolve, tables, carving, cp_sat]
+        return [search, presolve, probing, tables, cp_sat]
 
     def _offer_trivial_plans(self, ledger: Ledger) -> None:
         problem = self.problem
         for parts, labels in (problem.components, (problem.n, None)):
             if ledger.fewest <= parts <= ledger.most:
-                plan = Plan.of(problem, np.arange(parts, dtype=np.int32) if labels is None else labels)
+                plan = Plan.of(
+                    problem, np.arange(parts, dtype=np.int32) if labels is None else labels
+                )
                 if problem.admits(plan):
                     ledger.offer(plan, "presolve")
 
@@ -140,8 +143,10 @@ class Run(ExitStack):
         finally:
             self._proof_in_sight = False
 
-    def _carving(self, ledger: Ledger) -> Engine:
-        yield 0.0
+    def _probing(self, ledger: Ledger) -> Engine:
+        probes = probe_heavy_vertices(self.terms, ledger.fewest, ledger.most, self.budget)
+        while ledger.best is None and (effort := next(probes, None)) is not None:
+            yield effort
 
     def _cp_sat(self, ledger: Ledger) -> Engine:
         alone = self.options.method == "cp-sat"

@@ -1,0 +1,1 @@
+"""Count, list and sample plans, on the decompositions and storage of the exact tables."""

@@ -1,0 +1,93 @@
+"""What a draft works towards, and the search's tuned numbers.
+
+The numbers were fitted by the cross-entropy method on census maps and utility networks. They are
+in units of one mean vertex and one mean edge, so that they carry over to other graphs.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from evenpart.model.arrays import Ints
+from evenpart.search.repair import Style
+from evenpart.search.state import Aim
+
+
+@dataclass(frozen=True)
+class Target:
+    parts: int
+    low: Ints
+    high: Ints
+    total: Ints
+
+    def aim(self, n: int, pull: float, charge: float, leeway: float = 0.0) -> Aim:
+        """Price misses on a graph of n vertices. `leeway` widens the windows, in mean vertices."""
+        middle, vertex = self.total / self.parts, np.maximum(self.total, 1) / n
+        slack = np.maximum(vertex, np.minimum(middle - self.low, self.high - middle))
+        extra = (leeway * vertex).astype(np.int64)
+        return Aim(self.low - extra, self.high + extra, middle, 1 / vertex, pull / slack**2, charge)
+
+
+@dataclass(frozen=True)
+class Repair:
+    style: Style
+    pull: float
+    charge: float
+
+    def aim(self, target: Target, n: int) -> Aim:
+        return target.aim(n, self.pull, self.charge)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """An annealing run: its temperatures, and its prices for a miss of one mean vertex."""
+
+    sweeps: int
+    hot: float
+    cold: float
+    first_price: float
+    last_price: float
+    rise: float = 1.011  # of the pressure on a total outside its window, for each sweep
+    fall: float = 0.988
+
+
+FEW_PARTS = Repair(
+    Style(
+        roam=0.01,
+        roam_if_pressed=0.05,
+        roam_per_violation=0.06,
+        tree_share=0.1,
+        trees=1,
+        rise=0.05,
+        decay=0.1,
+        temperature=0.04,
+        per_cut=0.005,
+        wander_per_strain=1.6,
+        wander_per_cut=1.2,
+        wander_sweeps=8.0,
+    ),
+    pull=0.12,
+    charge=0.35,
+)
+# For parts of a few vertices each, where a surplus must be gathered from far away.
+MANY_PARTS = Repair(
+    Style(
+        roam=0.0015,
+        roam_if_pressed=0.07,
+        roam_per_violation=0.05,
+        tree_share=0.07,
+        trees=2,
+        rise=0.09,
+        decay=0.23,
+        temperature=0.08,
+        per_cut=0.008,
+        wander_per_strain=5.5,
+        wander_per_cut=0.5,
+        wander_sweeps=4.0,
+    ),
+    pull=0.012,
+    charge=0.6,
+)
+COARSEST = Schedule(300, hot=0.6, cold=0.15, first_price=0.1, last_price=1.0, rise=1.05, fall=0.95)
+REFINING = Schedule(30, hot=0.6, cold=0.15, first_price=0.1, last_price=1.0, rise=1.05, fall=0.95)
+SHORTENING = Schedule(150, hot=0.95, cold=0.2, first_price=0.15, last_price=1.0)

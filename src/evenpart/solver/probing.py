@@ -1,0 +1,113 @@
+"""Prove that no part can hold some vertex, by listing the connected sets around it.
+
+Heavy vertices leave little room, so the list is often short. A set is no use either if it leaves
+a remainder that the other parts cannot fill.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+from itertools import count
+from operator import add
+
+import numpy as np
+
+from evenpart.budget import Budget
+from evenpart.decompose.tree import neighbour_sets
+from evenpart.ledger import Engine
+from evenpart.model.arrays import components_of, sum_by
+from evenpart.solver import causes
+from evenpart.solver.terms import Terms
+
+_SUSPECTS = 40
+_LARGEST_GRAPH = 20_000
+_EFFORT_PER_SET = 400
+_EFFORT_PER_REMAINDER = 30_000
+
+Totals = tuple[int, ...]
+
+
+def probe_heavy_vertices(terms: Terms, fewest: int, most: int, budget: Budget) -> Engine:
+    """Raises `NoPlan` on success; ends once each of the heaviest vertices has a possible part."""
+    problem = terms.problem
+    if problem.n > _LARGEST_GRAPH:
+        return
+    share = (problem.weights / np.maximum(problem.high, 1)).max(axis=1)
+    prober = _Prober(terms, fewest, most)
+    probes = [prober.probe(vertex) for vertex in np.argsort(-share)[:_SUSPECTS].tolist()]
+    yield 300.0 * problem.n
+    while probes:
+        for probe in list(probes):
+            budget.check_time()
+            effort = next(probe, None)
+            if effort is None:
+                probes.remove(probe)
+            yield effort or _EFFORT_PER_REMAINDER
+
+
+class _Prober:
+    def __init__(self, terms: Terms, fewest: int, most: int) -> None:
+        self._terms, self._problem = terms, terms.problem
+        self._fewest, self._most = fewest, most
+        self._around = neighbour_sets(self._problem.adjacency)
+        self._weights = [tuple(row) for row in self._problem.weights.tolist()]
+        self._windows = list(
+            zip(self._problem.low.tolist(), self._problem.high.tolist(), strict=True)
+        )
+
+    def probe(self, vertex: int) -> Generator[float, None, None]:
+        nearest, least_miss, effort = self._weights[vertex], math.inf, 0.0
+        for members, totals in self._sets_holding(vertex):
+            effort += _EFFORT_PER_SET
+            miss = self._miss(totals)
+            if miss == 0:
+                if self._remainder_fits(members):
+                    return
+                effort += _EFFORT_PER_REMAINDER + 10 * self._problem.n
+            if miss < least_miss:
+                nearest, least_miss = totals, miss
+            if effort > 200_000:
+                yield effort
+                effort = 0.0
+        raise causes.homeless_vertex(self._terms, vertex, nearest)
+
+    def _miss(self, totals: Totals) -> float:
+        return max(
+            max((low - total) / max(low, 1), (total - high) / max(high, 1), 0.0)
+            for total, (low, high) in zip(totals, self._windows, strict=True)
+        )
+
+    def _sets_holding(self, vertex: int) -> Iterator[tuple[list[int], Totals]]:
+        """Each connected set once. One that passes an upper bound is listed but not extended."""
+        members: list[int] = []
+        seen = {vertex}  # members, and vertices offered to this set or to one that it extends
+        stack: list[tuple[Totals, list[int], Iterator[int], set[int]]] = [
+            ((0,) * self._problem.q, [vertex], count(), set())
+        ]
+        while stack:
+            totals, offered, turns, fresh = stack[-1]
+            at = next(turns)
+            if at == len(offered):
+                stack.pop()
+                seen -= fresh
+                continue
+            members[len(stack) - 1 :] = [offered[at]]
+            grown = tuple(map(add, totals, self._weights[offered[at]]))
+            yield members, grown
+            if all(total <= high for total, (_, high) in zip(grown, self._windows, strict=True)):
+                fresh = self._around[offered[at]] - seen
+                seen |= fresh
+                stack.append((grown, offered[at + 1 :] + sorted(fresh), count(), fresh))
+
+    def _remainder_fits(self, members: list[int]) -> bool:
+        problem = self._problem
+        free = np.ones(problem.n, np.bool_)
+        free[members] = False
+        pieces, piece = components_of(problem.n, problem.edges[free[problem.edges].all(axis=1)])
+        sizes = np.bincount(piece[free], minlength=pieces)
+        totals = sum_by(piece, problem.weights, pieces)[sizes > 0]
+        sizes = sizes[sizes > 0, None]
+        fewest = np.maximum(-(-totals // np.maximum(problem.high, 1)), 1).max(axis=1)
+        most = np.where(problem.low > 0, totals // np.maximum(problem.low, 1), sizes).min(axis=1)
+        return bool(
+            (fewest <= most).all() and fewest.sum() < self._most and most.sum() >= self._fewest - 1
+        )

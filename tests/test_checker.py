@@ -1,0 +1,58 @@
+import random
+
+import pytest
+from brute_force import as_sets, path, random_case
+
+import evenpart
+
+GRAPH = path([1, 2, 3, 4], list("wxyz"))
+
+
+def violations(bounds, plan, **options):
+    verdict = evenpart.check(GRAPH, bounds, plan, **options)
+    assert bool(verdict) == (not verdict.violations)
+    return [(violation.kind, violation.part) for violation in verdict]
+
+
+def test_a_valid_plan_may_name_its_parts_freely():
+    assert violations({"a": (3, 7)}, {"w": "north", "x": "north", "y": 7, "z": 7}) == []
+    assert violations({"a": "40%"}, [0, 0, 1, 1]) == []
+
+
+@pytest.mark.parametrize(
+    ("bound", "plan", "expected"),
+    [
+        ((4, 7), [1, 1, 2, 2], [("below", 1)]),
+        ((3, 6), [1, 1, 2, 2], [("above", 2)]),
+        ("39%", [1, 1, 2, 2], [("below", 1), ("above", 2)]),
+        ((5, 5), [1, 2, 2, 1], [("disconnected", 1)]),
+        ((0, 9), {"w": 1, "x": 1, "y": 1}, [("unassigned", None)]),
+        ((0, 9), {"w": 1, "x": 1, "y": 1, "z": float("nan")}, [("unassigned", None)]),
+        ((0, 10), dict.fromkeys("wxyzv", 1), [("unknown-id", None)]),
+        ((0, 9), {}, [("unassigned", None)]),
+    ],
+)
+def test_each_kind_of_broken_plan(bound, plan, expected):
+    assert violations({"a": bound}, plan) == expected
+
+
+def test_a_split_group():
+    graph = evenpart.Graph.from_edges([(0, 1), (1, 2)], {"town": [7, 7, 8]})
+    verdict = evenpart.check(graph, {"@count": (1, 2)}, [1, 2, 2], keep_together="town")
+    assert str(verdict) == "town 7 is split among parts 1 and 2."
+
+
+def test_messages_use_the_users_ids_and_units():
+    verdict = evenpart.check(GRAPH, {"a": (5.5, None)}, [1, 2, 2, 1])
+    assert "Part 1 is not connected" in str(verdict)
+    assert "Part 2 has a 5, below the lower bound 5.5." in str(verdict)
+
+
+def test_the_checker_agrees_with_brute_force():
+    for seed in range(150):
+        case, rng = random_case(seed, largest=6), random.Random(seed)
+        for _ in range(10):
+            plan = {vertex: rng.randint(1, 3) for vertex in range(case.n)}
+            assert bool(evenpart.check(case.graph, case.bounds, plan)) == (
+                as_sets(plan) in case.plans
+            )
