@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from evenpart.errors import InputError, LimitReached
 
 if TYPE_CHECKING:
-    from evenpart.api import check, count_plans, feasible_counts, solve
+    from evenpart.api import all_plans, check, count_plans, feasible_counts, sample_plans, solve
     from evenpart.io import read
     from evenpart.model.graph import Graph
     from evenpart.model.status import Status
@@ -20,10 +20,12 @@ _HOMES = {
     "Graph": "evenpart.model.graph",
     "Result": "evenpart.result",
     "Status": "evenpart.model.status",
+    "all_plans": "evenpart.api",
     "check": "evenpart.api",
     "count_plans": "evenpart.api",
     "feasible_counts": "evenpart.api",
     "read": "evenpart.io",
+    "sample_plans": "evenpart.api",
     "solve": "evenpart.api",
 }
 
@@ -33,10 +35,12 @@ __all__ = [
     "LimitReached",
     "Result",
     "Status",
+    "all_plans",
     "check",
     "count_plans",
     "feasible_counts",
     "read",
+    "sample_plans",
     "solve",
 ]
 

@@ -1,6 +1,6 @@
 """The public calls: read, solve, check, and hand back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -15,7 +15,7 @@ from evenpart.model.progress import Progress
 from evenpart.result import Result
 from evenpart.solver.census import Plans
 from evenpart.solver.feasible import feasible_counts_of
-from evenpart.solver.options import DEFAULT_SECONDS, Options, whole_number
+from evenpart.solver.options import Options, whole_number
 from evenpart.solver.solving import solve_terms
 from evenpart.solver.terms import make_terms
 
@@ -44,7 +44,7 @@ def solve(
     Every plan returned has passed `check`. docs/python.md describes each argument.
     """
     graph = as_graph(graph)
-    budget = _budget(time_limit, memory_limit)
+    budget = Budget(time_limit, memory_limit)
     if not (isinstance(parts, str) and parts in ("min", "max")):
         parts = whole_number("The number of parts", parts, 1, ", 'min' or 'max'")
     options = Options(
@@ -103,7 +103,7 @@ def feasible_counts(
     Raises `LimitReached` if time or memory runs out first.
     """
     graph = as_graph(graph)
-    budget = _budget(time_limit, memory_limit)
+    budget = Budget(time_limit, memory_limit)
     terms = make_terms(graph, resolve_bounds(graph, bounds, None), keep_together=keep_together)
     return feasible_counts_of(terms, Options(), budget)
 
@@ -122,20 +122,39 @@ def count_plans(
     A plan is a set of vertex sets. Raises `LimitReached` if time or memory runs out first.
     """
     graph = as_graph(graph)
-    return _plans(graph, bounds, parts, _budget(time_limit, memory_limit), keep_together).total
+    return Plans(graph, bounds, parts, Budget(time_limit, memory_limit), keep_together).total
 
 
-def _plans(
-    graph: Graph, bounds: BoundSpecs, parts: int | None, budget: Budget, keep_together: str | None
-) -> Plans:
-    if parts is not None:
-        parts = whole_number("The number of parts", parts, 1)
-    terms = make_terms(graph, resolve_bounds(graph, bounds, parts), keep_together=keep_together)
-    return Plans(terms, parts, budget)
+def all_plans(
+    graph: Any,
+    bounds: BoundSpecs,
+    parts: int | None = None,
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+    keep_together: str | None = None,
+) -> Iterator[Mapping[Hashable, int]]:
+    """Each plan once, lazily, as a mapping from id to part. The plans are counted first."""
+    graph = as_graph(graph)
+    return Plans(graph, bounds, parts, Budget(time_limit, memory_limit), keep_together).listing()
 
 
-def _budget(time_limit: float | None, memory_limit: int | str | None) -> Budget:
-    return Budget(DEFAULT_SECONDS if time_limit is None else time_limit, memory_limit)
+def sample_plans(
+    graph: Any,
+    bounds: BoundSpecs,
+    parts: int | None = None,
+    size: int = 1,
+    seed: int = 0,
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+    keep_together: str | None = None,
+) -> Sequence[Mapping[Hashable, int]]:
+    """`size` independent, exactly uniform plans, or none if there is no plan."""
+    size, seed = whole_number("The size", size, 0), whole_number("The seed", seed, 0)
+    graph = as_graph(graph)
+    plans = Plans(graph, bounds, parts, Budget(time_limit, memory_limit), keep_together)
+    return plans.sample(size, seed)
 
 
 def _order(

@@ -1,6 +1,5 @@
 """The time and memory that a call may use."""
 
-import math
 import re
 from contextlib import suppress
 from numbers import Real
@@ -9,6 +8,9 @@ from pathlib import Path
 from evenpart.clock import CLOCK
 from evenpart.errors import InputError, LimitReached
 from evenpart.model.wording import number
+
+# Without a time limit, a call stops by itself after this many seconds at the latest.
+DEFAULT_SECONDS = 60.0
 
 _SIZE = re.compile(r"(\d+\.?\d*)\s*([KMGT]?)(?:i?B)?", re.IGNORECASE)
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -24,9 +26,12 @@ class Budget:
     def __init__(self, time_limit: float | None, memory_limit: int | str | None = None) -> None:
         if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
             raise InputError(f"The time limit must be a number of seconds above 0: {time_limit!r}.")
-        self.time_limit = math.inf if time_limit is None else float(time_limit)
+        self.time_limit = DEFAULT_SECONDS if time_limit is None else float(time_limit)
         self.memory = _default_memory() if memory_limit is None else _bytes(memory_limit)
         self.interrupted = False
+        self._start = CLOCK.now()
+
+    def restart(self) -> None:
         self._start = CLOCK.now()
 
     @property

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from evenpart.errors import InputError
-from evenpart.model.arrays import Ints
+from evenpart.model.arrays import Indices, Ints
 from evenpart.model.assignment import Assignment
 from evenpart.model.bounds import Bound, BoundSpecs, resolve_bounds
 from evenpart.model.graph import Graph
@@ -61,6 +61,34 @@ def check_plan(
     return Verdict(len(names), tuple(violations))
 
 
+def all_valid(
+    graph: Graph, bounds: Sequence[Bound], plans: list[Assignment], keep_together: str | None
+) -> bool:
+    """Judge many plans at once, as one plan of as many copies of the graph."""
+    numbers, n = np.stack([plan.numbers for plan in plans]).astype(np.int64), len(graph)
+    parts = numbers.max(axis=1)
+    label = (numbers + (np.cumsum(parts) - parts - 1)[:, None]).ravel()
+    edges = (graph.edges + n * np.arange(len(plans))[:, None, None]).reshape(-1, 2)
+    names = range(parts.sum())
+    if _pieces(edges, label)[0] != len(names):
+        return False
+    if any(_out_of_bounds(bound, names, label, len(plans)) for bound in bounds):
+        return False
+    return keep_together is None or not any(
+        _split_groups(graph, keep_together, names, row) for row in numbers - 1
+    )
+
+
+def _pieces(edges: Indices | Ints, label: Ints) -> tuple[int, Indices]:
+    """The connected pieces that remain when the edges between parts are cut."""
+    tails, heads = edges[:, 0], edges[:, 1]
+    inside = label[tails] == label[heads]
+    links = csr_array(
+        (np.ones(int(inside.sum())), (tails[inside], heads[inside])), shape=(len(label),) * 2
+    )
+    return connected_components(links, directed=False)
+
+
 def _labels(graph: Graph, assignment: Any) -> tuple[Sequence[Hashable], Ints, list[Violation]]:
     """The parts' names, and each vertex's place among them (-1 if it has no part)."""
     if isinstance(assignment, Assignment) and assignment.graph is graph:
@@ -88,16 +116,11 @@ def _labels(graph: Graph, assignment: Any) -> tuple[Sequence[Hashable], Ints, li
 
 
 def _disconnected(graph: Graph, names: Sequence[Hashable], label: Ints) -> list[Violation]:
-    tails, heads = graph.edges[:, 0], graph.edges[:, 1]
-    inside = label[tails] == label[heads]
-    links = csr_array(
-        (np.ones(int(inside.sum())), (tails[inside], heads[inside])), shape=(len(graph),) * 2
-    )
-    count, piece = connected_components(links, directed=False)
-    member = np.empty(count, np.int64)
-    member[piece] = np.arange(len(graph))
+    count, piece = _pieces(graph.edges, label)
     if count == len(names) and label.min() >= 0:
         return []
+    member = np.empty(count, np.int64)
+    member[piece] = np.arange(len(graph))
     pieces: dict[int, list[int]] = {}
     for vertex in member[np.argsort(-np.bincount(piece), kind="stable")].tolist():
         pieces.setdefault(int(label[vertex]), []).append(vertex)
@@ -114,9 +137,11 @@ def _disconnected(graph: Graph, names: Sequence[Hashable], label: Ints) -> list[
     ]
 
 
-def _out_of_bounds(bound: Bound, names: Sequence[Hashable], label: Ints) -> list[Violation]:
+def _out_of_bounds(
+    bound: Bound, names: Sequence[Hashable], label: Ints, copies: int = 1
+) -> list[Violation]:
     totals = np.zeros(len(names) + 1, np.int64)  # the last collects vertices without a part
-    np.add.at(totals, label, bound.weight.values)
+    np.add.at(totals, label, np.tile(bound.weight.values, copies))
     faults = {}
     for fixed in np.unique(totals[:-1]).tolist():
         total = fixed * bound.weight.unit
@@ -145,7 +170,7 @@ def _split_groups(
         Violation(
             "split-group",
             names[min(parts)],
-            f"{column} {group} is split among parts {listing([names[at] for at in sorted(parts)])}.",
+            f"{column} {group} is split among parts {listing([names[k] for k in sorted(parts)])}.",
         )
         for group, parts in homes.items()
         if len(parts) > 1

@@ -13,6 +13,10 @@ class _Clock:
         self._paused_at = 0.0
         self._paused_for = 0.0
 
+    @property
+    def paused(self) -> bool:
+        return self._depth > 0
+
     def now(self) -> float:
         with self._lock:
             return (self._paused_at if self._depth else time.perf_counter()) - self._paused_for

@@ -36,7 +36,7 @@ def run(capsys):
 
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
-    """The working folder. `line.json` is a path whose only plan for 5..6 is ab, cd, é."""
+    """The working folder. `line.json` is a path whose plans for 5..6 are ab|cd|é and abc|d|é."""
     line = nx.path_graph(["a", "b", "c", "d", "é"])
     nx.set_node_attributes(line, dict(zip(line, [2, 3, 1, 5, 6], strict=True)), "pop")
     nx.set_node_attributes(line, dict(zip(line, "xyyzw", strict=True)), "town")

@@ -10,12 +10,19 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from evenpart.cli import check, counts, info, solve, terminal
+from evenpart.cli import check, count, feasible, info, sample, solve, terminal
 from evenpart.cli.exit_code import ExitCode
 from evenpart.clock import CLOCK
 from evenpart.errors import InputError, LimitReached
 
-_COMMANDS = {"solve": solve, "check": check, "range": counts, "info": info}
+_COMMANDS = {
+    "solve": solve,
+    "check": check,
+    "range": feasible,
+    "count": count,
+    "sample": sample,
+    "info": info,
+}
 
 _EPILOG = """\
 example:

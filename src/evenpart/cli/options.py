@@ -135,5 +135,11 @@ def whole_number(text: str) -> int:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
 
 
+def add_optional_parts(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--parts", type=whole_number, metavar="P", help="only plans with this many parts"
+    )
+
+
 def add_json(group: argparse._ActionsContainer) -> None:
     group.add_argument("--json", action="store_true", help="print one JSON object instead of text")

@@ -41,7 +41,7 @@ class Census:
         self, problem: Problem, circuit: Circuit, parts: tuple[int, int] | None, budget: Budget
     ) -> None:
         """With `parts` None the numbers of parts are neither limited nor told apart."""
-        self._n, self._circuit, self.budget = problem.n, circuit, budget
+        self._n, self._circuit, self._budget = problem.n, circuit, budget
         self._memory = memory = Memory(budget, circuit)
         self._adder = new_adder(problem, tracks_parts=parts is not None)
         ranges = useful_ranges(circuit, self._adder, parts or (0, 0), memory, budget)
@@ -122,8 +122,8 @@ class Census:
     def _sources(self, step: int, wanted: Ints) -> Ints:
         """Every sum that gives a wanted row, sorted by that row."""
         tally = self._tally
-        while len(tally.index) < 8 * len(wanted):
-            self._memory.grow(tally.index, 2)
+        while len(tally.lookup) < 8 * len(wanted):
+            self._memory.grow(tally.lookup, 2)
         tally.cursor[:], tally.counters[FOUND] = 0, 0
         tally.cursor[STEP] = step
         self._advance(wanted)
@@ -133,13 +133,13 @@ class Census:
     def _advance(self, wanted: Ints) -> None:
         tally, outcome = self._tally, -1
         while outcome != DONE:
-            self.budget.check_time()
+            self._budget.check_time()
             until = int(tally.counters[WORK]) + _SLICE
             outcome = advance(self._circuit, self._adder, tally, wanted, until)
             if outcome == NEEDS_CELLS:
                 self._memory.grow_cells(tally.store.cells)
             elif outcome == NEEDS_INDEX:
-                self._memory.grow(tally.index, 4)
+                self._memory.grow(tally.lookup, 4)
             elif outcome == NEEDS_LISTS:
                 self._memory.grow(tally.sources, 2)
 

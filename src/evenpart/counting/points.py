@@ -18,7 +18,7 @@ from evenpart.exact.circuit import (
     nibble,
     route,
 )
-from evenpart.kernels.jit import inlined
+from evenpart.kernels.jit import inlined, wide
 from evenpart.model.arrays import Ints
 from evenpart.model.problem import Problem
 
@@ -60,10 +60,10 @@ def spell_out(circuit: Circuit, adder: Adder, step: int, move: Ints) -> None:
     adder.own[0] = adder.per_part * (move[GROUPS] - move[SLOTS])
     vertex = forgotten_by(circuit.steps, step)
     if vertex >= 0:
-        first = fields_of(adder, nibble(move[FRAME_MAP], np.int64(circuit.steps.kept[step])))
+        first = fields_of(adder, nibble(move[FRAME_MAP], wide(circuit.steps.kept[step])))
         for j in range(q):
             adder.own[first + j] = adder.weights[vertex, j]
             if move[GROUPS] > move[SLOTS]:
                 adder.least[first + j], adder.most[first + j] = adder.low[j], adder.high[j]
-    route(adder.to[0], move[LEFT_MAP], move[LEFT_SLOTS], np.int64(1), q)
-    route(adder.to[1], move[RIGHT_MAP], move[RIGHT_SLOTS], np.int64(1), q)
+    route(adder.to[0], move[LEFT_MAP], move[LEFT_SLOTS], wide(1), q)
+    route(adder.to[1], move[RIGHT_MAP], move[RIGHT_SLOTS], wide(1), q)

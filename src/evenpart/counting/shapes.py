@@ -15,7 +15,7 @@ from evenpart.decompose.tree import neighbour_sets
 from evenpart.exact.circuit import LEFT_SHAPE, MOVE_COLUMNS, RIGHT_SHAPE, SHAPE, Circuit, nibble
 from evenpart.exact.labels import ALL_APART, canonical, describe, rename, unite
 from evenpart.exact.rules import MOST_MOVES, Pattern, compile_steps, number_shapes, too_many_moves
-from evenpart.kernels.jit import inlined, kernel, subroutine
+from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.model.arrays import Flags, Ints
 from evenpart.model.problem import Problem
 
@@ -100,19 +100,17 @@ def _list_moves(
     """Colour the frame in every way that extends a left and a right shape."""
     count = 0
     for a in range(len(left)):
-        colours, in_left = np.int64(0), np.int64(0)
+        colours, in_left = wide(0), wide(0)
         for at in range(pattern.left_size):
             place, colour = nibble(pattern.left_places, at), nibble(left[a, _COLOURS], at)
             colours |= colour << 4 * place
             in_left |= 1 << place
-        joined = unite(
-            np.int64(ALL_APART), left[a, _PIECES], pattern.left_places, pattern.left_size
-        )
+        joined = unite(wide(ALL_APART), left[a, _PIECES], pattern.left_places, pattern.left_size)
         for b in range(len(right)):
             if not _agrees(pattern, colours, in_left, right[b, _COLOURS]):
                 continue
             both = unite(joined, right[b, _PIECES], pattern.right_places, pattern.right_size)
-            trial, known, place = colours, in_left, _next_free(in_left, np.int64(0))
+            trial, known, place = colours, in_left, _next_free(in_left, wide(0))
             while place >= 0:
                 if place >= pattern.size:
                     connected = _connect(pattern, frame, trial, both)
@@ -158,7 +156,7 @@ def _previous_free(taken: int, place: int) -> int:
 def _colours_in(colours: int, known: int) -> int:
     used = 0
     while known:
-        used = max(used, (nibble(colours, np.int64(0)) + 1) * (known & 1))
+        used = max(used, (nibble(colours, wide(0)) + 1) * (known & 1))
         colours, known = colours >> 4, known >> 1
     return used
 

@@ -38,7 +38,7 @@ class Tally(NamedTuple):
     store: Store
     ranges: Ranges
     limbs: Ints  # of each table
-    index: Ints  # hash table of the current table's rows: where each starts in the cells, or 0
+    lookup: Ints  # hash table of the current table's rows: where each starts in the cells, or 0
     sources: Ints  # from `explain`, four numbers each: row (as a cell), move, left row, right row
     cursor: Ints
     counters: Ints
@@ -86,10 +86,10 @@ def advance(circuit: Circuit, adder: Adder, tally: Tally, wanted: Ints, until: i
 @inlined
 def _clear_index(tally: Tally, rows: int) -> None:
     size = 4
-    while size < len(tally.index) and size < 2 * rows:
+    while size < len(tally.lookup) and size < 2 * rows:
         size *= 2
     for entry in range(size):
-        tally.index[entry] = 0
+        tally.lookup[entry] = 0
     tally.counters[_INDEX_MASK] = size - 1
     tally.counters[WORK] += size // 16
 
@@ -122,7 +122,7 @@ def _index_wanted(tally: Tally, table: int, wanted: Ints) -> bool:
     fields = tally.ranges.start[table + 1] - tally.ranges.start[table]
     for row in wanted[first:last, 1]:
         at = store.start[table] + row * (fields + tally.limbs[table])
-        tally.index[_entry_of(tally, store.cells[at : at + fields])] = at
+        tally.lookup[_entry_of(tally, store.cells[at : at + fields])] = at
     return last > first
 
 
@@ -149,8 +149,8 @@ def _entry_of(tally: Tally, point: Ints) -> int:
     for value in point:
         key = (key + value) * 0x2545F4914F6CDD1D
     entry = mix(key) & tally.counters[_INDEX_MASK]
-    while tally.index[entry]:
-        row, differs = tally.store.cells[tally.index[entry] :], 0
+    while tally.lookup[entry]:
+        row, differs = tally.store.cells[tally.lookup[entry] :], 0
         for field in range(len(point)):
             differs |= row[field] ^ point[field]
         if differs == 0:
@@ -183,11 +183,11 @@ def _combine(
             if outcome == DONE and _in_range(adder, total):
                 entry = _entry_of(tally, point)
                 if explaining:
-                    outcome = _list_source(tally, tally.index[entry], a, b)
+                    outcome = _list_source(tally, tally.lookup[entry], a, b)
                 else:
                     outcome = _ensure_row(tally, table, entry, point)
                     if outcome == DONE:
-                        ways = store.cells[tally.index[entry] + len(point) :]
+                        ways = store.cells[tally.lookup[entry] + len(point) :]
                         _add_product(ways, ours[len(left_to) :], theirs[len(right_to) :])
             if outcome != DONE:
                 cursor[RIGHT_ROW], cursor[LEFT_ROW] = b, a
@@ -208,7 +208,7 @@ def _in_range(adder: Adder, total: Ints) -> bool:
 @inlined
 def _ensure_row(tally: Tally, table: int, entry: int, point: Ints) -> int:
     store = tally.store
-    if tally.index[entry] == 0:
+    if tally.lookup[entry] == 0:
         width = len(point) + tally.limbs[table]
         at = store.start[table] + store.rows[table] * width
         if at + width > len(store.cells):
@@ -217,7 +217,7 @@ def _ensure_row(tally: Tally, table: int, entry: int, point: Ints) -> int:
             return NEEDS_INDEX
         for field in range(width):
             store.cells[at + field] = point[field] if field < len(point) else 0
-        tally.index[entry] = at
+        tally.lookup[entry] = at
         store.rows[table] += 1
     return DONE
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from evenpart.decompose.steps import Steps
 from evenpart.kernels.hashing import mix
-from evenpart.kernels.jit import inlined, kernel, subroutine
+from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.model.arrays import Indices, Ints
 
 # The kinds of step. In the frames, w is removed before s and s before t.
@@ -103,7 +103,7 @@ def _reduce(state: _Reduction) -> int:
     # Last in, first out: a strip is then eaten from one end, and no two large tables meet.
     while state.counts[_WAITING] > 0:
         state.counts[_WAITING] -= 1
-        w = np.int64(state.waiting[state.counts[_WAITING]])
+        w = wide(state.waiting[state.counts[_WAITING]])
         if state.rank[w] >= 0:
             continue
         if state.degree[w] == 2:
@@ -124,9 +124,9 @@ def _reduce(state: _Reduction) -> int:
 def _remove_between(state: _Reduction, w: int) -> None:
     # From a + b and a^2 + b^2 comes (a - b)^2; the wrap-around in the sums cancels out.
     total = state.half_sum[w]
-    gap = np.int64(np.sqrt(2 * state.half_squares[w] - total * total) + 0.5)
+    gap = wide(np.sqrt(2 * state.half_squares[w] - total * total) + 0.5)
     first, second = (total - gap) // 2, (total + gap) // 2
-    s, t = np.int64(state.end[first ^ 1]), np.int64(state.end[second ^ 1])
+    s, t = wide(state.end[first ^ 1]), wide(state.end[second ^ 1])
     to_s, to_t = _detach(state, first), _detach(state, second)
     if state.hanging[w] > 0 and to_s > to_t:  # hang it from the newer, likely smaller, side
         to_s = _add(state, (HANG, to_s, state.hanging[w]), (w, s, s))
@@ -134,7 +134,7 @@ def _remove_between(state: _Reduction, w: int) -> None:
         to_t = _add(state, (HANG, to_t, state.hanging[w]), (w, t, t))
     step = _add(state, (SERIES, to_s, to_t), (s, t, w))
     slot = _slot_of(state, np.int32(s), np.int32(t))
-    arc = np.int64(state.slots[slot])
+    arc = wide(state.slots[slot])
     if arc >= 0:
         step = _add(state, (PARALLEL, step, _subgraph(state, arc)), (s, t, t))
         _offer(state, s)
@@ -149,10 +149,10 @@ def _remove_between(state: _Reduction, w: int) -> None:
 @subroutine
 def _remove_pendant(state: _Reduction, w: int) -> None:
     half = state.half_sum[w]
-    s = np.int64(state.end[half ^ 1])
+    s = wide(state.end[half ^ 1])
     step = _add(state, (PENDANT, _detach(state, half), state.hanging[w]), (s, w, w))
     if state.hanging[s] > 0:
-        step = _add(state, (BUNDLE, np.int64(state.hanging[s]), step), (s, s, s))
+        step = _add(state, (BUNDLE, wide(state.hanging[s]), step), (s, s, s))
     state.hanging[s] = step
     _offer(state, s)
 
@@ -161,7 +161,7 @@ def _remove_pendant(state: _Reduction, w: int) -> None:
 def _slot_of(state: _Reduction, s: np.int32, t: np.int32) -> int:
     """The slot that holds the arc between two live vertices, or the free one for it."""
     mask = len(state.slots) - 1
-    slot = mix(np.int64(min(s, t)) << 32 | max(s, t)) & mask
+    slot = mix(wide(min(s, t)) << 32 | max(s, t)) & mask
     while state.slots[slot] >= 0:
         a, b = state.end[2 * state.slots[slot]], state.end[2 * state.slots[slot] + 1]
         if (a == s and b == t) or (a == t and b == s):
@@ -193,7 +193,7 @@ def _detach(state: _Reduction, half: int) -> int:
 def _subgraph(state: _Reduction, arc: int) -> int:
     if state.arc_step[arc] > 0:
         return state.arc_step[arc]
-    s, t = np.int64(state.end[2 * arc]), np.int64(state.end[2 * arc + 1])
+    s, t = wide(state.end[2 * arc]), wide(state.end[2 * arc + 1])
     step = _add(state, (LEAF, 0, 0), (s, t, t))
     state.steps[step, _EDGE] = arc
     return step

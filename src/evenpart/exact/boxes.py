@@ -13,7 +13,7 @@ import numpy as np
 from evenpart.exact.store import DONE, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS, Memory, Store
 from evenpart.exact.windows import Windows
 from evenpart.kernels.hashing import mix
-from evenpart.kernels.jit import inlined, subroutine
+from evenpart.kernels.jit import inlined, subroutine, wide
 from evenpart.model.arrays import Ints
 
 # Columns of a field's layout.
@@ -36,7 +36,7 @@ class Boxes(NamedTuple):
 
     layout: Ints  # [slots, field]: how the field merges, and how it enters zone and sketch
     guards: Ints  # [slots]: the guard bits of all fields, then of the two-sided ones
-    index: Ints  # hash table of zones, each with its span of `sketches` and `members`
+    zones: Ints  # hash table of zones, each with its span of `sketches` and `members`
     sketches: Ints
     members: Ints  # where each box starts in the store's cells
     counters: Ints
@@ -88,10 +88,10 @@ def _describe_kind(windows: Windows, kind: int) -> tuple[_Field, _Field]:
 @inlined
 def begin_table(boxes: Boxes, candidates: int) -> None:
     size = 2
-    while size < len(boxes.index) and size < 2 * candidates:
+    while size < len(boxes.zones) and size < 2 * candidates:
         size *= 2
     for entry in range(size):
-        boxes.index[entry, _ROOM] = 0
+        boxes.zones[entry, _ROOM] = 0
     boxes.counters[_ROWS] = boxes.counters[_LISTED] = boxes.counters[_ZONES] = 0
     boxes.counters[_INDEX_MASK] = size - 1
     boxes.counters[WORK] += size // 4
@@ -122,9 +122,9 @@ def add_box(boxes: Boxes, store: Store, box: Ints, slots: int, head: int) -> int
     for field in range(head, len(box), 2):
         key = key * 1_000_003 + (box[field] >> layout[field, _ZONE_BITS])
     entry = mix(key) & counters[_INDEX_MASK]
-    while boxes.index[entry, _ROOM] > 0 and boxes.index[entry, _KEY] != key:
+    while boxes.zones[entry, _ROOM] > 0 and boxes.zones[entry, _KEY] != key:
         entry = (entry + 1) & counters[_INDEX_MASK]
-    zone = boxes.index[entry]
+    zone = boxes.zones[entry]
     sketch = _sketch(layout, box)
     if zone[_ROOM] > 0 and _is_covered(boxes, store.cells, zone, box, sketch, slots):
         return DONE
@@ -151,10 +151,10 @@ def _is_covered(boxes: Boxes, cells: Ints, zone: Ints, box: Ints, sketch: int, s
     guards = boxes.guards[slots, 0]
     sketches = boxes.sketches[zone[_FIRST] : zone[_FIRST] + zone[_LENGTH]]
     members = boxes.members[zone[_FIRST] : zone[_FIRST] + zone[_LENGTH]]
-    at = _scan(sketches, np.int64(0), sketch | guards, np.int64(-1), guards, np.int64(0))
+    at = _scan(sketches, wide(0), sketch | guards, wide(-1), guards, wide(0))
     while at < len(sketches) and not _contains(cells[members[at] :], box):
         boxes.counters[WORK] += 1
-        at = _scan(sketches, at + 1, sketch | guards, np.int64(-1), guards, np.int64(0))
+        at = _scan(sketches, at + 1, sketch | guards, wide(-1), guards, wide(0))
     boxes.counters[WORK] += at >> 6
     if at == len(sketches):
         return False
@@ -226,17 +226,17 @@ def _insert(boxes: Boxes, store: Store, zone: Ints, box: Ints, slots: int) -> in
     length = zone[_LENGTH]
     counters[WORK] += 3 + length // 32
     sketch = _sketch(layout, box)
-    at = np.int64(0)
+    at = wide(0)
     while True:
-        at = _scan(sketches[:length], at, sketch | guards, np.int64(-1), guards, two_sided)
+        at = _scan(sketches[:length], at, sketch | guards, wide(-1), guards, two_sided)
         if at == length:
             break
         if _stretch(box, cells[members[at] :], layout):
             sketch = _sketch(layout, box)
         at += 1
-    at, reused = np.int64(0), False
+    at, reused = wide(0), False
     while True:
-        at = _scan(sketches[:length], at, guards - sketch, np.int64(1), guards, two_sided)
+        at = _scan(sketches[:length], at, guards - sketch, wide(1), guards, two_sided)
         if at == length:
             break
         other = cells[members[at] : members[at] + width]

@@ -3,6 +3,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -19,7 +20,7 @@ _EFFORT_PER_UNIT = 2.5 * SECOND
 
 
 def cp_sat_engine(ledger: Ledger, budget: Budget, seed: int, alone: bool) -> Engine:
-    """Look for a plan that beats the ledger's. A solve cannot resume, so each gets twice as long."""
+    """Look for a plan that beats the ledger's. A solve cannot resume, so each one is longer."""
     units = math.inf if alone else 0.3
     while not ledger.settled:
         model = _Model(ledger, budget)
@@ -43,7 +44,7 @@ def cp_sat_engine(ledger: Ledger, budget: Budget, seed: int, alone: bool) -> Eng
         units *= 2
 
 
-def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, budget: Budget) -> int:
+def _solve(solver: cp_model.CpSolver, model: cp_model.CpModel, budget: Budget) -> Any:
     """Solve in a thread, so that Ctrl-C and the memory limit can stop it."""
     import psutil
 
@@ -97,7 +98,7 @@ class _Model:
             labels[vertex] = [solver.boolean_value(flag) for flag in parts].index(True)
         return Plan.of(self._problem, labels)
 
-    def floor(self, solver: cp_model.CpSolver, status: int) -> float:
+    def floor(self, solver: cp_model.CpSolver, status: Any) -> float:
         """The solver's bound, where a float carries it exactly."""
         bound = solver.best_objective_bound
         unset = status == cp_model.UNKNOWN and bound == 0

@@ -67,7 +67,7 @@ class Tables:
             if outcome == NEEDS_CELLS:
                 self._memory.grow_cells(self._store.cells)
             elif outcome == NEEDS_INDEX:
-                self._memory.grow(boxes.index, 4)
+                self._memory.grow(boxes.zones, 4)
             elif outcome == NEEDS_LISTS:
                 self._memory.grow(boxes.sketches, 2)
                 self._memory.grow(boxes.members, 2)

@@ -28,7 +28,7 @@ from evenpart.exact.circuit import (
 )
 from evenpart.exact.store import DONE, PAUSED, Store
 from evenpart.exact.windows import CUT, PARTS, WEIGHT, Windows
-from evenpart.kernels.jit import inlined, kernel, subroutine
+from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.model.arrays import Indices, Ints
 
 STUCK = -1
@@ -90,7 +90,7 @@ def trace(circuit: Circuit, windows: Windows, store: Store, tracer: Tracer, work
         move = moves[cursor[_MOVE]]
         if move[SHAPE] == top[_SHAPE]:
             tables = child_tables(circuit, step, move)
-            _book(circuit, windows, tracer, move, np.int64(1))
+            _book(circuit, windows, tracer, move, wide(1))
             a = -1
             while a < 0 and cursor[_RIGHT_ROW] < store.rows[tables[1]] and cursor[_WORK] > 0:
                 a = _find_left_row(windows, store, tracer, move, tables)
@@ -99,7 +99,7 @@ def trace(circuit: Circuit, windows: Windows, store: Store, tracer: Tracer, work
                 _descend(circuit, windows, store, tracer, move, a)
                 cursor[_MOVE] = cursor[_RIGHT_ROW] = 0
                 continue
-            _book(circuit, windows, tracer, move, np.int64(-1))
+            _book(circuit, windows, tracer, move, wide(-1))
             if cursor[_WORK] <= 0:
                 return PAUSED
         cursor[_MOVE], cursor[_RIGHT_ROW] = cursor[_MOVE] + 1, 0
@@ -128,7 +128,7 @@ def _book(circuit: Circuit, windows: Windows, tracer: Tracer, move: Ints, sign: 
         tracer.accounts[CUT] += sign * cut_by(circuit.steps, top[_STEP], move, windows.edge_cost)
     vertex = forgotten_by(circuit.steps, top[_STEP])
     if vertex >= 0:
-        part = tracer.part_of[nibble(move[FRAME_MAP], np.int64(circuit.steps.kept[top[_STEP]]))]
+        part = tracer.part_of[nibble(move[FRAME_MAP], wide(circuit.steps.kept[top[_STEP]]))]
         tracer.labels[vertex] = part
         for j in range(q):
             tracer.accounts[WEIGHT + part * q + j] += sign * windows.weights[vertex, j]

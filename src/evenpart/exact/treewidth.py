@@ -10,7 +10,7 @@ from evenpart.decompose.steps import Steps
 from evenpart.exact.circuit import LEFT_SHAPE, MOVE_COLUMNS, RIGHT_SHAPE, SHAPE, Circuit, nibble
 from evenpart.exact.labels import ALL_APART, canonical, describe, rename, unite
 from evenpart.exact.rules import MOST_MOVES, Pattern, compile_steps, number_shapes, too_many_moves
-from evenpart.kernels.jit import kernel
+from evenpart.kernels.jit import kernel, wide
 from evenpart.model.arrays import Ints
 
 
@@ -39,7 +39,7 @@ def _list_moves(pattern: Pattern, left: Ints, right: Ints, moves: Ints) -> int:
     """Unite each pair of shapes, then keep or cut the pivot's edges to each other piece."""
     count = 0
     for a in range(len(left)):
-        after_left = unite(np.int64(ALL_APART), left[a], pattern.left_places, pattern.left_size)
+        after_left = unite(wide(ALL_APART), left[a], pattern.left_places, pattern.left_size)
         for b in range(len(right)):
             pieces = unite(after_left, right[b], pattern.right_places, pattern.right_size)
             own = nibble(pieces, max(0, pattern.size - 1))

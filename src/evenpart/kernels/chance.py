@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from evenpart.kernels.jit import inlined
+from evenpart.kernels.jit import inlined, wide
 
 Dice = NDArray[np.uint64]
 
@@ -23,10 +23,10 @@ def _roll(dice: Dice) -> np.uint64:
 @inlined
 def below(dice: Dice, limit: int) -> int:
     """A number in 0..limit-1, for a limit below 2^32."""
-    return np.int64(_roll(dice) * np.uint64(limit) >> np.uint64(32))
+    return wide(_roll(dice) * np.uint64(limit) >> np.uint64(32))
 
 
 @inlined
 def uniform(dice: Dice) -> float:
     """A number strictly between 0 and 1."""
-    return (np.int64(_roll(dice)) + 0.5) * 2.0**-32
+    return (wide(_roll(dice)) + 0.5) * 2.0**-32

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenpart.kernels.jit import inlined
+from evenpart.kernels.jit import inlined, wide
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -13,4 +13,4 @@ def mix(key: int) -> int:
     bits = np.uint64(key)
     bits = (bits ^ (bits >> np.uint64(32))) * _GOLDEN
     bits = (bits ^ (bits >> np.uint64(29))) * _GOLDEN
-    return np.int64(bits ^ (bits >> np.uint64(32)))
+    return wide(bits ^ (bits >> np.uint64(32)))

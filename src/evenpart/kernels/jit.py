@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import event
 
@@ -21,6 +22,11 @@ from evenpart.clock import CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Makes a literal or a 32-bit number a plain int64, so that the function it goes to compiles once.
+wide: Callable[[Any], int] = cast(Any, np.int64)
+
+_njit: Any = numba.njit
+_config: Any = numba.config
 _PACKAGE = Path(__file__).resolve().parent.parent
 _OWN_IMPORT = re.compile(rb"^from evenpart\.([\w.]+) import", re.MULTILINE)
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -29,24 +35,24 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     folder = _cache_folder(function.__module__.removeprefix("evenpart."))
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)  # read once, while the function is decorated
+    users_folder = _config.CACHE_DIR
+    _config.CACHE_DIR = str(folder)  # read once, while the function is decorated
     try:
-        compiled = numba.njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
+        compiled = _njit(cache=folder is not None, nogil=True, **_OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = users_folder
+        _config.CACHE_DIR = users_folder
     return cast(Function, compiled)
 
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small or hot function that only kernels call, into each caller."""
     options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, _njit(**options)(function))
 
 
 @cache
@@ -65,7 +71,7 @@ def source_digest(module: str) -> str:
         found = {name.decode() for name in _OWN_IMPORT.findall(_source(waiting.pop()))}
         waiting += found - reached
         reached |= found
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    digest = hashlib.sha256(f"{numba.__version__} {_config.BOUNDSCHECK}".encode())
     for name in sorted(reached):
         digest.update(_source(name))
     return digest.hexdigest()[:16]

@@ -2,8 +2,9 @@
 
 import csv
 import re
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from evenpart.errors import InputError
 from evenpart.model.arrays import Indices
@@ -31,17 +32,23 @@ def check_delimited(graph: Graph, path: Path) -> None:
 
 
 def write_delimited(graph: Graph, numbers: Indices, path: Path) -> None:
-    delimiter = "\t" if path.suffix.lower() == ".tsv" else ","
-    plain = not any(map(_CELL_BREAK.search, _texts(graph)))
     with path.open("w", encoding="utf-8", newline="") as file:
-        rows = csv.writer(
-            file,
-            delimiter=delimiter,
-            lineterminator="\n",
-            quoting=csv.QUOTE_MINIMAL if plain else csv.QUOTE_NONNUMERIC,
-        )
-        rows.writerow(map(_inert, plan_header(graph)))
-        rows.writerows(zip(map(_inert, graph.ids), numbers.tolist(), strict=True))
+        write_rows(graph, plan_header(graph), zip(numbers.tolist()), file, path.suffix)
+
+
+def write_rows(
+    graph: Graph, header: Iterable[str], rows: Iterable[Iterable[int]], file: TextIO, suffix: str
+) -> None:
+    """A line for each unit: its id, then its row."""
+    plain = not any(map(_CELL_BREAK.search, _texts(graph)))
+    lines = csv.writer(
+        file,
+        delimiter="\t" if suffix.lower() == ".tsv" else ",",
+        lineterminator="\n",
+        quoting=csv.QUOTE_MINIMAL if plain else csv.QUOTE_NONNUMERIC,
+    )
+    lines.writerow(map(_inert, header))
+    lines.writerows((_inert(unit), *row) for unit, row in zip(graph.ids, rows, strict=True))
 
 
 def _inert(value: object) -> object:

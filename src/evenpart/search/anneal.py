@@ -1,4 +1,4 @@
-"""Shorten all borders by annealed boundary moves. The walk may cross invalid plans."""
+"""Shorten borders by annealed boundary moves. The walk may cross invalid plans."""
 
 from typing import NamedTuple
 
@@ -33,17 +33,20 @@ class Heat(NamedTuple):
 def anneal(
     terrain: Terrain, state: State, aim: Aim, border: Border, heat: Heat, sweeps: int, record: int
 ) -> int:
-    """Sweep the borders. Saves each valid plan that cuts less than `record`, and returns the least."""
+    """Sweep the borders between open parts. Saves each valid plan that cuts at most `record`.
+
+    Returns the cut of the last one saved, or -1.
+    """
     if state.tally[BORDER] == 0:
         _list_borders(terrain, state, border)
-    for part in range(state.tally[PARTS]):
-        border.is_open[part] = True
-    per_cut, per_strain = heat.per_cut, heat.per_strain
+    per_cut, per_strain, saved = heat.per_cut, heat.per_strain, -1
     for _ in range(sweeps):
         for _ in range(state.tally[BORDER]):
-            moved = try_flip(terrain, state, aim, border, per_strain, per_cut)
-            if moved and state.tally[VIOLATED] == 0 and state.tally[CUT] < record:
-                record = state.tally[CUT]
+            moved = state.tally[BORDER] > 0 and try_flip(
+                terrain, state, aim, border, per_strain, per_cut
+            )
+            if moved and state.tally[VIOLATED] == 0 and state.tally[CUT] <= record:
+                record = saved = state.tally[CUT]
                 save(state)
         per_cut *= heat.cooling
         per_strain *= heat.tightening
@@ -53,16 +56,15 @@ def anneal(
                     state.pressure[part, j] = min(1e6, state.pressure[part, j] * heat.rise)
                 else:
                     state.pressure[part, j] = max(1.0, state.pressure[part, j] * heat.fall)
-        state.tally[WORK] += state.tally[PARTS]
-    for part in range(state.tally[PARTS]):
-        border.is_open[part] = False
-    return record
+        state.tally[WORK] += 1 + state.tally[PARTS] // 4
+    return saved
 
 
 @inlined
 def _list_borders(terrain: Terrain, state: State, border: Border) -> None:
     for vertex in range(len(state.label)):
-        for at in range(terrain.start[vertex], terrain.start[vertex + 1]):
-            if state.label[terrain.neighbours[at]] != state.label[vertex]:
-                enlist(state, border, terrain.neighbours[at])
+        if border.is_open[state.label[vertex]]:
+            for other in terrain.neighbours[terrain.start[vertex] : terrain.start[vertex + 1]]:
+                if state.label[other] != state.label[vertex] and border.is_open[state.label[other]]:
+                    enlist(state, border, other)
     state.tally[WORK] += len(state.label)

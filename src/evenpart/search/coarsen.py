@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.kernels.jit import inlined, kernel
+from evenpart.kernels.jit import inlined, kernel, wide
 from evenpart.model.arrays import Indices, Ints
 from evenpart.search.state import Terrain
 
@@ -76,14 +76,14 @@ def _match(
                 if fits:
                     partner, best = other, appeal
         if partner >= 0 and clusters.of[partner] >= 0:
-            _join(terrain, size, clusters, np.int64(vertex), np.int64(clusters.of[partner]))
+            _join(terrain, size, clusters, wide(vertex), wide(clusters.of[partner]))
             continue
         clusters.first[count], clusters.size[count] = -1, 0
         for j in range(len(heaviest)):
             clusters.weights[count, j] = 0
-        _join(terrain, size, clusters, np.int64(vertex), np.int64(count))
+        _join(terrain, size, clusters, wide(vertex), wide(count))
         if partner >= 0:
-            _join(terrain, size, clusters, np.int64(partner), np.int64(count))
+            _join(terrain, size, clusters, wide(partner), wide(count))
         count += 1
     return count
 

@@ -87,9 +87,12 @@ class Draft:
             size = min(_LONGEST_SLICE, size * 3 // 2)
             yield self._effort()
 
-    def anneal(self, schedule: Schedule, record: int = 0) -> Generator[float, None, Indices | None]:
-        """Returns the best valid labels on the way, if they cut less than `record`."""
-        state, best, sweeps = self._state, record, schedule.sweeps
+    def anneal(
+        self, schedule: Schedule, record: int = -1, parts: Ints | None = None
+    ) -> Generator[float, None, Indices | None]:
+        """Anneal all parts, or some. Returns the best valid labels seen with at most that cut."""
+        state, found, sweeps = self._state, False, schedule.sweeps
+        self._border.is_open[slice(None) if parts is None else parts] = True
         cooling = (schedule.hot / schedule.cold) ** (1 / sweeps)
         heat = Heat(
             per_cut=1 / (schedule.hot * self._mean_edge),
@@ -102,14 +105,17 @@ class Draft:
         while sweeps > 0 and self.cut > 0:
             border = int(state.tally[BORDER]) or len(state.label)
             now = min(sweeps, max(1, _LONGEST_SLICE // (15 * border)))
-            best = anneal(self.terrain, state, self.aim, self._border, heat, now, best)
+            saved = anneal(self.terrain, state, self.aim, self._border, heat, now, record)
+            if saved >= 0:
+                record, found = saved, True
             heat = heat._replace(
                 per_cut=heat.per_cut * heat.cooling**now,
                 per_strain=heat.per_strain * heat.tightening**now,
             )
             sweeps -= now
             yield self._effort()
-        return state.saved.copy() if best < record else None
+        self._border.is_open[:] = False
+        return state.saved.copy() if found else None
 
     def reprice(self, aim: Aim) -> None:
         """Start afresh with other prices for the same windows."""

@@ -8,28 +8,27 @@ from evenpart.search.orders import Orders
 
 def search_engine(ledger: Ledger, crew: Crew, budget: Budget, question: int) -> Engine:
     """`question` tells this ledger from the crew's earlier ones."""
-    problem = ledger.problem
+    problem, done = ledger.problem, 0.0
     effort = crew.shortest_round + 30 * problem.n
-    while True:
-        budget.check_time()
-        fewest, most = ledger.open_counts()
+    while not ledger.settled:
         orders = Orders(
             question,
             ledger.objective,
             problem.low,
             problem.high,
-            fewest,
-            most,
+            *ledger.open_counts(),
             ledger.floor,
             ledger.best,
             ledger.hint,
             effort,
             budget.remaining,
         )
-        for haul in crew.round(orders):
+        finish = crew.begin(orders)
+        yield done
+        budget.check_time()
+        for haul in finish():
             if haul.plan is not None:
                 ledger.offer(haul.plan, "search")
             for attempt in haul.attempts:
                 ledger.note(attempt)
-        yield effort
-        effort = max(effort, min(1.3 * effort, crew.longest_round))
+        done, effort = effort, max(effort, min(1.3 * effort, crew.longest_round))

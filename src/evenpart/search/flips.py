@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.kernels.chance import below, uniform
-from evenpart.kernels.jit import inlined, subroutine
+from evenpart.kernels.jit import inlined, subroutine, wide
 from evenpart.kernels.union_find import find
 from evenpart.model.arrays import Flags, Indices, Ints
 from evenpart.search.state import BORDER, STAMP, WORK, Aim, State, Terrain, cut_change, move, strain
@@ -61,7 +61,7 @@ def try_flip(
 ) -> bool:
     """One Metropolis step. The two prices are already divided by the temperature."""
     place = below(state.dice, state.tally[BORDER])
-    vertex = np.int64(border.vertices[place])
+    vertex = wide(border.vertices[place])
     source, to = state.label[vertex], _part_across(terrain, state, border, vertex)
     if to < 0:
         state.tally[BORDER] -= 1
@@ -99,11 +99,11 @@ def _part_across(terrain: Terrain, state: State, border: Border, vertex: int) ->
     """The part of a random neighbour in another open part, or -1."""
     first, last = terrain.start[vertex], terrain.start[vertex + 1]
     state.tally[WORK] += 6 + (last - first) // 2
-    at = first + below(state.dice, np.int64(last - first))
+    at = first + below(state.dice, wide(last - first))
     for _ in range(last - first):
         part = state.label[terrain.neighbours[at]]
         if part != state.label[vertex] and border.is_open[part]:
-            return np.int64(part)
+            return wide(part)
         at = at + 1 if at + 1 < last else first
     return -1
 

@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from evenpart.kernels.chance import uniform
-from evenpart.kernels.jit import inlined, kernel, subroutine
+from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.search.flips import Border, clear_border, enlist, try_flip
 from evenpart.search.state import (
     BORDER,
@@ -125,7 +123,7 @@ def _recombine(
     if best > allowed - style.per_cut * (state.tally[CUT] - region.counts[EDGES]):
         return
     for member in range(region.counts[SIZE]):
-        vertex = np.int64(region.members[member])
+        vertex = wide(region.members[member])
         part = taker if region.chosen[member] else pair[0] + pair[1] - taker
         state.anchor[part] = vertex
         if state.label[vertex] != part:

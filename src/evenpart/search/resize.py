@@ -2,9 +2,7 @@
 
 import math
 
-import numpy as np
-
-from evenpart.kernels.jit import inlined, kernel, subroutine
+from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.model.arrays import Indices
 from evenpart.search.state import (
     PARTS,
@@ -27,7 +25,7 @@ def split(
     terrain: Terrain, state: State, aim: Aim, region: Region, quota: Indices, until: int
 ) -> bool:
     """Split each part into `quota[part]`, which its vertices must allow. True once done."""
-    part = np.int64(0)
+    part = wide(0)
     while part < state.tally[PARTS]:
         if quota[part] <= 1:
             part += 1
@@ -37,12 +35,12 @@ def split(
             clear_region(region)
             gather(terrain, state, region, part)
             new = state.tally[PARTS]
-            quota[new] = _choose_split(terrain, state, aim, region, np.int64(quota[part]))
+            quota[new] = _choose_split(terrain, state, aim, region, wide(quota[part]))
             quota[part] -= quota[new]
             state.tally[PARTS] += 1
             state.tally[VIOLATED] += misses_of(state, aim, new)
             for member in range(region.counts[SIZE]):
-                vertex = np.int64(region.members[member])
+                vertex = wide(region.members[member])
                 if region.chosen[member]:
                     move(terrain, state, aim, vertex, new)
                 state.anchor[state.label[vertex]] = vertex
@@ -58,7 +56,7 @@ def _choose_split(terrain: Terrain, state: State, aim: Aim, region: Region, quot
         state.tally[WORK] += draw_tree(terrain, region, state.dice)
         top = -1
         for member in range(1, size):
-            count = region.count[member]
+            count = region.held[member]
             parts = int(quota * _share(aim, region, member) + 0.5)
             parts = min(max(parts, 1, quota - (size - count)), quota - 1, count)
             # The constant favours even splits, which keep the recursion shallow.
@@ -77,7 +75,7 @@ def _choose_split(terrain: Terrain, state: State, aim: Aim, region: Region, quot
 @inlined
 def _share(aim: Aim, region: Region, member: int) -> float:
     """The subtree's share of the region, with the tightest weights counting most."""
-    inside, whole = 1e-9 * region.count[member], 1e-9 * region.count[0]
+    inside, whole = 1e-9 * region.held[member], 1e-9 * region.held[0]
     for j in range(len(aim.low)):
         importance = aim.pull[j] * region.below[0, j]
         inside += importance * region.below[member, j]

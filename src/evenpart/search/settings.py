@@ -90,4 +90,4 @@ MANY_PARTS = Repair(
 )
 COARSEST = Schedule(300, hot=0.6, cold=0.15, first_price=0.1, last_price=1.0, rise=1.05, fall=0.95)
 REFINING = Schedule(30, hot=0.6, cold=0.15, first_price=0.1, last_price=1.0, rise=1.05, fall=0.95)
-SHORTENING = Schedule(150, hot=0.95, cold=0.2, first_price=0.15, last_price=1.0)
+SHORTENING = Schedule(120, hot=0.95, cold=0.2, first_price=0.15, last_price=1.0)

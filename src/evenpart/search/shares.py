@@ -1,4 +1,4 @@
-"""Decide where parts go: how many to each component, and which to split or merge."""
+"""Decide where parts go: how many to each component, and which to split, merge or redraw."""
 
 from functools import cached_property
 
@@ -40,10 +40,21 @@ class Shares:
         quota[allowed[np.argsort(-load[allowed])[:wanted]]] = 2
         return quota
 
+    def neighbourhood(self, plan: Plan, size: int) -> Ints:
+        """Up to `size` parts that touch, favouring long borders."""
+        pairs = self._borders(plan)
+        chosen = np.zeros(plan.parts, np.bool_)
+        chosen[pairs[self._rng.integers(len(pairs))]] = True
+        while (missing := size - np.count_nonzero(chosen)) > 0:
+            around = pairs[chosen[pairs[:, 0]] != chosen[pairs[:, 1]]]
+            if len(around) == 0:
+                break
+            chosen[around[self._rng.integers(len(around), size=(missing + 3) // 4)]] = True
+        return np.flatnonzero(chosen)
+
     def merged(self, plan: Plan, wanted: int) -> Indices:
         """The labels after merging light pairs of neighbours."""
-        pairs = plan.labels[self._problem.edges]
-        pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+        pairs = self._borders(plan)
         load, homes = self._load(plan.labels, plan.parts), self._homes(plan)
         room = np.bincount(homes) - self._capacity[0]
         pairs = pairs[room[homes[pairs[:, 0]]] > 0]
@@ -58,6 +69,11 @@ class Shares:
     @cached_property
     def _capacity(self) -> tuple[Ints, Ints]:
         return capacity_of(self._problem).overall()
+
+    def _borders(self, plan: Plan) -> Indices:
+        """The two parts at each cut edge."""
+        pairs = plan.labels[self._problem.edges]
+        return pairs[pairs[:, 0] != pairs[:, 1]]
 
     def _homes(self, plan: Plan) -> Indices:
         """The component of each part."""

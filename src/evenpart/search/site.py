@@ -28,7 +28,7 @@ class Site:
         self.terrain = Terrain(
             problem.adjacency.start, problem.adjacency.neighbours, costs, weights
         )
-        self._shares = Shares(problem, weights, self._total, rng)
+        self.shares = Shares(problem, weights, self._total, rng)
 
     def target(self, parts: int) -> Target:
         return Target(parts, self.problem.low, self.problem.high, self._total)
@@ -39,12 +39,12 @@ class Site:
     def ragged(self, target: Target, aim: Aim) -> Drafting:
         """Split each component along random spanning trees."""
         draft = self.draft(self.problem.components[1], target, aim)
-        yield from draft.split(self._shares.of_components(target.parts))
+        yield from draft.split(self.shares.of_components(target.parts))
         return draft
 
     def compact(self, target: Target, aim: Aim, clusters_per_part: float) -> Drafting:
         """Split a coarsened graph, and anneal the borders on the way back to the vertices."""
-        quota = self._shares.of_components(target.parts)
+        quota = self.shares.of_components(target.parts)
         levels, labels = yield from self._coarsened(target, quota, clusters_per_part)
         for level in reversed(levels):
             loose = target.aim(len(labels), pull=1.0, charge=0.0, leeway=0.5)
@@ -58,10 +58,10 @@ class Site:
     def resized(self, plan: Plan, target: Target, aim: Aim) -> Drafting:
         """Split the heaviest parts of a plan, or merge the lightest. It may fall short."""
         change = target.parts - plan.parts
-        labels = self._shares.merged(plan, -change) if change < 0 else plan.labels
+        labels = self.shares.merged(plan, -change) if change < 0 else plan.labels
         draft = Draft(self.terrain, labels, max(target.parts, plan.parts), aim, self.rng)
         if change > 0:
-            yield from draft.split(self._shares.splits(plan, change))
+            yield from draft.split(self.shares.splits(plan, change))
         yield 10.0 * len(labels)
         return draft
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.kernels.chance import Dice
-from evenpart.kernels.jit import inlined, kernel, subroutine
+from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.model.arrays import Flags, Floats, Indices, Ints
 
 # Places in `State.tally`.
@@ -113,7 +113,7 @@ def misses_of(state: State, aim: Aim, part: int) -> int:
 @inlined
 def move(terrain: Terrain, state: State, aim: Aim, vertex: int, to: int) -> None:
     """Relabel a vertex and keep all sums right. Connectivity and anchors are the caller's care."""
-    source = np.int64(state.label[vertex])
+    source = wide(state.label[vertex])
     state.tally[VIOLATED] -= misses_of(state, aim, source) + misses_of(state, aim, to)
     for j in range(len(aim.low)):
         state.totals[source, j] -= terrain.weights[vertex, j]
@@ -132,7 +132,7 @@ def cut_change(terrain: Terrain, label: Indices, vertex: int, to: int) -> int:
     change, source = 0, label[vertex]
     for at in range(terrain.start[vertex], terrain.start[vertex + 1]):
         part = label[terrain.neighbours[at]]
-        change += terrain.cost[at] * (np.int64(part == source) - np.int64(part == to))
+        change += terrain.cost[at] * (wide(part == source) - wide(part == to))
     return change
 
 
@@ -154,6 +154,6 @@ def restore(terrain: Terrain, state: State, aim: Aim) -> None:
         if state.label[vertex] != state.saved[vertex]:
             for part in (state.saved[vertex], state.label[vertex]):
                 state.anchor[part] = state.saved_anchor[part]
-            move(terrain, state, aim, np.int64(vertex), np.int64(state.saved[vertex]))
+            move(terrain, state, aim, wide(vertex), wide(state.saved[vertex]))
         state.is_changed[vertex] = False
     state.tally[CHANGED] = 0

@@ -7,16 +7,17 @@ time to success has a heavy tail.
 from dataclasses import replace
 from itertools import count
 
+import numpy as np
+
 from evenpart.ledger import Engine
 from evenpart.model.problem import Plan
 from evenpart.search import settings
 from evenpart.search.scout import Scout
-from evenpart.search.settings import Repair, Target
+from evenpart.search.settings import Repair, Schedule, Target
 from evenpart.search.site import Drafting
 
 # From this size on, a start through a coarsened graph pays even when borders do not matter.
 _LARGE = 8000
-X = dict(plain=0.2, plaincut=0.03, fresh=0.55)
 
 
 def find_any(scout: Scout) -> Engine:
@@ -69,43 +70,55 @@ def shorten_cut(scout: Scout) -> Engine:
     """Anneal the best plan or a new one, and repair an invalid end that looks promising."""
     site, rng, n = scout.site, scout.rng, scout.site.problem.n
     target = site.target(scout.orders.fewest)
-
-    def about(value: float) -> float:
-        return value * rng.lognormal(0, 0.3)
-
+    small_parts = n < 20 * target.parts
     for episode in count():
         assert scout.best is not None
-        aim, usual = target.aim(n, about(0.02), about(0.025)), settings.SHORTENING
+        aim = target.aim(n, pull=_about(rng, 0.02), charge=_about(rng, 0.025))
         repair = _repair_for(scout, target, episode)
-        style = repair.style._replace(per_cut=about(0.035))
-        hot = 0.7 * usual.hot
-        if episode % 4 == 0 or (episode > 1 and rng.random() > 0.7):
+        heat, parts = 0.7, None
+        if episode > 1 and target.parts > 4 and rng.random() < 1 - 3 / target.parts:
+            # Gains in a few parts at a time add up; over a whole map, gains and losses cancel.
+            draft, heat = site.draft(scout.best.labels, target, aim), 1.25
+            size = int(rng.integers(2, 8)) + target.parts // 50
+            parts = site.shares.neighbourhood(scout.best, size)
+        elif episode % 4 == 0 or (episode > 1 and rng.random() < 0.3):
             draft = site.draft(scout.best.labels, target, aim)
-        elif n < 20 * target.parts and rng.random() < X["plain"]:
+        elif small_parts and rng.random() < 0.3:
             # Where valid plans are rare, annealing seldom ends on one.
             draft = yield from site.ragged(target, repair.aim(target, n))
-            yield from scout.repair(
-                draft, style._replace(per_cut=about(X["plaincut"])), _patience(scout, 0) / 3
-            )
+            style = repair.style._replace(per_cut=_about(rng, 0.07))
+            yield from scout.repair(draft, style, _patience(scout, 0) / 3)
             continue
-        elif n >= 20 * target.parts and (n >= _LARGE or rng.random() < 0.65):
-            draft = yield from site.compact(target, aim, 2 + about(12))
+        elif not small_parts and (n >= _LARGE or rng.random() < 0.65):
+            draft = yield from site.compact(target, aim, 2 + _about(rng, 12))
         else:
-            draft, hot = (yield from site.ragged(target, aim)), usual.hot
-        length = about(usual.sweeps) * min(1, 0.2 + episode / 4) * _luby(episode // 8) ** 0.5
-        schedule = settings.Schedule(
-            int(length) + 2,
-            about(hot),
-            about(usual.cold),
-            about(usual.first_price),
-            about(usual.last_price),
-        )
-        found = yield from draft.anneal(schedule, scout.best.cut + 1)
+            draft, heat = (yield from site.ragged(target, aim)), 1.0
+        schedule = _schedule(rng, episode, heat, bold=episode > 3 and rng.random() < 0.25)
+        found = yield from draft.anneal(schedule, scout.best.cut, parts)
         if found is not None:
             scout.offer(found)
         elif not draft.valid and draft.cut < scout.best.cut:
             draft.reprice(repair.aim(target, n))
-            yield from scout.repair(draft, style, about(0.25) * draft.effort)
+            style = repair.style._replace(per_cut=_about(rng, 0.035))
+            yield from scout.repair(draft, style, _about(rng, 0.25) * draft.effort)
+
+
+def _schedule(rng: np.random.Generator, episode: int, heat: float, bold: bool) -> Schedule:
+    """The first episodes are short. A bold one cares more for the bounds and less for the cut."""
+    usual, scale = settings.SHORTENING, _about(rng, 2.5) if bold else 1.0
+    price = scale**0.5 * 5 ** rng.random()
+    length = min(1, 0.2 + episode / 4) * _luby(episode // 8) ** 0.5
+    return Schedule(
+        sweeps=2 + int(_about(rng, usual.sweeps * length)),
+        hot=_about(rng, usual.hot * heat * scale),
+        cold=_about(rng, usual.cold * scale),
+        first_price=_about(rng, usual.first_price * price),
+        last_price=_about(rng, usual.last_price * price),
+    )
+
+
+def _about(rng: np.random.Generator, value: float) -> float:
+    return value * rng.lognormal(0, 0.3)
 
 
 def even_out(scout: Scout) -> Engine:

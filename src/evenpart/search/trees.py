@@ -23,7 +23,7 @@ class Region(NamedTuple):
     degree: Indices
     parent: Indices  # while the tree is drawn: the XOR of the neighbours
     order: Indices  # children before parents; the root is left out
-    count: Indices  # of the vertices in each subtree
+    held: Indices  # the number of vertices in each subtree
     below: Ints  # the weights of each subtree
     chosen: Flags  # the side that the best cut so far takes off
     counts: Ints
@@ -31,7 +31,7 @@ class Region(NamedTuple):
 
 def new_region(terrain: Terrain) -> Region:
     n, q = terrain.weights.shape
-    members, local, component, degree, parent, order, count = np.zeros((7, n), np.int32)
+    members, local, component, degree, parent, order, held = np.zeros((7, n), np.int32)
     return Region(
         members,
         local,
@@ -40,7 +40,7 @@ def new_region(terrain: Terrain) -> Region:
         degree,
         parent,
         order,
-        count,
+        held,
         below=np.empty((n, q), np.int64),
         chosen=np.empty(n, np.bool_),
         counts=np.zeros(2, np.int64),
@@ -86,7 +86,7 @@ def draw_tree(terrain: Terrain, region: Region, dice: Dice) -> int:
     """Kruskal's algorithm on shuffled edges, then subtree sums. Returns the work done."""
     size, edges, ends = region.counts[SIZE], region.counts[EDGES], region.ends
     for at in range(size):
-        region.component[at], region.degree[at], region.parent[at], region.count[at] = at, 0, 0, 1
+        region.component[at], region.degree[at], region.parent[at], region.held[at] = at, 0, 0, 1
         for j in range(terrain.weights.shape[1]):
             region.below[at, j] = terrain.weights[region.members[at], j]
     missing = size - 1
@@ -120,7 +120,7 @@ def _peel_leaves(region: Region) -> None:
             peeled += 1
             region.degree[parent] -= 1
             region.parent[parent] ^= leaf
-            region.count[parent] += region.count[leaf]
+            region.held[parent] += region.held[leaf]
             for j in range(region.below.shape[1]):
                 region.below[parent, j] += region.below[leaf, j]
             leaf = parent

@@ -1,55 +1,94 @@
-"""Count the plans of a problem, and hand them out by number."""
+"""Count the plans of a problem, then list or sample them by number."""
 
+import random
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from evenpart.budget import Budget
+from evenpart.checker import all_valid
 from evenpart.errors import LimitReached
 from evenpart.model.assignment import Assignment
+from evenpart.model.bounds import BoundSpecs, resolve_bounds
+from evenpart.model.graph import Graph
 from evenpart.solver.causes import NoPlan
+from evenpart.solver.options import whole_number
 from evenpart.solver.presolve import count_range
-from evenpart.solver.terms import Terms
+from evenpart.solver.terms import make_terms
 
 # How much one more terminal is taken to enlarge a table of exact totals.
 _VARIETY = 8.0
-_FIRST_BATCH, _LABELS_PER_BATCH = 256, 4_000_000
+_FIRST_BATCH, _LABELS_PER_BATCH = 256, 2_000_000
 
 
 class Plans:
     """Every plan with `parts` parts, or with any number. Making one does the count."""
 
     def __init__(
-        self, terms: Terms, parts: int | None, budget: Budget, by_parts: bool = False
+        self,
+        graph: Graph,
+        bounds: BoundSpecs,
+        parts: int | None,
+        budget: Budget,
+        keep_together: str | None,
+        by_parts: bool = False,
     ) -> None:
-        self._terms = terms
+        if parts is not None:
+            parts = whole_number("The number of parts", parts, 1)
+        limits = resolve_bounds(graph, bounds, parts)
+        self._terms = make_terms(graph, limits, keep_together=keep_together)
+        self._budget, self._keep_together = budget, keep_together
         self.counts: dict[int, int] = {}  # by number of parts, if one is given or `by_parts`
         try:
-            fewest, most = count_range(terms, parts)
+            fewest, most = count_range(self._terms, parts)
         except NoPlan:
             return
-        self._count((parts or fewest, parts or most), by_parts or parts is not None, budget)
+        self._count((parts or fewest, parts or most), by_parts or parts is not None)
 
     @property
     def total(self) -> int:
         return sum(self.counts.values())
 
-    def numbered(
-        self, numbers: Iterable[int], budget: Budget, eager: bool = False
-    ) -> Iterator[Assignment]:
-        """The plans with these numbers. Unless `eager`, batches start small."""
-        largest = max(1, _LABELS_PER_BATCH // self._terms.problem.n)
-        numbers, size = iter(numbers), largest if eager else min(largest, _FIRST_BATCH)
-        while batch := list(islice(numbers, size)):
-            self._census.budget = budget
-            yield from map(self._terms.assignment, self._census.labels(batch))
-            size = min(largest, 4 * size)
+    def listing(self) -> Iterator[Assignment]:
+        """The time that the reader takes between plans is not counted."""
+        for batch in self._batches(range(self.total), _FIRST_BATCH):
+            self._budget.restart()
+            yield from self._numbered(batch)
 
-    def _count(self, parts: tuple[int, int], by_parts: bool, budget: Budget) -> None:
+    def sample(self, size: int, seed: int) -> list[Assignment]:
+        """Independent and exactly uniform, since each plan has one number below the total."""
+        dice, total = random.Random(seed), self.total
+        numbers = (dice.randrange(total) for _ in range(size if total else 0))
+        plans: list[Assignment] = []
+        try:
+            self._budget.check_memory(size * (4 * len(self._terms.graph) + 300))
+            for batch in self._batches(numbers, size):
+                plans += self._numbered(batch)
+        except LimitReached as limit:
+            done = f"{len(plans):,} of {size:,} plans"
+            raise LimitReached(f"The sample was not drawn: {limit}, after {done}.") from None
+        return plans
+
+    def _batches(self, numbers: Iterable[int], size: int) -> Iterator[list[int]]:
+        """Each batch costs up to one more pass over the tables, so batches grow."""
+        numbers, largest = iter(numbers), max(1, _LABELS_PER_BATCH // len(self._terms.graph))
+        while batch := list(islice(numbers, min(size, largest))):
+            yield batch
+            size *= 8
+
+    def _numbered(self, numbers: list[int]) -> list[Assignment]:
+        terms = self._terms
+        plans = [terms.assignment(labels) for labels in self._census.labels(numbers)]
+        if not all_valid(terms.graph, terms.bounds, plans, self._keep_together):
+            raise AssertionError("evenpart listed an invalid plan; please report this.")
+        return plans
+
+    def _count(self, parts: tuple[int, int], by_parts: bool) -> None:
         from evenpart.counting.census import Census
         from evenpart.counting.shapes import counting_circuit
         from evenpart.decompose.tree import choose_decomposition
 
-        problem, stage = self._terms.problem, "while looking for a tree decomposition"
+        problem, budget = self._terms.problem, self._budget
+        stage = "while looking for a tree decomposition"
         try:
             found = choose_decomposition(problem.adjacency, _VARIETY, budget)
             stage = f"while preparing the tables of a tree decomposition of width {found.width}"

@@ -11,8 +11,6 @@ from evenpart.model.progress import Progress
 from evenpart.model.wording import listing
 
 METHODS = ("auto", "series-parallel", "treewidth", "search", "cp-sat")
-# Without a time limit, a run stops by itself after this many seconds at the latest.
-DEFAULT_SECONDS = 60.0
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,13 @@ class Run(ExitStack):
         self._questions = count()
         self._choice: Choice | None = None
 
+    def prepare(self) -> None:
+        """Refuse a graph of the wrong kind, or a cluster that is not there, whatever the bounds."""
+        if self.options.method == "series-parallel":
+            self.table_choice()
+        if self.options.executor is not None:
+            _ = self._crew
+
     def open_ledger(self, parts: int | str, fewest: int, most: int) -> Ledger:
         """The question of the number of parts, with what counting says about it."""
         if isinstance(parts, int):

@@ -38,8 +38,7 @@ def solve_terms(terms: Terms, parts: int | str, options: Options, budget: Budget
 
 def _run_stages(run: Run, parts: int | str, findings: Findings) -> None:
     options, budget = run.options, run.budget
-    if options.method == "series-parallel":
-        run.table_choice()  # a graph of the wrong kind is an error, whatever the bounds
+    run.prepare()
     fewest, most = count_range(run.terms, parts if isinstance(parts, int) else None)
     ledger = findings.parts = run.open_ledger(parts, fewest, most)
     tidies = options.tidy and options.minimize != "cut"

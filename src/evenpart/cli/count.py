@@ -1,0 +1,66 @@
+"""Count the valid plans exactly."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from evenpart.cli import options as shared
+from evenpart.cli import terminal
+from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.progress import live_progress
+
+if TYPE_CHECKING:
+    from evenpart.model.graph import Graph
+    from evenpart.solver.census import Plans
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE --bound COLUMN=BOUND [--parts P] [options]"
+    shared.add_file(parser)
+    shared.add_optional_parts(shared.add_problem(parser))
+    shared.add_json(parser)
+    shared.add_limits(parser)
+    shared.add_reading(parser)
+
+
+def run(options: argparse.Namespace) -> ExitCode:
+    plans = counted_plans(shared.read_graph(options), options, by_parts=True)
+    with _any_number_of_digits():
+        if options.json:
+            terminal.show_json({"plans": plans.total, "by_parts": plans.counts})
+        else:
+            terminal.show(_table(plans))
+    return ExitCode.SUCCESS if plans.total else ExitCode.NO_VALID_PLAN
+
+
+def counted_plans(graph: Graph, options: argparse.Namespace, by_parts: bool) -> Plans:
+    from evenpart.budget import Budget
+    from evenpart.solver.census import Plans
+
+    bounds, budget = shared.bounds(options), Budget(options.time_limit, options.memory_limit)
+    with live_progress("Counting"):
+        return Plans(graph, bounds, options.parts, budget, options.keep_together, by_parts)
+
+
+def _table(plans: Plans) -> str:
+    if not plans.total:
+        return "0 plans. `evenpart solve` says why."
+    rows = [("parts", "plans"), *((str(parts), f"{n:,}") for parts, n in plans.counts.items())]
+    if len(plans.counts) > 1:
+        rows.append(("all", f"{plans.total:,}"))
+    left, right = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return "\n".join(f"{parts:>{left}}  {count:>{right}}" for parts, count in rows)
+
+
+@contextmanager
+def _any_number_of_digits() -> Iterator[None]:
+    usual = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(usual)
