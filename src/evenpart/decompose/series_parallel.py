@@ -44,7 +44,7 @@ class _Reduction(NamedTuple):
     half_sum: Ints  # of the halves at each vertex
     half_squares: Ints  # with `half_sum` this gives back the last two halves, without lists
     slots: Indices  # hash table from a pair of vertices to its arc
-    hanging: Indices  # the one-terminal subgraph at each vertex
+    hanging: Ints  # the one-terminal subgraph at each vertex
     waiting: Indices  # stack of vertices with at most two neighbours
     rank: Indices  # the order of removal; -1 until then
     steps: Indices  # one row for each step: kind, left, right, edge, frame
@@ -63,7 +63,7 @@ def decomposition_tree(n: int, edges: Indices) -> DecompositionTree | None:
         half_sum=np.zeros(n, np.int64),
         half_squares=np.zeros(n, np.int64),
         slots=np.full(1 << (2 * (m + n)).bit_length(), -1, np.int32),
-        hanging=np.zeros(n, np.int32),
+        hanging=np.zeros(n, np.int64),
         waiting=np.empty(n + 2 * m, np.int32),
         rank=np.full(n, -1, np.int32),
         steps=np.empty((1 + m + 3 * n, _FRAME + 3), np.int32),
@@ -112,9 +112,7 @@ def _reduce(state: _Reduction) -> int:
             _remove_pendant(state, w)
         else:
             finished = state.counts[_FINISHED]
-            state.counts[_FINISHED] = _add(
-                state, (COMPONENT, state.hanging[w], finished), (w, w, w)
-            )
+            state.counts[_FINISHED] = _add(state, wide(COMPONENT), state.hanging[w], finished, (w, w, w))
         state.rank[w] = removed
         removed += 1
     return removed
@@ -129,14 +127,14 @@ def _remove_between(state: _Reduction, w: int) -> None:
     s, t = wide(state.end[first ^ 1]), wide(state.end[second ^ 1])
     to_s, to_t = _detach(state, first), _detach(state, second)
     if state.hanging[w] > 0 and to_s > to_t:  # hang it from the newer, likely smaller, side
-        to_s = _add(state, (HANG, to_s, state.hanging[w]), (w, s, s))
+        to_s = _add(state, wide(HANG), to_s, state.hanging[w], (w, s, s))
     elif state.hanging[w] > 0:
-        to_t = _add(state, (HANG, to_t, state.hanging[w]), (w, t, t))
-    step = _add(state, (SERIES, to_s, to_t), (s, t, w))
+        to_t = _add(state, wide(HANG), to_t, state.hanging[w], (w, t, t))
+    step = _add(state, wide(SERIES), to_s, to_t, (s, t, w))
     slot = _slot_of(state, np.int32(s), np.int32(t))
     arc = wide(state.slots[slot])
     if arc >= 0:
-        step = _add(state, (PARALLEL, step, _subgraph(state, arc)), (s, t, t))
+        step = _add(state, wide(PARALLEL), step, _subgraph(state, arc), (s, t, t))
         _offer(state, s)
         _offer(state, t)
     else:
@@ -150,9 +148,9 @@ def _remove_between(state: _Reduction, w: int) -> None:
 def _remove_pendant(state: _Reduction, w: int) -> None:
     half = state.half_sum[w]
     s = wide(state.end[half ^ 1])
-    step = _add(state, (PENDANT, _detach(state, half), state.hanging[w]), (s, w, w))
+    step = _add(state, wide(PENDANT), _detach(state, half), state.hanging[w], (s, w, w))
     if state.hanging[s] > 0:
-        step = _add(state, (BUNDLE, wide(state.hanging[s]), step), (s, s, s))
+        step = _add(state, wide(BUNDLE), state.hanging[s], step, (s, s, s))
     state.hanging[s] = step
     _offer(state, s)
 
@@ -194,7 +192,7 @@ def _subgraph(state: _Reduction, arc: int) -> int:
     if state.arc_step[arc] > 0:
         return state.arc_step[arc]
     s, t = wide(state.end[2 * arc]), wide(state.end[2 * arc + 1])
-    step = _add(state, (LEAF, 0, 0), (s, t, t))
+    step = _add(state, wide(LEAF), wide(0), wide(0), (s, t, t))
     state.steps[step, _EDGE] = arc
     return step
 
@@ -207,10 +205,10 @@ def _offer(state: _Reduction, vertex: int) -> None:
 
 
 @inlined
-def _add(state: _Reduction, head: tuple[int, int, int], frame: tuple[int, int, int]) -> int:
+def _add(state: _Reduction, kind: int, left: int, right: int, frame: tuple[int, int, int]) -> int:
     step = state.counts[_STEPS]
     state.counts[_STEPS] += 1
     row = state.steps[step]
-    row[_KIND], row[_LEFT], row[_RIGHT] = head
+    row[_KIND], row[_LEFT], row[_RIGHT] = kind, left, right
     row[_FRAME], row[_FRAME + 1], row[_FRAME + 2] = frame
     return step

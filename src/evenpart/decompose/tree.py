@@ -15,6 +15,7 @@ from evenpart.model.arrays import Adjacency
 
 WIDEST = LARGEST_FRAME - 1
 _MOST_TRIES = 200
+_PATIENCE = 30
 _MOST_VERTICES_TRIED = 12_000
 # Estimated rows that tables handle in the time that trying an order takes for one vertex.
 _ROWS_PER_VERTEX_TRIED = 10_000
@@ -57,12 +58,16 @@ def choose_decomposition(adjacency: Adjacency, variety: float, budget: Budget) -
     """
     graph = neighbour_sets(adjacency)
     best: _Builder | None = None
+    improved_at = 0
     for attempt in range(max(2, min(_MOST_TRIES, _MOST_VERTICES_TRIED // len(graph)))):
         budget.check_time()
         elimination = _eliminate(graph, attempt, WIDEST)
         if elimination.finished:
             built = _Builder(adjacency, elimination.order, variety)
-            best = built if best is None or built.cost < best.cost else best
+            if best is None or built.cost < best.cost:
+                best, improved_at = built, attempt
+        if attempt > _PATIENCE + 2 * improved_at:
+            break
         if best is not None and best.cost < (attempt + 1) * len(graph) * _ROWS_PER_VERTEX_TRIED:
             break
     if best is None:

@@ -13,7 +13,7 @@ import numpy as np
 from evenpart.exact.store import DONE, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS, Memory, Store
 from evenpart.exact.windows import Windows
 from evenpart.kernels.hashing import mix
-from evenpart.kernels.jit import inlined, subroutine, wide
+from evenpart.kernels.jit import inlined, subroutine, vectorized, wide
 from evenpart.model.arrays import Ints
 
 # Columns of a field's layout.
@@ -164,7 +164,7 @@ def _is_covered(boxes: Boxes, cells: Ints, zone: Ints, box: Ints, sketch: int, s
     return True
 
 
-@inlined
+@vectorized
 def _scan(sketches: Ints, at: int, base: int, sign: int, guards: int, excused: int) -> int:
     """The next sketch for which `base + sign * sketch` keeps all guards, bar one excused."""
     while at < len(sketches):

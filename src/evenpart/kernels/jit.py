@@ -29,6 +29,7 @@ _njit: Any = numba.njit
 _config: Any = numba.config
 _PACKAGE = Path(__file__).resolve().parent.parent
 _OWN_IMPORT = re.compile(rb"^from evenpart\.([\w.]+) import", re.MULTILINE)
+_VECTORIZED: set[object] = set()
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -53,6 +54,12 @@ def inlined(function: Function) -> Function:
     """Compile a small or hot function that only kernels call, into each caller."""
     options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
     return cast(Function, _njit(**options)(function))
+
+
+def vectorized(function: Function) -> Function:
+    """Like `inlined`, with vector code for its loops. Most of our loops are too short to gain."""
+    _VECTORIZED.add(function)
+    return inlined(function)
 
 
 @cache
@@ -104,18 +111,27 @@ def _cache_root() -> Path | None:
     return None
 
 
-class _PauseClock(event.Listener):
+class _WhileCompiling(event.Listener):
+    """Stops the clock, and chooses whether to vectorize. Numba compiles under one global lock."""
+
+    def __init__(self) -> None:
+        self._outer_settings: list[int] = []
+
     def on_start(self, compiling: Any) -> None:
-        if self._is_ours(compiling):
+        if (function := self._ours(compiling)) is not None:
             CLOCK.pause()
+            self._outer_settings.append(_config.LOOP_VECTORIZE)
+            _config.LOOP_VECTORIZE = int(function in _VECTORIZED)
 
     def on_end(self, compiling: Any) -> None:
-        if self._is_ours(compiling):
+        if self._ours(compiling) is not None:
+            _config.LOOP_VECTORIZE = self._outer_settings.pop()
             CLOCK.resume()
 
     @staticmethod
-    def _is_ours(compiling: Any) -> bool:
-        return str(compiling.data["dispatcher"].py_func.__module__).startswith("evenpart.")
+    def _ours(compiling: Any) -> Any:
+        function = compiling.data["dispatcher"].py_func
+        return function if str(function.__module__).startswith("evenpart.") else None
 
 
-event.register("numba:compile", _PauseClock())
+event.register("numba:compile", _WhileCompiling())

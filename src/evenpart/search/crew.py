@@ -16,6 +16,7 @@ from evenpart.search.orders import Haul, Orders
 
 # What one walker holds at its peak, coarsened graphs included.
 _BYTES_PER_VERTEX, _BYTES_PER_WEIGHT, _BYTES_PER_EDGE = 130, 40, 70
+_WORTH_A_THREAD = 0.001 * SECOND
 
 
 class Crew(Protocol):
@@ -53,6 +54,8 @@ class _Threads:
 
     def _round(self, orders: Orders) -> list[Haul]:
         walk = self._camp.walk
+        if orders.effort < _WORTH_A_THREAD:
+            return [walk(0, orders)]
         others = [self._pool.submit(walk, slot, orders) for slot in range(1, self._walkers)]
         return [walk(0, orders)] + [other.result() for other in others]
 

@@ -106,7 +106,7 @@ def _recombine(
     best, taker = math.inf, pair[0]
     for _ in range(style.trees):
         state.tally[WORK] += draw_tree(terrain, region, state.dice)
-        top = -1
+        top = wide(-1)
         for member in range(1, region.counts[SIZE]):
             for turn in range(2):
                 price = 0.0

@@ -54,7 +54,7 @@ def _choose_split(terrain: Terrain, state: State, aim: Aim, region: Region, quot
     best, best_parts, size = math.inf, 1, region.counts[SIZE]
     for _ in range(_TREES_PER_SPLIT):
         state.tally[WORK] += draw_tree(terrain, region, state.dice)
-        top = -1
+        top = wide(-1)
         for member in range(1, size):
             count = region.held[member]
             parts = int(quota * _share(aim, region, member) + 0.5)
