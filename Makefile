@@ -1,28 +1,41 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 demo: $(VENV)/.product
 	mkdir -p out
-	$(BIN)/evenpart solve examples/oberrhein.json --bound kw=4639..7732 --bound loads=11..18 \
-		--parts max -o out/oberrhein.csv
+	$(BIN)/evenpart solve examples/georgia.geojson --id fips --bound pop=0.5% --bound area=5% \
+		--parts 4 --minimize cut --time-limit 10 -o out/georgia.csv --report out/georgia.html
+	@echo "Wrote out/georgia.csv and out/georgia.html"
 
+# Compiled code does not check its indices, so the kernels' tests run again with checks on.
 test: lint
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n auto
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n auto tests/exact/test_tables.py tests/counting \
+		tests/search/test_kernels.py tests/solver/test_presolve.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# make bench CENSUS=folder WORKS="plan cut"
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks $(WORKS) $(if $(CENSUS),--census "$(CENSUS)")
+
 $(VENV)/.product: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet "pip>=25.1"
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) "pip>=25.1"
+	$(INSTALL) --editable .
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.product
-	$(BIN)/python -m pip install --quiet --editable ".[cluster]" --group dev
+	$(INSTALL) --editable ".[cluster]" --group dev
+	touch $@
+
+$(VENV)/.bench: $(VENV)/.product
+	$(INSTALL) --group bench
 	touch $@

@@ -8,6 +8,7 @@ import evenpart
 from evenpart.model.bounds import resolve_bounds
 from evenpart.model.problem import Plan
 from evenpart.search.coarsen import coarsen
+from evenpart.search.greedy import greedy_labels
 from evenpart.search.settings import MANY_PARTS, Schedule
 from evenpart.search.site import Site
 from evenpart.solver.terms import make_terms
@@ -83,3 +84,24 @@ def test_coarsening_is_a_contraction_of_connected_clusters(network):
     assert arcs == list(zip(*expected.edges.T, expected.edge_cost, strict=True))
     for cluster in range(len(level.size)):
         assert nx.is_connected(network.subgraph(np.flatnonzero(level.cluster == cluster).tolist()))
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+@pytest.mark.parametrize("low", [[1500, 0], [0, 0], [4000, 9]])
+def test_greedy_parts_are_connected_and_reach_the_lower_bounds(network, low):
+    site = site_on(network, 0)
+    labels = greedy_labels(site.terrain, np.array(low))
+    plan = Plan.of(site.problem, labels)
+    assert (plan.totals >= low).all()
+    for part in range(plan.parts):
+        assert nx.is_connected(network.subgraph(np.flatnonzero(labels == part).tolist()))
+
+
+def test_pressing_makes_a_rough_draft_valid():
+    site = site_on(NETWORKS[0], 0)
+    target = site.target(9)
+    draft = finish(site.ragged(target, target.aim(len(NETWORKS[0]), 1.0, 3.0)))
+    before = draft.valid
+    finish(draft.press(site.problem.edges))
+    assert_consistent(NETWORKS[0], site.problem, draft, 9)
+    assert (before, draft.valid) == (False, True)

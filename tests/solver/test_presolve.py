@@ -49,8 +49,15 @@ def reason_for(graph, bound, parts, at_fault):
 def test_a_heavy_unit():
     graph = path([4_731_145, 2_000, 3_000], ["Harris", "Polk", "Tyler"])
     assert reason_for(graph, (None, 770_821), "min", ("Harris",)).startswith(
-        "Harris (4,731,145) alone is above the upper bound 770,821 on a; raise that bound to 4,731,145"
+        "Harris (4,731,145) alone is above the upper bound 770,821 on a; "
+        "raise that bound to 4,731,145"
     )
+
+
+def test_a_heavy_unit_under_a_percentage_suggests_fewer_parts():
+    reason = reason_for(path([30] + [1] * 70), "10%", 5, (0,))
+    assert reason.startswith("Unit 0 (30) alone is above the upper bound 22 on a")
+    assert "ask for at most 3 parts" in reason
 
 
 def test_a_light_island():

@@ -112,7 +112,9 @@ def _reduce(state: _Reduction) -> int:
             _remove_pendant(state, w)
         else:
             finished = state.counts[_FINISHED]
-            state.counts[_FINISHED] = _add(state, wide(COMPONENT), state.hanging[w], finished, (w, w, w))
+            state.counts[_FINISHED] = _add(
+                state, wide(COMPONENT), state.hanging[w], finished, (w, w, w)
+            )
         state.rank[w] = removed
         removed += 1
     return removed

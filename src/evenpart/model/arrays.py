@@ -54,6 +54,12 @@ def components_of(n: int, edges: Indices) -> tuple[int, Indices]:
     return count, component.astype(np.int32, copy=False)
 
 
+def borders(labels: Indices, edges: Indices) -> Indices:
+    """The two parts at each cut edge."""
+    pairs = labels[edges]
+    return pairs[pairs[:, 0] != pairs[:, 1]]
+
+
 def sum_by(group: Indices | Ints, values: Ints, groups: int) -> Ints:
     """Exact totals of `values` (a vector, or one column per weight) in each group."""
     if values.ndim == 2:

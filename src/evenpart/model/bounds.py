@@ -30,6 +30,7 @@ class Bound:
     weight: Weight
     low: Fraction | None
     high: Fraction | None
+    shared_by: int | None = None  # the number of parts, if the ends are shares of the total
 
     @property
     def fixed_low(self) -> int:
@@ -66,8 +67,13 @@ def resolve_bounds(graph: Graph, specs: BoundSpecs, parts: int | None) -> list[B
                 f"The bound on {name!r} has its low end {number(low)} above its high end "
                 f"{number(high)}. Write the low end first."
             )
-        bounds[weight.name] = Bound(weight, low, high)
+        bounds[weight.name] = Bound(weight, low, high, parts if _is_share(spec) else None)
     return list(bounds.values())
+
+
+def _is_share(spec: Any) -> bool:
+    found = _AROUND.fullmatch(spec.strip()) if isinstance(spec, str) else None
+    return found is not None and found[1] is None
 
 
 def _ends(weight: Weight, spec: Any, parts: int | None) -> tuple[Fraction | None, Fraction | None]:

@@ -49,6 +49,10 @@ class Problem:
         """Whether both a lower and an upper bound can bind."""
         return bool((self.low > 0).any() and (self.high < self.total).any())
 
+    @property
+    def tree_like(self) -> bool:
+        return len(self.edges) < 1.3 * self.n
+
     def admits(self, plan: "Plan") -> bool:
         return bool(((plan.totals >= self.low) & (plan.totals <= self.high)).all())
 

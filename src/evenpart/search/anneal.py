@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from evenpart.kernels.chance import uniform
 from evenpart.kernels.jit import inlined, kernel
 from evenpart.search.flips import Border, enlist, try_flip
 from evenpart.search.state import (
@@ -41,10 +42,13 @@ def anneal(
         _list_borders(terrain, state, border)
     per_cut, per_strain, saved = heat.per_cut, heat.per_strain, -1
     for _ in range(sweeps):
-        for _ in range(state.tally[BORDER]):
-            moved = state.tally[BORDER] > 0 and try_flip(
-                terrain, state, aim, border, per_strain, per_cut
-            )
+        # In list order, which is nearly the order in memory; up or down, so that nothing drifts.
+        listed, upwards = state.tally[BORDER], uniform(state.dice) < 0.5
+        for turn in range(listed):
+            place = turn if upwards else listed - 1 - turn
+            if place >= state.tally[BORDER]:
+                break
+            moved = try_flip(terrain, state, aim, border, place, (per_strain, per_cut))
             if moved and state.tally[VIOLATED] == 0 and state.tally[CUT] <= record:
                 record = saved = state.tally[CUT]
                 save(state)

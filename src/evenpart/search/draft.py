@@ -7,7 +7,8 @@ import numpy as np
 
 from evenpart.kernels.chance import new_dice
 from evenpart.ledger import Engine
-from evenpart.model.arrays import Indices, Ints
+from evenpart.model.arrays import Indices, Ints, borders
+from evenpart.search import settings
 from evenpart.search.anneal import Heat, anneal
 from evenpart.search.flips import new_border
 from evenpart.search.repair import Style, repair
@@ -30,6 +31,7 @@ _FIRST_SLICE = 50_000
 _LONGEST_SLICE = 2_000_000
 # What a call from Python costs, in units of effort.
 _CALL = 3000
+_IDLE_PRESSINGS = 10
 
 
 class Draft:
@@ -114,8 +116,21 @@ class Draft:
             )
             sweeps -= now
             yield self._effort()
-        self._border.is_open[:] = False
+        self._border.is_open[:] = self._border.is_listed[:] = False
+        state.tally[BORDER] = 0
         return state.saved.copy() if found else None
+
+    def press(self, edges: Indices) -> Engine:
+        """Anneal around the totals outside, with fast-rising pressure, while that helps."""
+        fewest, idle = int(self._state.tally[VIOLATED]), 0
+        touching = None if self.valid else borders(self.labels, edges)
+        while touching is not None and not self.valid and idle < _IDLE_PRESSINGS:
+            near = ((self.totals < self.aim.low) | (self.totals > self.aim.high)).any(axis=1)
+            for _ in range(1 + idle // 3):
+                near[touching[near[touching[:, 0]] | near[touching[:, 1]]]] = True
+            yield from self.anneal(settings.PRESSING, parts=np.flatnonzero(near))
+            violated = int(self._state.tally[VIOLATED])
+            fewest, idle = (violated, 0) if violated < fewest else (fewest, idle + 1)
 
     def reprice(self, aim: Aim) -> None:
         """Start afresh with other prices for the same windows."""

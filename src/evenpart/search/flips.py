@@ -57,10 +57,15 @@ def clear_border(state: State, border: Border) -> None:
 
 @inlined
 def try_flip(
-    terrain: Terrain, state: State, aim: Aim, border: Border, per_strain: float, per_cut: float
+    terrain: Terrain,
+    state: State,
+    aim: Aim,
+    border: Border,
+    place: int,
+    prices: tuple[float, float],
 ) -> bool:
-    """One Metropolis step. The two prices are already divided by the temperature."""
-    place = below(state.dice, state.tally[BORDER])
+    """One Metropolis step for a listed vertex. The prices are divided by the temperature."""
+    per_strain, per_cut = prices
     vertex = wide(border.vertices[place])
     source, to = state.label[vertex], _part_across(terrain, state, border, vertex)
     if to < 0:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from evenpart.kernels.chance import uniform
+from evenpart.kernels.chance import below, uniform
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.search.flips import Border, clear_border, enlist, try_flip
 from evenpart.search.state import (
@@ -65,7 +65,6 @@ def repair(
     """Visit the parts in turn, until all are valid or the work counter reaches `until`."""
     tally = state.tally
     save(state)
-    clear_border(state, border)
     while tally[VIOLATED] > 0 and tally[WORK] < until:
         part = tally[TURN] = tally[TURN] + 1 if tally[TURN] + 1 < tally[PARTS] else 0
         tally[WORK] += 1
@@ -159,7 +158,8 @@ def _wander(
     per_cut = style.wander_per_cut * uniform(state.dice)
     best = _price(state, aim, style, pair)
     for _ in range(int(style.wander_sweeps * state.tally[BORDER])):
-        if try_flip(terrain, state, aim, border, per_strain, per_cut):
+        place = below(state.dice, state.tally[BORDER])
+        if try_flip(terrain, state, aim, border, place, (per_strain, per_cut)):
             price = _price(state, aim, style, pair)
             if price <= best or state.tally[VIOLATED] == 0:
                 best = price

@@ -18,6 +18,7 @@ from evenpart.search.state import (
 from evenpart.search.trees import SIZE, Region, choose_subtree, clear_region, draw_tree, gather
 
 _TREES_PER_SPLIT = 3
+_CHOICE_ENOUGH = 400  # vertices, from which one tree offers enough edges to cut
 
 
 @kernel
@@ -52,7 +53,7 @@ def split(
 def _choose_split(terrain: Terrain, state: State, aim: Aim, region: Region, quota: int) -> int:
     """Choose a subtree whose weights suit a whole number of parts, and return that number."""
     best, best_parts, size = math.inf, 1, region.counts[SIZE]
-    for _ in range(_TREES_PER_SPLIT):
+    for _ in range(_TREES_PER_SPLIT if size < _CHOICE_ENOUGH else 1):
         state.tally[WORK] += draw_tree(terrain, region, state.dice)
         top = wide(-1)
         for member in range(1, size):

@@ -88,6 +88,23 @@ MANY_PARTS = Repair(
     pull=0.012,
     charge=0.6,
 )
-COARSEST = Schedule(300, hot=0.6, cold=0.15, first_price=0.1, last_price=1.0, rise=1.05, fall=0.95)
-REFINING = Schedule(30, hot=0.6, cold=0.15, first_price=0.1, last_price=1.0, rise=1.05, fall=0.95)
+# For a window far narrower than a vertex, which takes long walks and forgives no noise.
+FINE_WINDOW = Repair(
+    FEW_PARTS.style._replace(
+        tree_share=0.025,
+        rise=0.015,
+        decay=0.035,
+        temperature=7e-5,
+        per_cut=1.5e-6,
+        wander_per_strain=2.0,
+        wander_per_cut=0.45,
+        wander_sweeps=200.0,
+    ),
+    pull=0.25,
+    charge=0.2,
+)
+COARSEST = Schedule(200, hot=0.6, cold=0.15, first_price=0.2, last_price=1.0, rise=1.01, fall=0.95)
+REFINING = Schedule(12, hot=0.42, cold=0.17, first_price=0.2, last_price=1.0, rise=1.2, fall=0.95)
+# Cold, and pressure never falls, so that a part that has become valid stays so.
+PRESSING = Schedule(4, hot=0.15, cold=0.15, first_price=0.6, last_price=0.6, rise=1.4, fall=1.0)
 SHORTENING = Schedule(120, hot=0.95, cold=0.2, first_price=0.15, last_price=1.0)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evenpart.model.arrays import Floats, Indices, Ints, sum_by
+from evenpart.model.arrays import Floats, Indices, Ints, borders, sum_by
 from evenpart.model.counts import capacity_of
 from evenpart.model.problem import Plan, Problem
 
@@ -42,7 +42,7 @@ class Shares:
 
     def neighbourhood(self, plan: Plan, size: int) -> Ints:
         """Up to `size` parts that touch, favouring long borders."""
-        pairs = self._borders(plan)
+        pairs = borders(plan.labels, self._problem.edges)
         chosen = np.zeros(plan.parts, np.bool_)
         chosen[pairs[self._rng.integers(len(pairs))]] = True
         while (missing := size - np.count_nonzero(chosen)) > 0:
@@ -54,7 +54,7 @@ class Shares:
 
     def merged(self, plan: Plan, wanted: int) -> Indices:
         """The labels after merging light pairs of neighbours."""
-        pairs = self._borders(plan)
+        pairs = borders(plan.labels, self._problem.edges)
         load, homes = self._load(plan.labels, plan.parts), self._homes(plan)
         room = np.bincount(homes) - self._capacity[0]
         pairs = pairs[room[homes[pairs[:, 0]]] > 0]
@@ -69,11 +69,6 @@ class Shares:
     @cached_property
     def _capacity(self) -> tuple[Ints, Ints]:
         return capacity_of(self._problem).overall()
-
-    def _borders(self, plan: Plan) -> Indices:
-        """The two parts at each cut edge."""
-        pairs = plan.labels[self._problem.edges]
-        return pairs[pairs[:, 0] != pairs[:, 1]]
 
     def _homes(self, plan: Plan) -> Indices:
         """The component of each part."""

@@ -1,6 +1,7 @@
 """One question's graph, and the ways to begin a draft on it."""
 
 from collections.abc import Generator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from evenpart.search.shares import Shares
 from evenpart.search.state import Aim, Terrain
 
 Drafting = Generator[float, None, Draft]
+_COARSEST_MOVES = 3_000_000
 
 
 class Site:
@@ -49,9 +51,12 @@ class Site:
         for level in reversed(levels):
             loose = target.aim(len(labels), pull=1.0, charge=0.0, leeway=0.5)
             draft = Draft(level.terrain, labels, target.parts, loose, self.rng)
+            schedule = settings.REFINING
             if level is levels[-1]:
                 yield from draft.split(quota)
-            yield from draft.anneal(settings.COARSEST if level is levels[-1] else settings.REFINING)
+                sweeps = min(settings.COARSEST.sweeps, 20 + _COARSEST_MOVES // len(labels))
+                schedule = replace(settings.COARSEST, sweeps=sweeps)
+            yield from draft.anneal(schedule)
             labels = draft.labels if level is levels[0] else draft.labels[level.cluster]
         return self.draft(labels, target, aim)
 

@@ -12,12 +12,15 @@ import numpy as np
 from evenpart.ledger import Engine
 from evenpart.model.problem import Plan
 from evenpart.search import settings
+from evenpart.search.greedy import greedy_labels
 from evenpart.search.scout import Scout
 from evenpart.search.settings import Repair, Schedule, Target
 from evenpart.search.site import Drafting
 
 # From this size on, a start through a coarsened graph pays even when borders do not matter.
 _LARGE = 8000
+# A window counts as fine when this many fit into a mean vertex.
+_FINE = 100
 
 
 def find_any(scout: Scout) -> Engine:
@@ -34,17 +37,21 @@ def find_any(scout: Scout) -> Engine:
 
 
 def push_parts(scout: Scout) -> Engine:
-    """Bisect towards the bound while that is easy, then go on one part at a time."""
+    """Stride towards the bound while that is easy, then go on one part at a time."""
     site, rng, n = scout.site, scout.rng, scout.site.problem.n
     sign = 1 if scout.orders.objective == "max" else -1
     stride, failures = n, 0
+    if n >= _LARGE and (site.problem.high == site.problem.total).all():
+        scout.offer(greedy_labels(site.terrain, site.problem.low))
+        yield 20.0 * n
     while True:
         base, orders = scout.best, scout.orders
         if base is None:
             parts = _likely_count(scout, failures)
         else:
-            gap = sign * ((orders.most if sign > 0 else orders.fewest) - base.parts)
-            stride = min(stride, (gap + 1) // 2)
+            bound = orders.most if sign > 0 else orders.fewest
+            gap = abs(bound - base.parts)
+            stride = min(stride, max((gap + 2) // 3, gap - bound // 5))
             # With bounds on both sides, one number of parts can be impossible and the next not.
             leap = failures > 2 and site.problem.two_sided and rng.random() < 0.2
             parts = base.parts + sign * (int(rng.integers(1, min(gap, 4) + 1)) if leap else stride)
@@ -129,11 +136,9 @@ def even_out(scout: Scout) -> Engine:
         best = scout.best
         assert best is not None
         spread = max(int(scout.orders.floor), min(best.spread - 1, int(best.spread * shrink)))
-        narrow, repair = (
-            _narrowed(scout, target, best, spread),
-            _repair_for(scout, target, failures),
-        )
-        if failures % 3 == 2:
+        narrow = _narrowed(scout, target, best, spread)
+        repair = _repair_for(scout, narrow, failures)
+        if failures > 0 and rng.random() < 0.2:
             draft = yield from _fresh(scout, narrow, repair, failures)
         else:
             draft = site.draft(best.labels, narrow, repair.aim(narrow, site.problem.n))
@@ -150,16 +155,21 @@ def _repair_for(scout: Scout, target: Target, failures: int) -> Repair:
     if failures > 0 and scout.rng.random() < 0.25:
         many = not many
     repair = settings.MANY_PARTS if many else settings.FEW_PARTS
-    if len(problem.edges) < 1.25 * problem.n:  # in a near-tree, few single vertices can move
+    if (_FINE * problem.n * (target.high - target.low + 1.0) < target.total).any():
+        repair = settings.FINE_WINDOW
+    if problem.tree_like:  # there, few single vertices can move
         return replace(repair, style=repair.style._replace(tree_share=0.7))
     return repair
 
 
 def _fresh(scout: Scout, target: Target, repair: Repair, failures: int) -> Drafting:
     site, n = scout.site, scout.site.problem.n
-    if n >= 50 * target.parts and (n >= _LARGE or failures % 2 == 1):
-        return site.compact(target, repair.aim(target, n), 25)
-    return site.ragged(target, repair.aim(target, n))
+    if n < 50 * target.parts or (n < _LARGE and failures % 2 == 0):
+        return (yield from site.ragged(target, repair.aim(target, n)))
+    draft = yield from site.compact(target, target.aim(n, pull=1.0, charge=3.0), 25)
+    yield from draft.press(site.problem.edges)
+    draft.reprice(repair.aim(target, n))
+    return draft
 
 
 def _luby(index: int) -> int:

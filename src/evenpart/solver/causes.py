@@ -37,10 +37,12 @@ def heavy_vertices(terms: Terms, j: int) -> NoPlan:
     heavy = heavy[np.argsort(-weights[heavy], kind="stable")].tolist()
     largest = said.show(weights[heavy[0]])
     others = f", as {'is' if len(heavy) == 2 else 'are'} {terms.names_of(heavy[1:])}"
+    fewer = int(terms.problem.high[j]) * (said.bound.shared_by or 0) // int(weights[heavy[0]])
+    remedy = f"ask for at most {counted(fewer, 'part')}, " if fewer else ""
     return NoPlan(
-        f"{terms.name_of(heavy[0])} ({largest}) alone is above the upper bound {said.high} on "
+        f"{_opening(terms.name_of(heavy[0]))} ({largest}) alone is above the upper bound {said.high} on "
         f"{said.name}{others if len(heavy) > 1 else ''}; raise that bound to {largest} or more, "
-        "or use smaller units.",
+        f"{remedy}or use smaller units.",
         terms.ids_of(heavy),
     )
 
@@ -49,7 +51,7 @@ def heavy_gate(terms: Terms, j: int, gate: int, pocket: Indices) -> NoPlan:
     said, weights = _Said(terms, j), terms.problem.weights[:, j]
     together = said.show(weights[gate] + weights[pocket].sum())
     return NoPlan(
-        f"{terms.names_of(pocket)} cannot reach a lower bound without {terms.name_of(gate)} "
+        f"{_opening(terms.names_of(pocket))} cannot reach a lower bound without {terms.name_of(gate)} "
         f"({said.show(weights[gate])}), and together they have {said.name} {together}, above the "
         f"upper bound {said.high}; raise that bound to {together} or more.",
         terms.ids_of([gate, *pocket]),
@@ -63,7 +65,8 @@ def light_components(
     said = _Said(terms, j)
     light = np.flatnonzero(totals < terms.problem.low[j])
     light = light[np.argsort(totals[light], kind="stable")]
-    remedy = f"lower that bound to {said.show(totals[light[0]])} or less"
+    least = totals[light[0]]
+    remedy = f"lower that bound to {said.show(least)} or less" if least else "drop that bound"
     if len(totals) == 1:
         return NoPlan(
             f"The total {said.name} of {said.show(totals[0])} is below the lower bound {said.low}; "
@@ -93,10 +96,10 @@ def no_count_fits(
     j, k = int(capacity.fewest[at].argmax()), int(capacity.most[at].argmin())
     fewest, most = int(capacity.fewest[at, j]), int(capacity.most[at, k])
     members = np.flatnonzero(component == at).tolist()
-    where, at_fault = "", ()
+    where = ""
     if len(capacity.totals) > 1:
         place = "region that heavy neighbours cut off around" if walled else "island of"
-        where, at_fault = f" the {place} {terms.names_of(members)}", terms.ids_of(members)
+        where = f" the {place} {terms.names_of(members)}"
     upper, lower = _Said(terms, j), _Said(terms, k)
     weights = terms.problem.weights[members]
     remedies = [
@@ -104,11 +107,11 @@ def no_count_fits(
         f"lower the lower bound on {lower.name} to {lower.show(_low_for(weights[:, k], fewest))}",
     ]
     return NoPlan(
-        f"No number of parts fits{where}: {upper.name} ({upper.show(capacity.totals[at, j])}) needs "
-        f"at least {counted(fewest, 'part')} of at most {upper.high}, and {lower.name} "
+        f"No number of parts fits{where}: {upper.name} ({upper.show(capacity.totals[at, j])}) "
+        f"needs at least {counted(fewest, 'part')} of at most {upper.high}, and {lower.name} "
         f"({lower.show(capacity.totals[at, k])}) fills at most {most:,} of at least {lower.low}; "
         f"{' or '.join(remedies)}.",
-        at_fault,
+        terms.ids_of(members) if where else (),
     )
 
 
@@ -165,6 +168,11 @@ def empty_window(terms: Terms, j: int) -> NoPlan:
         f"Every total of {said.name} is a multiple of {said.show(1)}, and none lies within "
         f"{said.bound}; widen the bound to take in the nearest, {nearest}."
     )
+
+
+def _opening(name: str) -> str:
+    """A name that starts a sentence. Users' own names keep their letter case."""
+    return "U" + name[1:] if name.startswith("unit ") else name
 
 
 def _high_for(weights: Ints, parts: int) -> int:

@@ -110,15 +110,18 @@ class Run(ExitStack):
         # The search goes first: most runs end there, and nothing else need be loaded.
         presolve.wait = 0.02 * SECOND + 300 * n
         probing = Turn("listing parts", self._probing(ledger), 0.2, presolve.wait)
+        share = 0.7 if self.problem.tree_like else 0.05
+        forests = Turn("searching", self._forests(ledger), share, 2.5 * presolve.wait)
         if method == "search":
-            return [search, presolve, probing]
+            return [search, presolve, probing, forests]
         cp_sat = Turn("running CP-SAT", self._cp_sat(ledger))
         if method == "cp-sat":
             search.engine, cp_sat.wait = capped(search.engine, 2 * presolve.wait), math.inf
             return [search, presolve, cp_sat]
         tables.share, tables.wait = 0.25, 2 * presolve.wait
         cp_sat.share, cp_sat.wait = 0.3, SECOND
-        return [search, presolve, probing, tables, cp_sat]
+        traffic = Turn("bounding the cut", self._traffic(ledger), 0.1, 5 * presolve.wait)
+        return [search, presolve, probing, forests, traffic, tables, cp_sat]
 
     def _offer_trivial_plans(self, ledger: Ledger) -> None:
         problem = self.problem
@@ -149,6 +152,17 @@ class Run(ExitStack):
             yield from table_engine(ledger, choice.method, self.budget)
         finally:
             self._proof_in_sight = False
+
+    def _forests(self, ledger: Ledger) -> Engine:
+        from evenpart.exact.forests import forest_engine
+
+        yield from forest_engine(ledger, self.budget, self.options.seed)
+
+    def _traffic(self, ledger: Ledger) -> Engine:
+        from evenpart.exact.congestion import congestion_engine
+
+        if ledger.objective == "cut":
+            yield from congestion_engine(ledger, self.budget)
 
     def _probing(self, ledger: Ledger) -> Engine:
         probes = probe_heavy_vertices(self.terms, ledger.fewest, ledger.most, self.budget)

@@ -1,0 +1,160 @@
+"""What is solved: generated graphs, the example map, and census graphs if a folder is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+import evenpart
+from evenpart.model.bounds import resolve_bounds
+
+EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+
+# Validi and Buchanan, "Political districting to minimize cut edges": 2010 census, within 0.5%.
+# Each map has its districts and its published cut. The last four cuts are not proved least.
+PUBLISHED = {
+    "ME_county": (2, 16), "NM_county": (3, 17), "ID_county": (2, 10), "WV_county": (3, 23),
+    "LA_county": (6, 49), "AL_county": (7, 55), "AR_county": (4, 33), "OK_county": (5, 40),
+    "MS_county": (4, 34), "NE_county": (3, 19), "IA_county": (4, 33), "KS_county": (4, 32),
+    "NH_tract": (2, 26), "ID_tract": (2, 17), "ME_tract": (2, 20), "WV_tract": (3, 43),
+    "NM_tract": (3, 43), "NE_tract": (3, 44), "UT_tract": (4, 80), "MS_tract": (4, 62),
+    "AR_tract": (4, 69), "NV_tract": (4, 75),
+}  # fmt: skip
+
+
+@dataclass
+class Instance:
+    """One weight with its bound. The graph is built in the process that solves it."""
+
+    name: str
+    build: Callable[[], evenpart.Graph] = field(repr=False)
+    bound: str
+    parts: int | str
+    column: str = "pop"
+    published: int | None = None
+
+    @cached_property
+    def graph(self) -> evenpart.Graph:
+        return self.build()
+
+    @property
+    def bounds(self) -> dict[str, str]:
+        return {self.column: self.bound}
+
+    @cached_property
+    def window(self) -> tuple[np.ndarray, int, int]:
+        """The weights and the two ends, as whole numbers."""
+        given = self.parts if isinstance(self.parts, int) else None
+        (bound,) = resolve_bounds(self.graph, self.bounds, given)
+        return bound.weight.values, bound.fixed_low, bound.fixed_high
+
+
+def _weighted(edges: object, n: int, low: int, high: int, q: int = 1) -> evenpart.Graph:
+    rng = np.random.default_rng(0)
+    names = ["pop", "b", "c"][:q]
+    return evenpart.Graph.from_edges(
+        edges, {name: rng.integers(low, high + 1, n) for name in names}
+    )
+
+
+def grid(side: int, low: int = 0, high: int = 99) -> evenpart.Graph:
+    at = np.arange(side * side).reshape(side, side)
+    across, down = (
+        np.c_[at[:, :-1].ravel(), at[:, 1:].ravel()],
+        np.c_[at[:-1].ravel(), at[1:].ravel()],
+    )
+    return _weighted(np.r_[across, down], side * side, low, high)
+
+
+def triangle_strip(n: int, q: int = 1) -> evenpart.Graph:
+    rng, edges, last = np.random.default_rng(0), [(0, 1)], (0, 1)
+    for vertex in range(2, n):
+        edges += [(end, vertex) for end in last]
+        last = (last[rng.random() < 0.5], vertex)
+    return _weighted(edges, n, 1, 9, q)
+
+
+def series_parallel(n: int) -> evenpart.Graph:
+    """Each new vertex subdivides a random edge, or runs beside it."""
+    rng, edges = np.random.default_rng(0), [(0, 1)]
+    for vertex in range(2, n):
+        at = rng.integers(len(edges))
+        ends = edges.pop(at) if rng.random() < 0.5 else edges[at]
+        edges += [(end, vertex) for end in ends]
+    return _weighted(edges, n, 1, 9)
+
+
+def planar(n: int, blocks: bool = False) -> evenpart.Graph:
+    """Like tracts, of similar weight; or like census blocks, skewed and four in ten empty."""
+    rng = np.random.default_rng(0)
+    points = rng.random((n, 2))
+    points[n // 2 :] = rng.normal(points[rng.integers(12, size=n - n // 2)], 0.03)
+    points = points[np.lexsort((points[:, 0], (points[:, 1] * n**0.5 / 4).astype(int)))]
+    corners = Delaunay(points).simplices
+    weights = rng.lognormal(3, 1.3, n) * (rng.random(n) > 0.4) if blocks else rng.gamma(6, 700, n)
+    edges = np.r_[corners[:, :2], corners[:, 1:], corners[:, ::2]]
+    return evenpart.Graph.from_edges(edges, {"pop": weights.astype(int)})
+
+
+def georgia() -> evenpart.Graph:
+    return evenpart.read(EXAMPLES / "georgia.geojson")
+
+
+def _census(
+    folder: Path, name: str, bound: str, parts: int | str, cut: int | None = None
+) -> Instance:
+    return Instance(
+        name, partial(evenpart.read, folder / f"{name}.json"), bound, parts, "TOTPOP", cut
+    )
+
+
+def exact(census: Path | None) -> list[Instance]:
+    graphs = [
+        ("series-parallel, n = 200", partial(series_parallel, 200), "30..80"),
+        ("triangle strip, n = 2,000", partial(triangle_strip, 2000), "30..50"),
+    ]
+    return [
+        Instance(f"{name}, {bound}, {parts}", build, bound, parts)
+        for name, build, bound in graphs
+        for parts in ("min", "max")
+    ]
+
+
+def districts(census: Path | None) -> list[Instance]:
+    if census:
+        return [_census(census, name, "0.5%", *facts) for name, facts in PUBLISHED.items()]
+    return [
+        Instance("Georgia, 4", georgia, "0.5%", 4),
+        Instance("Georgia, 8", georgia, "0.5%", 8),
+        Instance("planar 600, 4", partial(planar, 600), "0.5%", 4),
+        Instance("planar 3,000, 18", partial(planar, 3000), "0.5%", 18),
+    ]
+
+
+def regions(census: Path | None) -> list[Instance]:
+    if census:
+        counties = [
+            _census(census, f"{state}_county", "100000..", "max") for state in ("IA", "GA", "TX")
+        ]
+        return counties + [
+            _census(census, f"{state}_tract", "20000..", "max") for state in ("NM", "AR")
+        ]
+    return [
+        Instance("Georgia", georgia, "100000..", "max"),
+        Instance("planar 600", partial(planar, 600), "20000..", "max"),
+    ]
+
+
+def counting(census: Path | None) -> list[Instance]:
+    grids = [Instance(f"{k}x{k} grid", partial(grid, k, 1, 1), f"{k}..{k}", k) for k in (6, 7)]
+    return grids + ([_census(census, "ID_county", "0.5%", 2)] if census else [])
+
+
+def large(census: Path | None) -> list[Instance]:
+    return [
+        Instance("grid 1,000,000, 64", partial(grid, 1000), "0.5%", 64),
+        Instance("blocks 500,000, 52", partial(planar, 500_000, blocks=True), "0.5%", 52),
+    ]

@@ -1,0 +1,206 @@
+"""Each solver as a function of an instance, a seed and a time limit. All use one thread.
+
+A solver is prepared outside the timing, so building its own graph costs it nothing. What it
+returns is a list of parts by vertex, a number (of plans, or of parts), or None.
+"""
+
+import random
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+
+import evenpart
+from benchmarks.instances import Instance
+
+Run = Callable[[int, float], Any]
+
+
+def ours(instance: Instance, **options: Any) -> Run:
+    def run(seed: int, seconds: float) -> Any:
+        problem = instance.graph, instance.bounds, instance.parts
+        result = evenpart.solve(
+            *problem, seed=seed, time_limit=seconds, threads=1, tidy=False, **options
+        )
+        unproved = "method" in options and result.status != "optimal"
+        return None if unproved else result.assignment
+
+    return run
+
+
+def our_count(instance: Instance) -> Run:
+    problem = instance.graph, instance.bounds, instance.parts
+    return lambda seed, seconds: evenpart.count_plans(*problem, time_limit=seconds)
+
+
+def literal_tables(instance: Instance) -> Run:
+    from benchmarks.literal import extreme_parts
+
+    graph, sign = instance.graph, 1 if instance.parts == "min" else -1
+    return lambda seed, seconds: extreme_parts(graph.edges, *instance.window, sign, seconds)
+
+
+def cp_sat(instance: Instance) -> Run:
+    """One flow carries each part's weight to its root, so the model's size does not grow with p."""
+    from ortools.sat.python import cp_model
+
+    from evenpart.model.arrays import components_of
+
+    weights, low, high = instance.window
+    model, edges = cp_model.CpModel(), instance.graph.edges
+    roots = [model.new_bool_var("") for _ in weights]
+    gathered = [model.new_int_var(int(weight), high, "") for weight in weights]
+    inflow, parents, arcs = [[] for _ in weights], [[] for _ in weights], []
+    for child, parent in np.r_[edges, edges[:, ::-1]].tolist():
+        used, flow = model.new_bool_var(""), model.new_int_var(0, high, "")
+        model.add(flow == gathered[child]).only_enforce_if(used)
+        model.add(flow <= high * used)
+        inflow[parent].append(flow)
+        parents[child].append(used)
+        arcs.append(used)
+    for vertex, root in enumerate(roots):  # weights are positive, so parents form no cycle
+        model.add_exactly_one([root, *parents[vertex]])
+        model.add(gathered[vertex] == sum(inflow[vertex]) + int(weights[vertex]))
+        model.add(gathered[vertex] >= low * root)
+    total = int(weights.sum())
+    model.add_linear_constraint(sum(roots), -(-total // high), total // low)
+    model.minimize(sum(roots) * (1 if instance.parts == "min" else -1))
+
+    def run(seed: int, seconds: float) -> Any:
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers, solver.parameters.random_seed = 1, seed
+        solver.parameters.max_time_in_seconds = seconds
+        if solver.solve(model) != cp_model.OPTIMAL:
+            return None
+        kept = np.r_[edges, edges][[solver.boolean_value(used) for used in arcs]]
+        return components_of(len(weights), kept)[1].tolist()
+
+    return run
+
+
+def gerrychain(instance: Instance, optimize: bool = False) -> Run:
+    """A start by recursive tree partition, then short bursts of ten ReCom steps."""
+    import gerrychain as gc
+    import networkx as nx
+    from gerrychain.optimization import SingleMetricOptimizer
+    from gerrychain.proposals import ReCom
+
+    weights, low, high = instance.window
+    network = nx.Graph()
+    network.add_nodes_from((vertex, {"pop": pop}) for vertex, pop in enumerate(weights.tolist()))
+    network.add_edges_from(instance.graph.edges.tolist())
+    graph, ideal = gc.Graph.from_networkx(network), weights.sum() / instance.parts
+    epsilon = (min(high + 1 - ideal, ideal - low + 1) - 1e-6) / ideal  # the same whole totals
+    proposal = ReCom.cut_edges_mst("pop", ideal, epsilon, allow_pair_reselection=True)
+
+    def labels(partition: Any) -> list[int]:
+        original = partition.graph.original_nx_node_id_for_internal_node_id
+        parts = {original(node): part for node, part in partition.assignment.mapping.items()}
+        return [parts[vertex] for vertex in range(len(weights))]
+
+    def run(seed: int, seconds: float) -> Any:
+        best, rng = None, random.Random(seed)
+        with _alarm(seconds):
+            while best is None or optimize:
+                with suppress(RuntimeError, gc.tree.BalanceError, gc.tree.PopulationBalanceError):
+                    best = best or gc.Partition.from_random_assignment(
+                        graph, instance.parts, epsilon, "pop", rng=rng
+                    )
+                    if optimize:
+                        optimizer = SingleMetricOptimizer(
+                            proposal, [], best, _cut, maximize=False, rng=rng
+                        )
+                        for partition in optimizer.short_bursts(10, 10**6):
+                            best = min(best, partition, key=_cut)
+        return None if best is None else labels(best)
+
+    return run
+
+
+def _cut(partition: Any) -> int:
+    return len(partition["cut_edges"])
+
+
+def metis(instance: Instance, restarts: bool = False) -> Run:
+    """Contiguous k-way partitioning. With `restarts`, the least cut among its valid plans."""
+    import pymetis
+
+    weights, low, high = instance.window
+    start, neighbours, _ = instance.graph.adjacency
+    adjacency = pymetis.CSRAdjacency(start.astype(np.int64), neighbours.astype(np.int64))
+    excess = max(1, round(1000 * (high * instance.parts / weights.sum() - 1)))
+
+    def once(seed: int, ufactor: int) -> tuple[int, np.ndarray]:
+        options = pymetis.Options(contig=1, seed=seed, ufactor=ufactor)
+        # Recursive bisection, the default for few parts, ignores `contig`.
+        cut, labels = pymetis.part_graph(
+            instance.parts, adjacency, vweights=weights, options=options, recursive=False
+        )
+        return cut, np.asarray(labels)
+
+    def run(seed: int, seconds: float) -> Any:
+        if not restarts:
+            return once(seed, excess)[1]
+        end, rng, least, best = time.perf_counter() + seconds, random.Random(seed), np.inf, None
+        while time.perf_counter() < end:
+            # METIS bounds only the largest part, so tighter settings are tried too.
+            cut, labels = once(rng.randrange(2**31), rng.randint(1, excess))
+            totals = np.bincount(labels, weights, instance.parts)
+            promising = cut < least and low <= totals.min() and totals.max() <= high
+            if promising and evenpart.check(instance.graph, instance.bounds, labels):
+                least, best = cut, labels
+        return best
+
+    return run
+
+
+def spopt_max_p(instance: Instance) -> Run:
+    """With its defaults. It runs to its own end."""
+    import geopandas
+    import libpysal
+    from spopt.region import MaxPHeuristic
+
+    weights, low, _ = instance.window
+    start, neighbours, _ = instance.graph.adjacency
+    around = {v: neighbours[start[v] : start[v + 1]].tolist() for v in range(len(weights))}
+    frame, w = geopandas.GeoDataFrame({"pop": weights}), libpysal.weights.W(around)
+
+    def run(seed: int, seconds: float) -> Any:
+        np.random.seed(seed)
+        model = MaxPHeuristic(frame, w, ["pop"], "pop", low)
+        model.solve()
+        return list(model.labels_)
+
+    return run
+
+
+def graphillion(instance: Instance) -> Run:
+    from graphillion import GraphSet, Universe
+
+    weights, low, high = instance.window
+    Universe.set_universe([(a + 1, b + 1) for a, b in instance.graph.edges.tolist()])
+    by_vertex = dict(enumerate(weights.tolist(), start=1))
+    return lambda seed, seconds: GraphSet.balanced_partitions(
+        by_vertex, lower=low, upper=high, num_comps=instance.parts
+    ).len()
+
+
+class _TimeUp(BaseException):
+    """Not an Exception, so that no retry loop swallows it."""
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    def ring(*_: object) -> None:
+        raise _TimeUp
+
+    signal.signal(signal.SIGALRM, ring)
+    with suppress(_TimeUp):
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
