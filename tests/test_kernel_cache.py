@@ -26,7 +26,7 @@ def test_the_cache_follows_imported_sources_and_stays_out_of_the_install(tmp_pat
     environment = os.environ | {
         "PYTHONPATH": str(install.parent),
         "PYTHONDONTWRITEBYTECODE": "1",
-        "EVENPART_CACHE_DIR": str(tmp_path / "file" / "unusable"),
+        "NUMBA_CACHE_DIR": str(tmp_path / "file" / "unusable"),
         "TMPDIR": str(tmp_path),
     }
 

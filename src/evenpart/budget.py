@@ -28,6 +28,7 @@ class Budget:
             raise InputError(f"The time limit must be a number of seconds above 0: {time_limit!r}.")
         self.time_limit = DEFAULT_SECONDS if time_limit is None else float(time_limit)
         self.memory = _default_memory() if memory_limit is None else _bytes(memory_limit)
+        self.held = 0  # bytes, by all engines together
         self.interrupted = False
         self._start = CLOCK.now()
 
@@ -42,6 +43,10 @@ class Budget:
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
 
+    @property
+    def free(self) -> int:
+        return self.memory - self.held
+
     def check_time(self) -> None:
         """Raise `LimitReached` once the time is up. Engines call this between slices of work."""
         if self.interrupted:
@@ -50,8 +55,13 @@ class Budget:
             raise LimitReached(f"the time limit of {number(self.time_limit)} s was reached")
 
     def check_memory(self, needed: float) -> None:
-        if needed > self.memory:
+        if needed > self.free:
             raise self.out_of_memory()
+
+    def hold(self, size: int) -> None:
+        """Take bytes from the budget, or give them back."""
+        self.check_memory(size)
+        self.held += size
 
     def out_of_memory(self) -> TooLarge:
         megabytes = self.memory / 2**20

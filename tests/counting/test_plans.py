@@ -33,8 +33,8 @@ def test_counts_and_listings_equal_brute_force(narrow):
 
 
 def test_any_order_and_the_shortest_slices_give_the_same(monkeypatch):
-    def random_order(graph, attempt, widest):
-        elimination = Elimination(graph, widest, random.Random(0))
+    def random_order(graph, attempt, widest, budget):
+        elimination = Elimination(graph, widest, random.Random(0), budget)
         for vertex in random.Random(len(graph)).sample(range(len(graph)), len(graph)):
             elimination.remove(vertex)
         return elimination

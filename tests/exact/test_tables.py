@@ -157,7 +157,7 @@ def test_the_memory_limit_gives_unknown():
 
 
 def test_the_time_limit_holds_inside_the_tables(ticking_clock):
-    result = solve(hard_grid(), {"a": "0.01%"}, 3, "treewidth", time_limit=400)
+    result = solve(hard_grid(), {"a": "0.01%"}, 3, "treewidth", time_limit=250)
     assert result.status == "unknown"
     assert "time limit" in result.reason
 

@@ -100,7 +100,9 @@ def test_greedy_parts_are_connected_and_reach_the_lower_bounds(network, low):
 def test_pressing_makes_a_rough_draft_valid():
     site = site_on(NETWORKS[0], 0)
     target = site.target(9)
-    draft = finish(site.ragged(target, target.aim(len(NETWORKS[0]), 1.0, 3.0)))
+    rough = finish(site.ragged(site.target(10), target.aim(len(NETWORKS[0]), 1.0, 3.0)))
+    labels = site.shares.merged(Plan.of(site.problem, rough.labels), 1)
+    draft = site.draft(labels, target, rough.aim)
     before = draft.valid
     finish(draft.press(site.problem.edges))
     assert_consistent(NETWORKS[0], site.problem, draft, 9)

@@ -103,11 +103,11 @@ def test_ctrl_c_returns_the_best_plan_so_far():
 
 def test_unknown_says_how_close_it_came_and_on_which_weight(ticking_clock):
     result = evenpart.solve(
-        rough_grid(), {"a": "30%", "b": "0.0001%"}, 40, method="search", time_limit=300, threads=1
+        rough_grid(), {"a": "30%", "b": "0.0001%"}, 16, method="search", time_limit=300, threads=1
     )
     assert (result.status, result.assignment) == ("unknown", None)
     assert "time limit" in result.reason
-    assert "closest attempt had 40 parts with b " in result.reason
+    assert "closest attempt had 16 parts with b " in result.reason
 
 
 def test_a_gap_is_shown_in_numbers_and_words(ticking_clock):

@@ -8,6 +8,8 @@ import heapq
 import random
 from collections.abc import Callable, Iterable
 
+from evenpart.budget import Budget
+
 Neighbours = list[set[int]]
 Score = Callable[[Neighbours, int], int]
 
@@ -27,7 +29,8 @@ def fill(graph: Neighbours, vertex: int) -> int:
 class Elimination:
     """A graph from which vertices are removed, each leaving its neighbours a clique."""
 
-    def __init__(self, graph: Neighbours, widest: int, rng: random.Random) -> None:
+    def __init__(self, graph: Neighbours, widest: int, rng: random.Random, budget: Budget) -> None:
+        self._budget = budget
         self.graph = [set(around) for around in graph]
         self.gone = [False] * len(graph)
         self.order: list[int] = []
@@ -40,6 +43,8 @@ class Elimination:
         return len(self.order) == len(self.graph)
 
     def remove(self, vertex: int) -> set[int]:
+        if len(self.order) % 4096 == 4095:
+            self._budget.check_time()
         around = self.graph[vertex]
         for other in around:
             theirs = self.graph[other]

@@ -161,7 +161,7 @@ def _remove_pendant(state: _Reduction, w: int) -> None:
 def _slot_of(state: _Reduction, s: np.int32, t: np.int32) -> int:
     """The slot that holds the arc between two live vertices, or the free one for it."""
     mask = len(state.slots) - 1
-    slot = mix(wide(min(s, t)) << 32 | max(s, t)) & mask
+    slot = mix(wide(min(s, t)) << 32 | wide(max(s, t))) & mask
     while state.slots[slot] >= 0:
         a, b = state.end[2 * state.slots[slot]], state.end[2 * state.slots[slot] + 1]
         if (a == s and b == t) or (a == t and b == s):

@@ -1,5 +1,6 @@
 """Choose a tree decomposition by its estimated cost, and turn it into steps."""
 
+import math
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,6 +15,8 @@ from evenpart.decompose.steps import LARGEST_FRAME, Steps
 from evenpart.model.arrays import Adjacency
 
 WIDEST = LARGEST_FRAME - 1
+_TOO_WIDE = f"no tree decomposition of width {WIDEST} or less was found"
+_PATCH = 3000
 _MOST_TRIES = 200
 _PATIENCE = 30
 _MOST_VERTICES_TRIED = 12_000
@@ -45,7 +48,7 @@ def estimate_width(adjacency: Adjacency, widest: int) -> int | None:
     graph = neighbour_sets(adjacency)
     widths = []
     for attempt in range(max(1, min(12, 20_000 // len(graph)))):
-        elimination = _eliminate(graph, attempt, widest)
+        elimination = _eliminate(graph, attempt, widest, Budget(math.inf))
         if elimination.finished:
             widths.append(elimination.width)
     return min(widths, default=None)
@@ -56,14 +59,16 @@ def choose_decomposition(adjacency: Adjacency, variety: float, budget: Budget) -
 
     `variety` is the factor by which one more terminal is expected to enlarge a table.
     """
+    if _has_wide_patch(adjacency, budget):
+        raise TooLarge(_TOO_WIDE)
     graph = neighbour_sets(adjacency)
     best: _Builder | None = None
     improved_at = 0
     for attempt in range(max(2, min(_MOST_TRIES, _MOST_VERTICES_TRIED // len(graph)))):
         budget.check_time()
-        elimination = _eliminate(graph, attempt, WIDEST)
+        elimination = _eliminate(graph, attempt, WIDEST, budget)
         if elimination.finished:
-            built = _Builder(adjacency, elimination.order, variety)
+            built = _Builder(adjacency, elimination.order, variety, budget)
             if best is None or built.cost < best.cost:
                 best, improved_at = built, attempt
         if attempt > _PATIENCE + 2 * improved_at:
@@ -71,18 +76,36 @@ def choose_decomposition(adjacency: Adjacency, variety: float, budget: Budget) -
         if best is not None and best.cost < (attempt + 1) * len(graph) * _ROWS_PER_VERTEX_TRIED:
             break
     if best is None:
-        raise TooLarge(f"no tree decomposition of width {WIDEST} or less was found")
+        raise TooLarge(_TOO_WIDE)
     return best.decomposition(attempt + 1)
 
 
 def decomposition_from_order(
-    adjacency: Adjacency, order: list[int], variety: float
+    adjacency: Adjacency, order: list[int], variety: float, budget: Budget
 ) -> Decomposition:
-    return _Builder(adjacency, order, variety).decomposition(1)
+    return _Builder(adjacency, order, variety, budget).decomposition(1)
 
 
-def _eliminate(graph: Neighbours, attempt: int, widest: int) -> Elimination:
-    elimination = Elimination(graph, widest, random.Random(attempt))
+def _has_wide_patch(adjacency: Adjacency, budget: Budget) -> bool:
+    """A large map shows its width in any patch, and that spares trying orders on all of it."""
+    n = len(adjacency.start) - 1
+    if n <= 2 * _PATCH:
+        return False
+    place, patch, graph = {n // 2: 0}, [n // 2], []
+    for vertex in patch:
+        around = adjacency.neighbours[
+            adjacency.start[vertex] : adjacency.start[vertex + 1]
+        ].tolist()
+        for other in around:
+            if other not in place and len(patch) < _PATCH:
+                place[other] = len(patch)
+                patch.append(other)
+        graph.append({place[other] for other in around if other in place})
+    return not _eliminate(graph, 0, 2 * WIDEST, budget).finished
+
+
+def _eliminate(graph: Neighbours, attempt: int, widest: int, budget: Budget) -> Elimination:
+    elimination = Elimination(graph, widest, random.Random(attempt), budget)
     if attempt % 4 == 0:
         elimination.greedily(fill if attempt % 8 else degree)
     else:
@@ -94,7 +117,9 @@ def _eliminate(graph: Neighbours, attempt: int, widest: int) -> Elimination:
 class _Builder:
     """Bucket elimination: unite the subgraphs at a vertex, add its edges, forget it."""
 
-    def __init__(self, adjacency: Adjacency, order: list[int], variety: float) -> None:
+    def __init__(
+        self, adjacency: Adjacency, order: list[int], variety: float, budget: Budget
+    ) -> None:
         self.cost = 0.0
         self._order = order
         self._variety = variety
@@ -104,6 +129,8 @@ class _Builder:
         empty = finished = _Subgraph(1.0, 0, ())
         buckets: list[list[_Subgraph]] = [[] for _ in order]
         for pivot, edges in enumerate(_later_edges(adjacency, order)):
+            if pivot % 4096 == 4095:
+                budget.check_time()
             waiting = sorted(buckets[pivot]) or [empty]
             result = self._step(waiting[0], empty, pivot, edges, forget=len(waiting) == 1)
             for at, other in enumerate(waiting[1:], start=2):

@@ -1,5 +1,6 @@
 """Where tables live: one growing array of cells, under the memory limit."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,15 +54,17 @@ def add_fields(result: Ints, base: Ints, row: Ints, to: Ints) -> None:
 
 
 class Memory:
-    """Allocates the arrays of one engine, and refuses to pass the limit."""
+    """Allocates the arrays of one pass, and holds their size in the budget while it lives."""
 
     def __init__(self, budget: Budget, circuit: Circuit) -> None:
-        self._budget = budget
-        self._held = sum(array.nbytes for array in (*circuit.steps, *circuit[1:]))
+        self._budget, self._held = budget, 0
+        self._hold(sum(array.nbytes for array in (*circuit.steps, *circuit[1:])))
+
+    def __del__(self) -> None:
+        self._budget.hold(-self._held)
 
     def zeros(self, *shape: int) -> Ints:
-        self._held += 8 * int(np.prod(shape, dtype=object))
-        self._budget.check_memory(self._held)
+        self._hold(8 * math.prod(map(int, shape)))
         try:
             return np.zeros(shape, np.int64)
         except MemoryError:
@@ -72,9 +75,8 @@ class Memory:
         row = array.nbytes // len(array)
         extra = int(len(array) * (factor - 1))
         if partly:
-            extra = max(min(extra, (self._budget.memory - self._held) // row), len(array) // 64 + 1)
-        self._held += extra * row
-        self._budget.check_memory(self._held)
+            extra = max(min(extra, self._budget.free * 7 // 8 // row), len(array) // 64 + 1)
+        self._hold(extra * row)
         try:
             array.resize((len(array) + extra, *array.shape[1:]), refcheck=False)
         except MemoryError:
@@ -82,7 +84,7 @@ class Memory:
 
     def release(self, *arrays: Ints) -> None:
         """The caller is about to drop these."""
-        self._held -= sum(array.nbytes for array in arrays)
+        self._hold(-sum(array.nbytes for array in arrays))
 
     def grow_cells(self, cells: Ints) -> None:
         # New cells are zeroed at once, so a large store grows in steps that take little time.
@@ -95,3 +97,7 @@ class Memory:
         )
         store.rows[0], store.used[0] = 1, zero_row
         return store
+
+    def _hold(self, size: int) -> None:
+        self._budget.hold(size)
+        self._held += size

@@ -96,10 +96,11 @@ def _cache_folder(module: str) -> Path | None:
 @cache
 def _cache_root() -> Path | None:
     """The first folder that can be written to. The install itself may be read-only."""
-    chosen = os.environ.get("EVENPART_CACHE_DIR")
+    chosen = _config.CACHE_DIR  # from NUMBA_CACHE_DIR
+    usual = Path(chosen, "evenpart") if chosen else platformdirs.user_cache_path("evenpart")
     user = os.getuid() if hasattr(os, "getuid") else None
     fallback = Path(tempfile.gettempdir()) / f"evenpart-{user}"
-    for root in (Path(chosen) if chosen else platformdirs.user_cache_path("evenpart"), fallback):
+    for root in (usual, fallback):
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=root).close()

@@ -72,8 +72,13 @@ class _Cluster:
     def _collect(self, futures: list[Future]) -> list[Haul]:
         grace = self._budget.elapsed + self._budget.remaining + 0.3
         finished = Event()
+
+        def notice(_: Future) -> None:
+            if all(future.done() for future in futures):
+                finished.set()
+
         for future in futures:
-            future.add_done_callback(lambda _: all(map(Future.done, futures)) and finished.set())
+            future.add_done_callback(notice)
         with ExitStack() as compiling:
             while futures and not finished.wait(_POLL_SECONDS):
                 if self._budget.elapsed > grace or not self._workers():
@@ -119,7 +124,8 @@ def open_cluster(executor: Any, camp: Camp, budget: Budget) -> Iterator[_Cluster
             yield _Cluster(client, name, camp, budget)
         except ImportError as fault:
             raise InputError(
-                f"The cluster at {where} cannot load evenpart ({fault}). Install it on each machine."
+                f"The cluster at {where} cannot load evenpart ({fault}). "
+                "Install it on every machine."
             ) from None
         finally:
             with suppress(OSError, ValueError):

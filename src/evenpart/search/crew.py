@@ -35,7 +35,7 @@ def open_crew(
     budget.check_memory(each)
     camp = Camp(problem, int(seed))
     if executor is None:
-        return _open_threads(camp, min(threads, budget.memory // each))
+        return _open_threads(camp, max(1, min(threads, budget.free // 2 // each)), each, budget)
     if find_spec("distributed") is None:
         raise InputError("A cluster needs Dask. Install evenpart with its `cluster` extra.")
     from evenpart.search.cluster import open_cluster
@@ -61,10 +61,12 @@ class _Threads:
 
 
 @contextmanager
-def _open_threads(camp: Camp, walkers: int) -> Iterator[Crew]:
+def _open_threads(camp: Camp, walkers: int, each: int, budget: Budget) -> Iterator[Crew]:
+    budget.hold(walkers * each)
     pool = ThreadPoolExecutor(max(1, walkers - 1), thread_name_prefix="evenpart")
     try:
         yield _Threads(camp, walkers, pool)
     finally:
+        budget.hold(-walkers * each)
         camp.stopped = True
         pool.shutdown(wait=False)

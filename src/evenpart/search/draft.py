@@ -125,7 +125,8 @@ class Draft:
         fewest, idle = int(self._state.tally[VIOLATED]), 0
         touching = None if self.valid else borders(self.labels, edges)
         while touching is not None and not self.valid and idle < _IDLE_PRESSINGS:
-            near = ((self.totals < self.aim.low) | (self.totals > self.aim.high)).any(axis=1)
+            outside = (self.totals < self.aim.low) | (self.totals > self.aim.high)
+            near = np.asarray(outside.any(axis=1))
             for _ in range(1 + idle // 3):
                 near[touching[near[touching[:, 0]] | near[touching[:, 1]]]] = True
             yield from self.anneal(settings.PRESSING, parts=np.flatnonzero(near))

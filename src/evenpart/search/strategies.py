@@ -104,7 +104,7 @@ def shorten_cut(scout: Scout) -> Engine:
         found = yield from draft.anneal(schedule, scout.best.cut, parts)
         if found is not None:
             scout.offer(found)
-        elif not draft.valid and draft.cut < scout.best.cut:
+        elif draft.cut < scout.best.cut:
             draft.reprice(repair.aim(target, n))
             style = repair.style._replace(per_cut=_about(rng, 0.035))
             yield from scout.repair(draft, style, _about(rng, 0.25) * draft.effort)

@@ -40,9 +40,9 @@ def heavy_vertices(terms: Terms, j: int) -> NoPlan:
     fewer = int(terms.problem.high[j]) * (said.bound.shared_by or 0) // int(weights[heavy[0]])
     remedy = f"ask for at most {counted(fewer, 'part')}, " if fewer else ""
     return NoPlan(
-        f"{_opening(terms.name_of(heavy[0]))} ({largest}) alone is above the upper bound {said.high} on "
-        f"{said.name}{others if len(heavy) > 1 else ''}; raise that bound to {largest} or more, "
-        f"{remedy}or use smaller units.",
+        f"{_opening(terms.name_of(heavy[0]))} ({largest}) alone is above the upper bound "
+        f"{said.high} on {said.name}{others if len(heavy) > 1 else ''}; raise that bound to "
+        f"{largest} or more, {remedy}or use smaller units.",
         terms.ids_of(heavy),
     )
 
@@ -51,9 +51,10 @@ def heavy_gate(terms: Terms, j: int, gate: int, pocket: Indices) -> NoPlan:
     said, weights = _Said(terms, j), terms.problem.weights[:, j]
     together = said.show(weights[gate] + weights[pocket].sum())
     return NoPlan(
-        f"{_opening(terms.names_of(pocket))} cannot reach a lower bound without {terms.name_of(gate)} "
-        f"({said.show(weights[gate])}), and together they have {said.name} {together}, above the "
-        f"upper bound {said.high}; raise that bound to {together} or more.",
+        f"{_opening(terms.names_of(pocket))} cannot reach a lower bound without "
+        f"{terms.name_of(gate)} ({said.show(weights[gate])}), and together they have {said.name} "
+        f"{together}, above the upper bound {said.high}; "
+        f"raise that bound to {together} or more.",
         terms.ids_of([gate, *pocket]),
     )
 

@@ -19,6 +19,8 @@ from evenpart.solver.options import Options
 _BYTES_PER_VERTEX = {"series-parallel": 400, "treewidth": 1500}
 # `auto` leaves tables alone when the estimate of their rows is beyond this.
 _HOPELESS = 1e14
+# Orders are tried in Python, which beyond this many vertices would hold up the search too long.
+_LARGEST_TRIED = 300_000
 
 
 class Choice(NamedTuple):
@@ -40,13 +42,15 @@ def choose_tables(problem: Problem, options: Options, budget: Budget) -> Choice:
                 "The graph is not series-parallel: its treewidth is 3 or more. "
                 "Use the method 'treewidth' or 'auto'."
             )
-    if options.method == "auto" and options.order is None and not _worth_a_look(problem):
+    if options.method == "auto" and options.order is None and problem.n > _LARGEST_TRIED:
         return Choice(None, False, 0.0)
     budget.check_memory(_BYTES_PER_VERTEX["treewidth"] * problem.n)
     if options.order is None:
-        found = choose_decomposition(problem.adjacency, variety_of(problem), budget)
+        found = choose_decomposition(problem.adjacency, _variety_of(problem), budget)
     else:
-        found = decomposition_from_order(problem.adjacency, options.order, variety_of(problem))
+        found = decomposition_from_order(
+            problem.adjacency, options.order, _variety_of(problem), budget
+        )
     effort = found.tries * problem.n * 2e-5 * SECOND
     if options.method == "auto" and options.order is None and found.cost > _HOPELESS:
         return Choice(None, False, effort)
@@ -55,13 +59,8 @@ def choose_tables(problem: Problem, options: Options, budget: Budget) -> Choice:
     return Choice(method, found.cost < 1e9, effort)
 
 
-def variety_of(problem: Problem) -> float:
+def _variety_of(problem: Problem) -> float:
     """The factor by which one more terminal is expected to enlarge a table."""
     two_sided = (problem.low > 0) & (problem.high < problem.total)
     windows = np.where(two_sided, problem.high / (problem.high - problem.low + 1), 1.0)
     return 3.0 * min(5.0, float(np.prod(np.minimum(1.4 * windows**0.3, 5.0))))
-
-
-def _worth_a_look(problem: Problem) -> bool:
-    """Orders are tried in Python, which for a large graph costs more than it can promise."""
-    return problem.n <= 200_000

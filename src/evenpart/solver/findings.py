@@ -9,7 +9,7 @@ from evenpart.model.problem import Plan
 from evenpart.model.progress import Progress
 from evenpart.model.status import Status
 from evenpart.model.weights import Weight
-from evenpart.model.wording import counted, listing, number
+from evenpart.model.wording import counted, listing
 from evenpart.solver.causes import NoPlan
 from evenpart.solver.terms import Terms
 
@@ -101,26 +101,22 @@ class Findings:
             found += f" with a spread of {self.terms.bounds[0].weight.show(plan.spread)}"
         if ledger.objective == "any":
             return f"{found}, each connected and within its bounds."
-        if ledger.objective in ("min", "max"):
-            word, limit = (
-                "fewer" if ledger.objective == "min" else "more",
-                number(abs(int(ledger.floor))),
-            )
-            claim = f"no plan has {word}" + ("" if ledger.settled else f" than {limit}")
-        else:
-            limit = self._scale(ledger).show(int(ledger.floor))
-            extreme = {"min": "fewer parts or ", "max": "more parts or "}
-            rival = extreme.get(self.parts.objective, "") if self.parts else ""
-            measure = (
-                f"a smaller {ledger.objective}"
-                if ledger.settled
-                else f"a {ledger.objective} below {limit}"
-            )
-            claim = f"no plan has {rival}{f'as many with {measure}' if rival else measure}"
+        claim = f"{found}; no plan has {self._ruled_out(ledger)}"
         if ledger.settled:
-            return f"{found}; {claim}, as proved by {ledger.proof}."
-        why = self.stopped_by or listing(ledger.obstacles[:1] if self.method != "search" else [])
-        return f"{found}; {claim}{f' ({why})' if why else ''}."
+            return f"{claim}, as proved by {ledger.proof}."
+        why = self.stopped_by or listing(ledger.obstacles if self.method != "search" else [])
+        return f"{claim} ({why})." if why else f"{claim}."
+
+    def _ruled_out(self, ledger: Ledger) -> str:
+        floor, words = abs(int(ledger.floor)), {"min": "fewer", "max": "more"}
+        if ledger.objective in words:
+            return words[ledger.objective] + ("" if ledger.settled else f" than {floor:,}")
+        measure = f"a {ledger.objective} below {self._scale(ledger).show(floor)}"
+        if ledger.settled:
+            measure = f"a smaller {ledger.objective}"
+        if self.parts is not None and self.parts.objective in words:
+            return f"{words[self.parts.objective]} parts, or as many with {measure}"
+        return measure
 
     def _nearness(self, attempt: Attempt) -> str:
         problem = self.terms.problem

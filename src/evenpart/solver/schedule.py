@@ -24,20 +24,24 @@ def interleave(
     turns: list[Turn], done: Callable[[], bool], obstacles: list[str], tell: Callable[[str], None]
 ) -> Engine:
     """Always advance the engine that is furthest behind. This is itself an engine."""
-    turns = list(turns)
-    while turns and not done():
-        turn = min(turns, key=lambda turn: turn.position)
-        tell(turn.stage)
-        try:
-            effort = next(turn.engine)
-        except StopIteration:
-            turns.remove(turn)
-        except TooLarge as obstacle:
-            obstacles.append(str(obstacle))
-            turns.remove(turn)
-        else:
-            turn.spent += effort
-            yield effort
+    running = list(turns)
+    try:
+        while running and not done():
+            turn = min(running, key=lambda turn: turn.position)
+            tell(turn.stage)
+            try:
+                effort = next(turn.engine)
+            except StopIteration:
+                running.remove(turn)
+            except TooLarge as obstacle:
+                obstacles += {str(obstacle)} - set(obstacles)
+                running.remove(turn)
+            else:
+                turn.spent += effort
+                yield effort
+    finally:
+        for turn in turns:
+            turn.engine = iter(())  # frees its tables now, not at the next garbage collection
 
 
 def capped(engine: Engine, effort: float) -> Engine:
