@@ -5,6 +5,7 @@ import random
 import networkx as nx
 import pytest
 from brute_force import (
+    Case,
     as_sets,
     assert_solved,
     assert_true_claims,
@@ -52,11 +53,20 @@ def test_feasible_counts_match_brute_force():
 
 
 def test_feasible_counts_may_have_holes():
-    # The hubs share a part and leave each spoke alone, or part and take a spoke each.
-    edges = [(0, 1), (1, 2), (0, 3), (3, 4), (0, 5), (5, 6)]
-    case = random_case(0)
-    case.__init__(7, edges, {"a": [0, 1, 2, 1, 2, 1, 2]}, {"a": (2, 9)}, [1] * 6)
-    assert evenpart.feasible_counts(case.graph, case.bounds) == case.counts
+    # A ladder splits into its two rails or its four rungs, but not into three parts.
+    edges = [(v, v + 1) for v in range(0, 8, 2)] + [(v, v + 2) for v in range(6)]
+    weights = {
+        "a": [1, 4, 1, 4, 1, 4, 2, 4],
+        "b": [0, 2, 4, 1, 1, 1, 0, 1],
+        "c": [2, 0, 3, 1, 3, 4, 4, 2],
+    }
+    case = Case(8, edges, weights, {"a": (5, 16), "b": (1, 5), "c": (2, 12)}, [1] * 10)
+    assert evenpart.feasible_counts(case.graph, case.bounds) == case.counts == [2, 4]
+    for method in ("auto", "series-parallel", "treewidth", "cp-sat"):
+        for parts in (3, "min", "max"):
+            assert_solved(
+                case, evenpart.solve(case.graph, case.bounds, parts, method=method), parts
+            )
 
 
 def test_feasible_counts_on_a_graph_too_wide_for_tables():

@@ -14,6 +14,8 @@ from evenpart.ledger import SECOND, Engine, Ledger
 _PROOF = "an exhaustive search with CP-SAT"
 # CP-SAT counts its own effort in "deterministic seconds", each a few real ones.
 _EFFORT_PER_UNIT = 2.5 * SECOND
+# The linear relaxation only slows a refutation, but it is what bounds a cut.
+_LINEARIZATION = {"any": 0, "cut": 2}
 
 
 def cp_sat_engine(ledger: Ledger, budget: Budget, seed: int, alone: bool) -> Engine:
@@ -27,6 +29,7 @@ def cp_sat_engine(ledger: Ledger, budget: Budget, seed: int, alone: bool) -> Eng
         solver.parameters.max_deterministic_time = units
         solver.parameters.catch_sigint_signal = False
         solver.parameters.absolute_gap_limit = 0
+        solver.parameters.linearization_level = _LINEARIZATION.get(ledger.objective, 1)
         floors: list[float] = []
         solver.best_bound_callback = floors.append
         status = _solve(solver, model.model, budget)

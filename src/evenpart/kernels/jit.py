@@ -4,6 +4,7 @@ Kernels never allocate: they write into the caller's arrays. That lets Numba's r
 be switched off, which would otherwise dominate code that passes tuples of arrays around.
 """
 
+import gc
 import hashlib
 import os
 import re
@@ -116,17 +117,20 @@ class _WhileCompiling(event.Listener):
     """Stops the clock, and chooses whether to vectorize. Numba compiles under one global lock."""
 
     def __init__(self) -> None:
-        self._outer_settings: list[int] = []
+        self._outer_settings: list[tuple[int, bool]] = []
 
     def on_start(self, compiling: Any) -> None:
         if (function := self._ours(compiling)) is not None:
             CLOCK.pause()
-            self._outer_settings.append(_config.LOOP_VECTORIZE)
+            self._outer_settings.append((_config.LOOP_VECTORIZE, gc.isenabled()))
+            gc.disable()  # the collector would take a tenth of the time
             _config.LOOP_VECTORIZE = int(function in _VECTORIZED)
 
     def on_end(self, compiling: Any) -> None:
         if self._ours(compiling) is not None:
-            _config.LOOP_VECTORIZE = self._outer_settings.pop()
+            _config.LOOP_VECTORIZE, collecting = self._outer_settings.pop()
+            if collecting:
+                gc.enable()
             CLOCK.resume()
 
     @staticmethod

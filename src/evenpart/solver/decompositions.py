@@ -6,7 +6,7 @@ import numpy as np
 
 from evenpart.budget import Budget
 from evenpart.decompose.series_parallel import decomposition_tree
-from evenpart.decompose.tree import choose_decomposition, decomposition_from_order
+from evenpart.decompose.tree import Decomposition, choose_decomposition, decomposition_from_order
 from evenpart.errors import InputError
 from evenpart.exact.engine import TableMethod
 from evenpart.exact.series_parallel import series_parallel_circuit
@@ -17,8 +17,8 @@ from evenpart.solver.options import Options
 
 # What building a decomposition takes at its peak.
 _BYTES_PER_VERTEX = {"series-parallel": 400, "treewidth": 1500}
-# `auto` leaves tables alone when the estimate of their rows is beyond this.
-_HOPELESS = 1e14
+# Widths and estimated rows: up to the first tables should finish, and `auto` tries to the second.
+_LIKELY, _POSSIBLE = (6, 1e9), (8, 1e13)
 # Orders are tried in Python, which beyond this many vertices would hold up the search too long.
 _LARGEST_TRIED = 300_000
 
@@ -52,11 +52,15 @@ def choose_tables(problem: Problem, options: Options, budget: Budget) -> Choice:
             problem.adjacency, options.order, _variety_of(problem), budget
         )
     effort = found.tries * problem.n * 2e-5 * SECOND
-    if options.method == "auto" and options.order is None and found.cost > _HOPELESS:
+    if options.method == "auto" and options.order is None and not _within(found, _POSSIBLE):
         return Choice(None, False, effort)
     proof = f"the tables of a tree decomposition of width {found.width}"
     method = TableMethod(treewidth_circuit(found.steps, budget), "treewidth", proof)
-    return Choice(method, found.cost < 1e9, effort)
+    return Choice(method, _within(found, _LIKELY), effort + 30 * len(method.circuit.moves))
+
+
+def _within(found: Decomposition, limits: tuple[int, float]) -> bool:
+    return found.width <= limits[0] and found.cost <= limits[1]
 
 
 def _variety_of(problem: Problem) -> float:

@@ -20,6 +20,7 @@ class Findings:
 
     terms: Terms
     minimize: str | None
+    asked_method: str
     parts: Ledger | None = None
     minimized: Ledger | None = None
     tidied: Ledger | None = None
@@ -51,6 +52,8 @@ class Findings:
     @property
     def method(self) -> str:
         ledger = self._deciding
+        if self.status == Status.UNKNOWN:
+            return self.asked_method
         if ledger is None or self.cause is not None:
             return "presolve"
         proved = ledger.settled and ledger.objective != "any" and ledger.prover != "presolve"

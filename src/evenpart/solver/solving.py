@@ -18,7 +18,7 @@ _PROGRESS_INTERVAL = 0.1
 
 
 def solve_terms(terms: Terms, parts: int | str, options: Options, budget: Budget) -> Findings:
-    findings = Findings(terms, options.minimize)
+    findings = Findings(terms, options.minimize, options.method)
     with Run(terms, options, budget) as run:
         if options.progress is not None:
             run.tell = _Teller(findings, options, budget)
