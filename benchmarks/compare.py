@@ -71,7 +71,11 @@ WORKS = {
     "count": Work(
         "Counting",
         instances.counting,
-        {_OURS: solvers.our_count, "Graphillion": solvers.graphillion},
+        {
+            _OURS: solvers.our_count,
+            "Graphillion, default order": partial(solvers.graphillion, traversal="greedy"),
+            "Graphillion, breadth first": partial(solvers.graphillion, traversal="bfs"),
+        },
         60,
         "plans",
     ),
@@ -107,7 +111,7 @@ def measure(
     results: list[list[Sample]] = []
     for instance in work.instances(census):
         run, samples = work.solvers[solver](instance), []
-        if solver == _OURS or not results:
+        if solver == _OURS or not (results or work.score == "plans"):
             run(seeds, work.seconds if solver == _OURS else 0.5)  # imports and compiled code load
         for seed in range(seeds):
             start = time.perf_counter()

@@ -69,12 +69,12 @@ def grid(side: int, low: int = 0, high: int = 99) -> evenpart.Graph:
     return _weighted(np.r_[across, down], side * side, low, high)
 
 
-def triangle_strip(n: int, q: int = 1) -> evenpart.Graph:
+def triangle_strip(n: int, q: int = 1, heaviest: int = 9) -> evenpart.Graph:
     rng, edges, last = np.random.default_rng(0), [(0, 1)], (0, 1)
     for vertex in range(2, n):
         edges += [(end, vertex) for end in last]
         last = (last[rng.random() < 0.5], vertex)
-    return _weighted(edges, n, 1, 9, q)
+    return _weighted(edges, n, 1, heaviest, q)
 
 
 def series_parallel(n: int) -> evenpart.Graph:
@@ -112,14 +112,15 @@ def _census(
 
 
 def exact(census: Path | None) -> list[Instance]:
-    graphs = [
-        ("series-parallel, n = 200", partial(series_parallel, 200), "30..80"),
-        ("triangle strip, n = 2,000", partial(triangle_strip, 2000), "30..50"),
-    ]
+    strip = partial(triangle_strip, 1000, heaviest=99)
     return [
-        Instance(f"{name}, {bound}, {parts}", build, bound, parts)
-        for name, build, bound in graphs
-        for parts in ("min", "max")
+        Instance(
+            "series-parallel 200, 30..80, min", partial(series_parallel, 200), "30..80", "min"
+        ),
+        Instance(
+            "triangle strip 2,000, 30..50, max", partial(triangle_strip, 2000), "30..50", "max"
+        ),
+        Instance("triangle strip 1,000, 400..500, min", strip, "400..500", "min"),
     ]
 
 
@@ -149,7 +150,7 @@ def regions(census: Path | None) -> list[Instance]:
 
 
 def counting(census: Path | None) -> list[Instance]:
-    grids = [Instance(f"{k}x{k} grid", partial(grid, k, 1, 1), f"{k}..{k}", k) for k in (6, 7)]
+    grids = [Instance("7x7 grid", partial(grid, 7, 1, 1), "7..7", 7)]
     return grids + ([_census(census, "ID_county", "0.5%", 2)] if census else [])
 
 

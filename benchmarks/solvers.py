@@ -177,11 +177,14 @@ def spopt_max_p(instance: Instance) -> Run:
     return run
 
 
-def graphillion(instance: Instance) -> Run:
+def graphillion(instance: Instance, traversal: str) -> Run:
+    """Its time depends greatly on the order of the edges, so two orders are measured."""
     from graphillion import GraphSet, Universe
 
     weights, low, high = instance.window
-    Universe.set_universe([(a + 1, b + 1) for a, b in instance.graph.edges.tolist()])
+    Universe.set_universe(
+        [(a + 1, b + 1) for a, b in instance.graph.edges.tolist()], traversal=traversal
+    )
     by_vertex = dict(enumerate(weights.tolist(), start=1))
     return lambda seed, seconds: GraphSet.balanced_partitions(
         by_vertex, lower=low, upper=high, num_comps=instance.parts

@@ -122,7 +122,9 @@ def count_plans(
     A plan is a set of vertex sets. Raises `LimitReached` if time or memory runs out first.
     """
     graph = as_graph(graph)
-    return Plans(graph, bounds, parts, Budget(time_limit, memory_limit), keep_together).total
+    return Plans(
+        graph, bounds, parts, Budget(time_limit, memory_limit), keep_together, "total"
+    ).total
 
 
 def all_plans(
@@ -136,7 +138,9 @@ def all_plans(
 ) -> Iterator[Mapping[Hashable, int]]:
     """Each plan once, lazily, as a mapping from id to part. The plans are counted first."""
     graph = as_graph(graph)
-    return Plans(graph, bounds, parts, Budget(time_limit, memory_limit), keep_together).listing()
+    return Plans(
+        graph, bounds, parts, Budget(time_limit, memory_limit), keep_together, "plans"
+    ).listing()
 
 
 def sample_plans(
@@ -153,7 +157,7 @@ def sample_plans(
     """`size` independent, exactly uniform plans, or none if there is no plan."""
     size, seed = whole_number("The size", size, 0), whole_number("The seed", seed, 0)
     graph = as_graph(graph)
-    plans = Plans(graph, bounds, parts, Budget(time_limit, memory_limit), keep_together)
+    plans = Plans(graph, bounds, parts, Budget(time_limit, memory_limit), keep_together, "plans")
     return plans.sample(size, seed)
 
 

@@ -103,6 +103,6 @@ def test_limits_say_how_far_the_count_got(ticking_clock):
     rng = random.Random(0)
     graph = grid(4, 30, {"a": [rng.randint(1, 10**6) for _ in range(120)]})
     with pytest.raises(evenpart.LimitReached, match=r"memory limit.* after \d+ of 120 units"):
-        evenpart.count_plans(graph, {"a": "5%"}, 3, memory_limit="20MB", time_limit=10**6)
+        evenpart.count_plans(graph, {"a": "5%"}, 3, memory_limit="10MB", time_limit=10**6)
     with pytest.raises(evenpart.LimitReached, match="time limit"):
         evenpart.count_plans(graph, {"a": "5%"}, 3, time_limit=20)

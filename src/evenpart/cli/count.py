@@ -15,7 +15,7 @@ from evenpart.cli.progress import live_progress
 
 if TYPE_CHECKING:
     from evenpart.model.graph import Graph
-    from evenpart.solver.census import Plans
+    from evenpart.solver.census import Plans, Use
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    plans = counted_plans(shared.read_graph(options), options, by_parts=True)
+    plans = counted_plans(shared.read_graph(options), options, "breakdown")
     with _any_number_of_digits():
         if options.json:
             terminal.show_json({"plans": plans.total, "by_parts": plans.counts})
@@ -37,13 +37,13 @@ def run(options: argparse.Namespace) -> ExitCode:
     return ExitCode.SUCCESS if plans.total else ExitCode.NO_VALID_PLAN
 
 
-def counted_plans(graph: Graph, options: argparse.Namespace, by_parts: bool) -> Plans:
+def counted_plans(graph: Graph, options: argparse.Namespace, use: Use) -> Plans:
     from evenpart.budget import Budget
     from evenpart.solver.census import Plans
 
     bounds, budget = shared.bounds(options), Budget(options.time_limit, options.memory_limit)
     with live_progress("Counting"):
-        return Plans(graph, bounds, options.parts, budget, options.keep_together, by_parts)
+        return Plans(graph, bounds, options.parts, budget, options.keep_together, use)
 
 
 def _table(plans: Plans) -> str:

@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     most = ensembles.most_plans(graph)
     if not options.all and whole_number("--size", options.size, 1) > most:
         raise InputError(f"A table of this graph can hold {most:,} plans. Give a smaller --size.")
-    plans = counted_plans(graph, options, by_parts=False)
+    plans = counted_plans(graph, options, "plans")
     if not plans.total:
         terminal.tell("There is no plan, so nothing was written. `evenpart solve` says why.")
         return ExitCode.NO_VALID_PLAN

@@ -8,7 +8,7 @@ import numpy as np
 from evenpart.budget import Budget
 from evenpart.counting.points import new_adder
 from evenpart.counting.ranges import useful_ranges
-from evenpart.counting.tally import FOUND, LIMB_BITS, WORK, Tally, advance
+from evenpart.counting.tally import FOUND, LIMB_BITS, WORK, advance, new_tally
 from evenpart.exact.circuit import FRAME_MAP, LEFT_MAP, LEFT_SHAPE, SLOTS, Circuit
 from evenpart.exact.store import (
     DONE,
@@ -17,7 +17,6 @@ from evenpart.exact.store import (
     NEEDS_LISTS,
     STEP,
     Memory,
-    new_cursor,
 )
 from evenpart.model.arrays import Indices, Ints
 from evenpart.model.problem import Problem
@@ -38,17 +37,22 @@ class _Visit:
 
 class Census:
     def __init__(
-        self, problem: Problem, circuit: Circuit, parts: tuple[int, int] | None, budget: Budget
+        self,
+        problem: Problem,
+        circuit: Circuit,
+        parts: tuple[int, int] | None,
+        budget: Budget,
+        forgetful: bool,
     ) -> None:
-        """With `parts` None the numbers of parts are neither limited nor told apart."""
+        """With `parts` None the numbers of parts are neither limited nor told apart.
+
+        A `forgetful` census needs far less memory, but cannot give `labels`.
+        """
         self._n, self._circuit, self._budget = problem.n, circuit, budget
         self._memory = memory = Memory(budget, circuit)
         self._adder = new_adder(problem, tracks_parts=parts is not None)
         ranges = useful_ranges(circuit, self._adder, parts or (0, 0), memory, budget)
-        store, limbs = memory.new_store(circuit, problem.q), memory.zeros(len(ranges.alive))
-        store.cells[1] = limbs[0] = 1  # the empty step has one point, reached in one way
-        index, sources = memory.zeros(1024), memory.zeros(1024, 4)
-        self._tally = Tally(store, ranges, limbs, index, sources, new_cursor(), memory.zeros(3))
+        self._tally = new_tally(circuit, ranges, problem.q, memory, forgetful)
 
     @property
     def vertices_done(self) -> int:

@@ -21,8 +21,10 @@ from evenpart.exact.store import (
     RIGHT_ROW,
     STEP,
     TABLE_MOVE,
+    Memory,
     Store,
     add_fields,
+    new_cursor,
     survey_table,
 )
 from evenpart.kernels.hashing import mix
@@ -31,7 +33,7 @@ from evenpart.model.arrays import Ints
 
 LIMB_BITS = 31
 _LIMB_MASK = (1 << LIMB_BITS) - 1
-WORK, FOUND, _INDEX_MASK = range(3)
+WORK, FOUND, _INDEX_MASK, _LAST_START, _STEP_START = range(5)
 
 
 class Tally(NamedTuple):
@@ -42,6 +44,15 @@ class Tally(NamedTuple):
     sources: Ints  # from `explain`, four numbers each: row (as a cell), move, left row, right row
     cursor: Ints
     counters: Ints
+    forgetful: bool  # only the count is wanted, so a table may be overwritten once it is used
+
+
+def new_tally(circuit: Circuit, ranges: Ranges, q: int, memory: Memory, forgetful: bool) -> Tally:
+    store, limbs = memory.new_store(circuit, q), memory.zeros(len(ranges.alive))
+    store.cells[1] = limbs[0] = 1  # the empty step has one point, reached in one way
+    lookup, sources, counters = memory.zeros(1024), memory.zeros(1024, 4), memory.zeros(5)
+    counters[_STEP_START] = store.used[0]
+    return Tally(store, ranges, limbs, lookup, sources, new_cursor(), counters, forgetful)
 
 
 @kernel
@@ -79,8 +90,25 @@ def advance(circuit: Circuit, adder: Adder, tally: Tally, wanted: Ints, until: i
             tally.counters[WORK] += last - first
         if explaining:
             break
+        _end_step(circuit, tally, step)
         cursor[STEP], cursor[TABLE_MOVE] = step + 1, 0
     return DONE
+
+
+@inlined
+def _end_step(circuit: Circuit, tally: Tally, step: int) -> None:
+    """If allowed, move the step's tables down over those of a child that lies just before."""
+    store, counters, steps = tally.store, tally.counters, circuit.steps
+    if tally.forgetful and step > 1 and max(steps.left[step], steps.right[step]) == step - 1:
+        shift = counters[_STEP_START] - counters[_LAST_START]
+        for cell in range(counters[_STEP_START], store.used[0]):
+            store.cells[cell - shift] = store.cells[cell]
+        for table in range(circuit.first_table[step], circuit.first_table[step + 1]):
+            store.start[table] -= shift
+        store.used[0] -= shift
+    else:
+        counters[_LAST_START] = counters[_STEP_START]
+    counters[_STEP_START] = store.used[0]
 
 
 @inlined

@@ -46,7 +46,7 @@ class Draft:
     def name_all(self, vertices: Ints) -> str:
         """A list of vertices for a message, cut short."""
         shown = list(map(self.names(), vertices[:_MOST_NAMED].tolist()))
-        return listing(shown + [""] * (len(vertices) - len(shown)), _MOST_NAMED)
+        return listing(shown, _MOST_NAMED, of=len(vertices))
 
     def points(self) -> Floats | None:
         """Where the vertices lie, if that is known."""

@@ -60,7 +60,7 @@ class _Column:
             self.name_of(int(row)) + ("" if values is None else f" ({values[row]})")
             for row in rows[:5]
         ]
-        shown = listing(names + [""] * (len(rows) - len(names)))
+        shown = listing(names, of=len(rows))
         raise InputError(f"{self.title} is {fault} for {shown}. {remedy}")
 
     def refuse_overflow(self) -> NoReturn:

@@ -22,11 +22,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listing(items: Sequence[object], most: int = 5) -> str:
-    """`a, b and c`, cut short with the number left out."""
+def listing(items: Sequence[object], most: int = 5, *, of: int = 0) -> str:
+    """`a, b and c`, cut short with the number left out. The items may be the first `of` more."""
     shown = [str(item) for item in items[:most]]
-    if len(items) > most:
-        shown.append(f"{len(items) - most:,} more")
+    if left_out := max(of, len(items)) - len(shown):
+        shown.append(f"{left_out:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), "".join(shown[-1:])]))
 
 

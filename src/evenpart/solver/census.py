@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import Literal
 
 from evenpart.budget import Budget
 from evenpart.checker import all_valid
@@ -15,6 +16,8 @@ from evenpart.solver.options import whole_number
 from evenpart.solver.presolve import count_range
 from evenpart.solver.terms import make_terms
 
+# The number of plans, that for each number of parts, or the plans themselves.
+Use = Literal["total", "breakdown", "plans"]
 # How much one more terminal is taken to enlarge a table of exact totals.
 _VARIETY = 8.0
 _FIRST_BATCH, _LABELS_PER_BATCH = 256, 2_000_000
@@ -30,19 +33,19 @@ class Plans:
         parts: int | None,
         budget: Budget,
         keep_together: str | None,
-        by_parts: bool = False,
+        use: Use,
     ) -> None:
         if parts is not None:
             parts = whole_number("The number of parts", parts, 1)
         limits = resolve_bounds(graph, bounds, parts)
         self._terms = make_terms(graph, limits, keep_together=keep_together)
-        self._budget, self._keep_together = budget, keep_together
-        self.counts: dict[int, int] = {}  # by number of parts, if one is given or `by_parts`
+        self._budget, self._keep_together, self._use = budget, keep_together, use
+        self.counts: dict[int, int] = {}  # by number of parts, if one is given or for a breakdown
         try:
             fewest, most = count_range(self._terms, parts)
         except NoPlan:
             return
-        self._count((parts or fewest, parts or most), by_parts or parts is not None)
+        self._count((parts or fewest, parts or most), use == "breakdown" or parts is not None)
 
     @property
     def total(self) -> int:
@@ -93,7 +96,8 @@ class Plans:
             found = choose_decomposition(problem.adjacency, _VARIETY, budget)
             stage = f"while preparing the tables of a tree decomposition of width {found.width}"
             circuit = counting_circuit(problem, found.steps, parts[1], budget)
-            self._census = Census(problem, circuit, parts if by_parts else None, budget)
+            forgetful = self._use != "plans"
+            self._census = Census(problem, circuit, parts if by_parts else None, budget, forgetful)
         except LimitReached as limit:
             raise LimitReached(f"The plans were not counted: {limit}, {stage}.") from None
         try:

@@ -45,7 +45,7 @@ class Terms:
 
     def names_of(self, vertices: Sequence[int] | Indices, most: int = 3) -> str:
         names = [self.name_of(int(vertex)) for vertex in vertices[:most]]
-        return listing(names + [""] * (len(vertices) - len(names)), most)
+        return listing(names, most, of=len(vertices))
 
     def ids_of(self, vertices: Sequence[int] | Indices) -> tuple[Hashable, ...]:
         if self.groups is not None:

@@ -20,7 +20,7 @@ def add_links(draft: Draft, ends: Ints, origin: str) -> None:
     name = draft.names()
     shown = [f"{name(one)} to {name(other)}" for one, other in ends[:_MOST_REPORTED].tolist()]
     if shown:
-        links = listing(shown + [""] * (len(ends) - len(shown)), _MOST_REPORTED)
+        links = listing(shown, _MOST_REPORTED, of=len(ends))
         draft.notes.append(f"Added {counted(len(ends), 'link')} from {origin}: {links}.")
 
 
