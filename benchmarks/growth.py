@@ -31,7 +31,7 @@ def main(path: str) -> None:
         ),
         (
             "upper bound u (n = 10,000, q = 1)",
-            {u: seconds(10**4, u, 1) for u in (50, 150, 500, 1500, 5000)},
+            {u: seconds(10**4, u, 1) for u in (50, 150, 500, 1500)},
         ),
         ("weights q (n = 1,000, u = 70)", {q: seconds(1000, 70, q) for q in (1, 2, 3)}),
     ]
