@@ -1,7 +1,6 @@
 """List every number of parts that has a plan."""
 
 import argparse
-from itertools import groupby
 
 import evenpart
 from evenpart.cli import options as shared
@@ -20,6 +19,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
+    from evenpart.model.wording import in_runs
+
     bounds = shared.bounds(options)
     graph = shared.read_graph(options)
     with live_progress("Trying each number of parts"):
@@ -33,16 +34,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     if options.json:
         terminal.show_json({"counts": counts})
     elif counts:
-        terminal.show(f"Numbers of parts that have a plan: {_in_runs(counts)}")
+        terminal.show(f"Numbers of parts that have a plan: {', '.join(in_runs(counts))}")
     else:
         terminal.show("No number of parts has a plan. `evenpart solve --parts min` says why.")
     return ExitCode.SUCCESS if counts else ExitCode.NO_VALID_PLAN
-
-
-def _in_runs(counts: list[int]) -> str:
-    """`2, 4..7, 9`."""
-    runs = []
-    for _, run in groupby(enumerate(counts), key=lambda item: item[1] - item[0]):
-        first, *rest = (count for _, count in run)
-        runs.append(f"{first}..{rest[-1]}" if rest else str(first))
-    return ", ".join(runs)

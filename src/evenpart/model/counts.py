@@ -33,3 +33,10 @@ def capacity_of(problem: Problem) -> Capacity:
     sizes = np.bincount(component)[:, None]
     most = np.where(low > 0, np.minimum(useful // np.maximum(low, 1), sizes), sizes)
     return Capacity(totals, fewest, most)
+
+
+def lightest_part_at_most(weights: Ints, parts: int) -> int:
+    """However the heaviest vertices are placed, the parts without one share what they leave."""
+    heaviest = np.sort(weights)[::-1][:parts]
+    left = weights.sum() - np.cumsum(heaviest) + heaviest
+    return int((left // (parts - np.arange(len(heaviest)))).min())

@@ -30,6 +30,14 @@ def listing(items: Sequence[object], most: int = 5, *, of: int = 0) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), "".join(shown[-1:])]))
 
 
+def in_runs(numbers: Iterable[int]) -> list[str]:
+    """`2`, `4..7`, `9`."""
+    present = set(numbers)
+    firsts = sorted(first for first in present if first - 1 not in present)
+    lasts = sorted(last for last in present if last + 1 not in present)
+    return [str(a) if a == b else f"{a}..{b}" for a, b in zip(firsts, lasts, strict=True)]
+
+
 def find_column(name: str, columns: Iterable[str], where: str, kind: str = "column") -> str:
     """The column that `name` means: itself, or its one match in all but letter case."""
     known = list(columns)

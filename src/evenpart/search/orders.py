@@ -26,4 +26,3 @@ class Orders:
 class Haul:
     plan: Plan | None = None  # if it beats the one in the orders
     attempts: list[Attempt] = field(default_factory=list)
-    effort: float = 0.0

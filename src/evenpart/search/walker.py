@@ -40,8 +40,6 @@ class Walker:
         haul = scout.begin_round(orders)
         self._credit += orders.effort
         while self._credit > 0 and not scout.satisfied and CLOCK.now() < end and not stopped():
-            effort = next(self._steps)
-            self._credit -= effort
-            haul.effort += effort
+            self._credit -= next(self._steps)
         scout.end_round()
         return haul

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenpart.model.arrays import Indices, Ints
-from evenpart.model.counts import Capacity
+from evenpart.model.counts import Capacity, lightest_part_at_most
 from evenpart.model.wording import counted, listing, number
 from evenpart.solver.terms import Terms
 
@@ -103,9 +103,10 @@ def no_count_fits(
         where = f" the {place} {terms.names_of(members)}"
     upper, lower = _Said(terms, j), _Said(terms, k)
     weights = terms.problem.weights[members]
+    low_enough = lightest_part_at_most(weights[:, k], fewest)
     remedies = [
         f"raise the upper bound on {upper.name} to {upper.show(_high_for(weights[:, j], most))}",
-        f"lower the lower bound on {lower.name} to {lower.show(_low_for(weights[:, k], fewest))}",
+        f"lower the lower bound on {lower.name} to {lower.show(low_enough)}",
     ]
     return NoPlan(
         f"No number of parts fits{where}: {upper.name} ({upper.show(capacity.totals[at, j])}) "
@@ -134,7 +135,7 @@ def wrong_count(terms: Terms, parts: int, fewest: int, most: int, capacity: Capa
             remedy += f", or raise that bound to {said.show(needed)}"
     else:
         j = int(capacity.most.sum(axis=0).argmin())
-        said, needed = _Said(terms, j), _low_for(problem.weights[:, j], parts)
+        said, needed = _Said(terms, j), lightest_part_at_most(problem.weights[:, j], parts)
         cause = f"with {said.name} at least {said.low} in each, at most {most:,} can be filled"
         if needed < problem.low[j]:
             remedy += f", or lower that bound to {said.show(needed)}"
@@ -181,10 +182,3 @@ def _high_for(weights: Ints, parts: int) -> int:
     ranked = np.sort(weights)[::-1]
     crowded = 2 * int(ranked[parts]) if parts < len(ranked) else 0
     return max(-(-int(weights.sum()) // max(parts, 1)), crowded)
-
-
-def _low_for(weights: Ints, parts: int) -> int:
-    """The greatest lower bound at which counting allows so many parts."""
-    ranked = np.sort(weights)[::-1][:parts]
-    rest = weights.sum() - np.cumsum(ranked) + ranked
-    return int((rest // (parts - np.arange(len(ranked)))).min())

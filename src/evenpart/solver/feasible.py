@@ -4,7 +4,7 @@ from evenpart.budget import Budget
 from evenpart.errors import LimitReached
 from evenpart.ledger import SECOND, Engine
 from evenpart.model.problem import Plan
-from evenpart.model.wording import listing
+from evenpart.model.wording import in_runs, listing
 from evenpart.solver.causes import NoPlan
 from evenpart.solver.options import Options
 from evenpart.solver.presolve import count_range, tight_count_range
@@ -41,10 +41,10 @@ class _Counts:
         except LimitReached as limit:
             obstacles = [str(limit)]
         if self._open:
-            known = f"{_spans(self._feasible)} can be met; " if self._feasible else ""
+            known = f"{listing(in_runs(self._feasible))} can be met; " if self._feasible else ""
             raise LimitReached(
                 f"Not every number of parts was settled: {listing(obstacles)}; "
-                f"{known}still open: {_spans(self._open)}."
+                f"{known}still open: {listing(in_runs(self._open))}."
             )
         return sorted(self._feasible)
 
@@ -78,9 +78,3 @@ class _Counts:
             if ledger.best is not None:
                 self._feasible.add(parts)
                 plans[parts > middle] = ledger.best
-
-
-def _spans(numbers: set[int]) -> str:
-    firsts = sorted(number for number in numbers if number - 1 not in numbers)
-    lasts = sorted(number for number in numbers if number + 1 not in numbers)
-    return listing([str(a) if a == b else f"{a}..{b}" for a, b in zip(firsts, lasts, strict=True)])

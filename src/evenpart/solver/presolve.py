@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from evenpart.model.arrays import adjacency_of, components_of, sum_by
-from evenpart.model.counts import Capacity, capacity_of
+from evenpart.model.counts import Capacity, capacity_of, lightest_part_at_most
 from evenpart.model.problem import Problem
 from evenpart.solver import causes
 from evenpart.solver.terms import Terms
@@ -50,10 +50,9 @@ def least_cut(problem: Problem, parts: int) -> int:
 
 def least_spread(problem: Problem, parts: int) -> int:
     """The largest total is at least the mean; the smallest shares what the heavy vertices leave."""
-    total, heaviest = int(problem.total[0]), np.sort(problem.weights[:, 0])[::-1][:parts]
-    left = total - np.cumsum(heaviest) + heaviest
-    smallest = int((left // (parts - np.arange(parts))).min())
-    return max(-(-total // parts), int(heaviest[0])) - smallest
+    weights = problem.weights[:, 0]
+    largest = max(-(-int(problem.total[0]) // parts), int(weights.max()))
+    return largest - lightest_part_at_most(weights, parts)
 
 
 def _capacity(terms: Terms, problem: Problem, walled: bool) -> Capacity:
