@@ -111,17 +111,38 @@ def test_a_claimed_kernel_is_left_alone_but_a_stalled_claim_blocks_no_call(
         assert (kernel.dispatcher(21), kernel.stored) == (42, True)
 
 
-@pytest.mark.parametrize(("threads", "workers"), [(None, 3), (2, 1), (1, 0)])
-def test_workers_run_only_during_a_call_that_lacks_a_kernel(
-    empty_cache, monkeypatch, threads, workers
-):
+@pytest.fixture
+def running(monkeypatch):
+    """The workers that would be running, on a machine with four cores."""
     running = []
     monkeypatch.setattr(ahead, "usable_cores", lambda: 4)
     monkeypatch.setattr(ahead, "free_memory", lambda: 2**40)
     monkeypatch.setattr(ahead, "start_python", lambda *words: running.append(words) or words)
     monkeypatch.setattr(ahead, "end_python", running.remove)
+    return running
+
+
+@pytest.mark.parametrize(("threads", "workers"), [(None, 3), (2, 1), (1, 0)])
+def test_workers_run_only_during_a_call_that_lacks_a_kernel(empty_cache, running, threads, workers):
     for expected in (workers, 0):
         with ahead.AHEAD.compiling((), threads):
             assert not running
             assert (doubling().dispatcher(21), len(running)) == (42, expected)
         assert not running
+
+
+@pytest.mark.parametrize(("threads", "workers"), [(1, 0), (3, 2)])
+@pytest.mark.parametrize(
+    ("call", "third"), [("solve", 2), ("sample_plans", 2), ("compare", [1, 2])]
+)
+def test_every_call_with_threads_keeps_to_them(
+    empty_cache, running, monkeypatch, call, third, threads, workers
+):
+    def compile_and_leave(_):
+        doubling().dispatcher(21)
+        raise KeyboardInterrupt(len(running))
+
+    function = getattr(evenpart, call)
+    monkeypatch.setitem(function.__globals__, "as_graph", compile_and_leave)
+    with pytest.raises(KeyboardInterrupt, match=f"^{workers}$"):
+        function("map.shp", {}, third, threads=threads)

@@ -57,7 +57,6 @@ class Comparison(Placing):
         return "\n".join([comparison_text(self), *(f"Warning: {each}" for each in self.warnings)])
 
 
-@AHEAD.compiling()
 def compare(
     graph: AnyGraph,
     bounds: BoundSpecs,
@@ -114,17 +113,18 @@ def compare(
     sampling = Sampling(
         distribution, size, seed, steps, threads, executor, time_limit, memory_limit
     )
-    graph = as_graph(graph)
-    if isinstance(plan, str | PathLike):
-        plan = plan_in_column_or_file(plan, graph)
-    labelling = labelling_of(graph, plan)
-    parts = max(1, len(labelling.names)) if parts is None else parts
-    request = make_request(graph, bounds, parts, as_start(start, graph), keep_together)
-    asked = names_in(scores, "scores"), _share_names(shares)
-    try:
-        return place_plan(request, labelling, *asked, at_most, sampling, Comparison)
-    except NoValidPlan as cause:
-        raise InputError(f"There is no valid plan to compare with. {cause}".strip()) from None
+    with AHEAD.compiling(threads=sampling.threads):
+        graph = as_graph(graph)
+        if isinstance(plan, str | PathLike):
+            plan = plan_in_column_or_file(plan, graph)
+        labelling = labelling_of(graph, plan)
+        parts = max(1, len(labelling.names)) if parts is None else parts
+        request = make_request(graph, bounds, parts, as_start(start, graph), keep_together)
+        asked = names_in(scores, "scores"), _share_names(shares)
+        try:
+            return place_plan(request, labelling, *asked, at_most, sampling, Comparison)
+        except NoValidPlan as cause:
+            raise InputError(f"There is no valid plan to compare with. {cause}".strip()) from None
 
 
 def _share_names(shares: str | Sequence[str] | None) -> list[str]:

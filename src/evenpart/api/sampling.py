@@ -33,7 +33,6 @@ class Sample(list[Mapping[Hashable, int]]):
         self.diagnostics = diagnostics
 
 
-@AHEAD.compiling()
 def sample_plans(
     graph: AnyGraph,
     bounds: BoundSpecs,
@@ -85,18 +84,19 @@ def sample_plans(
     sampling = Sampling(
         distribution, size, seed, steps, threads, executor, time_limit, memory_limit
     )
-    graph = as_graph(graph)
-    request = make_request(graph, bounds, parts, as_start(start, graph), keep_together)
-    ensemble = Ensemble(request, at_most, sampling)
-    try:
-        ensemble.budget.check_memory(
-            sampling.size * (_BYTES_PER_UNIT * len(graph) + _BYTES_PER_PLAN)
-        )
-    except LimitReached as limit:
-        raise ensemble.cut_short(limit) from None
-    try:
-        plans = list(chain.from_iterable(ensemble.batches()))
-    except NoValidPlan as cause:
-        reason = f"There is no valid plan. {cause}".strip()
-        return Sample([], replace(ensemble.diagnostics(0), warnings=(reason,)))
-    return Sample(plans, ensemble.diagnostics(len(plans)))
+    with AHEAD.compiling(threads=sampling.threads):
+        graph = as_graph(graph)
+        request = make_request(graph, bounds, parts, as_start(start, graph), keep_together)
+        ensemble = Ensemble(request, at_most, sampling)
+        try:
+            ensemble.budget.check_memory(
+                sampling.size * (_BYTES_PER_UNIT * len(graph) + _BYTES_PER_PLAN)
+            )
+        except LimitReached as limit:
+            raise ensemble.cut_short(limit) from None
+        try:
+            plans = list(chain.from_iterable(ensemble.batches()))
+        except NoValidPlan as cause:
+            reason = f"There is no valid plan. {cause}".strip()
+            return Sample([], replace(ensemble.diagnostics(0), warnings=(reason,)))
+        return Sample(plans, ensemble.diagnostics(len(plans)))
