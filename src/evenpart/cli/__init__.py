@@ -9,6 +9,7 @@ import atexit
 import gc
 import shlex
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Any, NoReturn
@@ -57,6 +58,7 @@ def _run(arguments: list[str]) -> int:
         terminal.tolerate_any_text()
         options = _parser().parse_args(arguments)
         options.command_line = shlex.join(["evenpart", *arguments])
+        terminal.tell_notes(_notes_on_repeats(options))
         with _compiling_ahead(options):
             return options.run(options)
     except InputError as fault:
@@ -93,6 +95,24 @@ def _announce_compiling() -> None:
     terminal.tell(f"Compiling for this machine. {outlook}")
 
 
+class _KeepLast(argparse.Action):
+    """Stores a flag's value, and lists each use in `flags_given`."""
+
+    def __call__(
+        self, parser: object, options: argparse.Namespace, value: object, flag: str | None = None
+    ) -> None:
+        setattr(options, self.dest, value)
+        vars(options).setdefault("flags_given", []).extend(self.option_strings[-1:])
+
+
+def _notes_on_repeats(options: argparse.Namespace) -> list[str]:
+    return [
+        f"{flag} is given {uses} times, and only its last value counts."
+        for flag, uses in Counter(getattr(options, "flags_given", ())).items()
+        if uses > 1
+    ]
+
+
 class _Parser(argparse.ArgumentParser):
     """Reports a wrong command line like any other bad input: in one message."""
 
@@ -101,6 +121,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(
             allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
         )
+        self.register("action", None, _KeepLast)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message.rstrip('.')}. See `{self.prog} --help`.")

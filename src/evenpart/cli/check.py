@@ -8,6 +8,7 @@ import evenpart
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.problem import add_problem, bounds_of
 from evenpart.cli.rules import add_rules, given_plan, rules_of
 
 
@@ -17,7 +18,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "plan", metavar="PLAN", help="a file as `solve -o` writes, or a column of FILE"
     )
-    problem = shared.add_problem(parser)
+    problem = add_problem(parser)
     add_rules(problem, caps=False)
     problem.add_argument(
         "--score",
@@ -34,7 +35,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     from evenpart.report.amounts import brief
     from evenpart.writers.names import plain_name
 
-    bounds = shared.bounds(options)
+    bounds = bounds_of(options)
     graph = shared.read_graph(options)
     path = Path(os.path.expanduser(options.plan))
     is_file = os.path.exists(path) or (path.suffix and options.plan not in graph.columns)

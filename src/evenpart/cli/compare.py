@@ -6,6 +6,7 @@ from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.ensembles import add_sampling, live_sampling
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.problem import add_problem, bounds_of
 from evenpart.cli.rules import add_rules, given_plan, rules_of
 from evenpart.errors import InputError
 
@@ -14,7 +15,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE PLAN --bound COLUMN=BOUND [--score NAME] [--share A/B] [options]"
     shared.add_file(parser)
     parser.add_argument("plan", metavar="PLAN", help="a column of FILE, or a plan file")
-    add_rules(shared.add_problem(parser))
+    add_rules(add_problem(parser))
     output = parser.add_argument_group("the comparison")
     add = output.add_argument
     add(
@@ -52,7 +53,7 @@ def run(options: argparse.Namespace) -> ExitCode:
         if options.report.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"--report writes a web page. End the name {options.report} in .html.")
         check_paths([options.report], [*shared.input_paths(options), shared.path(options.plan)])
-    bounds, graph = shared.bounds(options), shared.read_graph(options)
+    bounds, graph = bounds_of(options), shared.read_graph(options)
     given = given_plan(options.plan, options, graph)
     parts, start, at_most = rules_of(options, graph, given)
     assert not isinstance(parts, str)

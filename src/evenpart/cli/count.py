@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.problem import add_problem, bounds_of
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import refuse_rules
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --bound COLUMN=BOUND [--parts P] [options]"
     shared.add_file(parser)
-    shared.add_optional_parts(shared.add_problem(parser))
+    shared.add_optional_parts(add_problem(parser))
     refuse_rules(parser)
     shared.add_json(parser)
     shared.add_limits(parser)
@@ -44,7 +45,7 @@ def counted_plans(graph: Graph, options: argparse.Namespace, use: Use) -> PlanSp
     from evenpart.model.request import make_request
     from evenpart.solver.plan_space import PlanSpace
 
-    bounds, budget = shared.bounds(options), Budget(options.time_limit, options.memory_limit)
+    bounds, budget = bounds_of(options), Budget(options.time_limit, options.memory_limit)
     request = make_request(graph, bounds, options.parts, keep_together=options.keep_together)
     with live_progress("Counting"):
         return PlanSpace(request, budget, use)

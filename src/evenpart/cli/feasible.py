@@ -6,6 +6,7 @@ import evenpart
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.problem import add_problem, bounds_of
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import refuse_rules
 
@@ -13,7 +14,7 @@ from evenpart.cli.rules import refuse_rules
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --bound COLUMN=BOUND [options]"
     shared.add_file(parser)
-    shared.add_problem(parser)
+    add_problem(parser)
     refuse_rules(parser, "--parts")
     shared.add_json(parser)
     shared.add_limits(parser)
@@ -23,7 +24,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> ExitCode:
     from evenpart.model.wording import in_runs
 
-    bounds = shared.bounds(options)
+    bounds = bounds_of(options)
     graph = shared.read_graph(options)
     with live_progress("Trying each number of parts"):
         counts = evenpart.feasible_counts(

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import argparse
 import os
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from evenpart.cli import terminal
 from evenpart.cli.rules import rule_paths
-from evenpart.errors import InputError
 
 if TYPE_CHECKING:
     from evenpart.model.graph import Graph
@@ -30,14 +30,6 @@ _READING = (
     "decimal",
 )
 
-_BOUND_FORMS = """\
-bounds (ends are inclusive):
-  pop=100..200   a range; also pop=100.. and pop=..200
-  pop=0.5%       within 0.5% of the total divided by the number of parts
-  pop=50000+-5%  within 5% of a target
-  @count=5..10   built-in weights: @count (units) and @area (square kilometres)
-"""
-
 
 def path(text: str) -> Path:
     """For `type=`. The shell leaves the tilde in `--output=~/plan.csv` to us."""
@@ -57,9 +49,10 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--id", metavar="COLUMN", help="the column that identifies the units")
     add("--layer", metavar="NAME", help="the layer or sheet, in a file with several")
     add("--edges", metavar="FILE", help="the units' neighbours: a list, a matrix, GAL or GWT")
-    add("--join", metavar="TABLE", help="a table of further columns, matched by id")
-    add("--join-id", metavar="COLUMN", help="the id column of TABLE, if its name differs")
-    add("--links", metavar="FILE", help="further edges, such as ferries and bridges")
+    add_many = partial(add, action="append")
+    add_many("--join", metavar="TABLE", help="further columns, matched by id; may be repeated")
+    add_many("--join-id", metavar="COLUMN", help="the id column of each TABLE, if its name differs")
+    add_many("--links", metavar="FILE", help="further edges, such as ferries; may be repeated")
     add("--adjacency", choices=["rook", "queen"], help="queen: a shared corner is enough")
     add("--snap", metavar="DISTANCE", help="close gaps between shapes up to this wide, such as 2m")
     add("--pieces", choices=["all", "largest"], help="largest: a unit's other pieces touch nothing")
@@ -79,40 +72,8 @@ def read_graph(options: argparse.Namespace) -> Graph:
 
 def input_paths(options: argparse.Namespace) -> list[Path]:
     """Every file that `read_graph` and `rules_of` read."""
-    given = (options.file, options.edges, options.join, options.links)
+    given = (options.file, options.edges, *(options.join or ()), *(options.links or ()))
     return [path(text) for text in given if text] + rule_paths(options)
-
-
-def add_problem(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """The flags that say what a valid plan is. Returns their group, for the command's own."""
-    parser.epilog = _BOUND_FORMS
-    group = parser.add_argument_group("the problem")
-    group.add_argument(
-        "--bound",
-        action="append",
-        default=[],
-        metavar="COLUMN=BOUND",
-        help="each part's total of COLUMN lies within BOUND; repeat for more weights",
-    )
-    group.add_argument(
-        "--keep-together", metavar="COLUMN", help="units that share a value stay in one part"
-    )
-    return group
-
-
-def bounds(options: argparse.Namespace) -> dict[str, str]:
-    """Empty only beside a table of parts, which may hold the bounds."""
-    if not options.bound and not isinstance(getattr(options, "parts", None), Path):
-        raise InputError("--bound is required, as in --bound pop=100..200.")
-    specs: dict[str, str] = {}
-    for text in options.bound:
-        column, _, spec = text.rpartition("=")
-        if not column:
-            raise InputError(f"--bound {text} is not of the form COLUMN=BOUND, as in pop=100..200.")
-        if column in specs:
-            raise InputError(f"Column {column!r} is bounded twice. Give one bound for it.")
-        specs[column] = spec
-    return specs
 
 
 def add_limits(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:

@@ -17,6 +17,7 @@ from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.ensembles import add_sampling, live_sampling
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.problem import add_problem, bounds_of
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import add_rules, rules_of
 from evenpart.errors import InputError, LimitReached
@@ -31,7 +32,7 @@ _OTHER_LAYOUTS = "There is no limit with --layout rows, or in a .ben file."
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --bound COLUMN=BOUND (--size N | --all) [options]"
     shared.add_file(parser)
-    add_rules(shared.add_problem(parser))
+    add_rules(add_problem(parser))
     output = parser.add_argument_group("output")
     amount = output.add_mutually_exclusive_group(required=True)
     amount.add_argument("--size", type=shared.whole_number, metavar="N", help="plans to draw")
@@ -61,7 +62,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     from evenpart.writers.files import check_paths
 
     check_paths([options.output] if options.output else [], shared.input_paths(options))
-    bounds, graph = shared.bounds(options), shared.read_graph(options)
+    bounds, graph = bounds_of(options), shared.read_graph(options)
     parts, start, at_most = rules_of(options, graph)
     assert not isinstance(parts, str)
     today = as_start(start, graph)

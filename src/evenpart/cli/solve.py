@@ -10,6 +10,7 @@ import evenpart
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.problem import add_problem, bounds_of
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import Rules, add_rules, rules_of
 from evenpart.errors import InputError
@@ -57,7 +58,7 @@ objectives (W is a weight, by default the first bounded one):
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --bound COLUMN=BOUND --parts P [options]"
     shared.add_file(parser)
-    _declare_goal(shared.add_problem(parser))
+    _declare_goal(add_problem(parser))
     parser.epilog = f"{parser.epilog}{_OBJECTIVES}"
     _declare_output(parser.add_argument_group("output"))
     _declare_run(shared.add_limits(parser))
@@ -116,7 +117,7 @@ def _declare_run(group: argparse._ArgumentGroup) -> None:
 def run(options: argparse.Namespace) -> ExitCode:
     from evenpart.writers.names import require_distinct_texts
 
-    bounds = shared.bounds(options)
+    bounds = bounds_of(options)
     if all(getattr(options, name) is None for name in ("parts", "shares", "start", "fixed")):
         raise InputError("--parts is required: a number, min, max or a table of parts.")
     targets = _targets(options)

@@ -1,9 +1,11 @@
 """From a path to a graph."""
 
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from evenpart.builders import linking
 from evenpart.builders.constructors import Graph, assemble
@@ -16,7 +18,7 @@ from evenpart.model.sizes import require_size
 from evenpart.readers.edge_lists import read_gal_graph, read_links, set_edges
 from evenpart.readers.files import bulk_allocation, existing_path
 from evenpart.readers.formats import WORKBOOKS, Format, format_by_content, format_by_name
-from evenpart.readers.joins import join_table
+from evenpart.readers.joins import join_tables
 from evenpart.readers.metis import read_metis
 from evenpart.readers.networkx_json import read_json_graph
 from evenpart.readers.pace import read_pace_graph
@@ -37,9 +39,9 @@ def read(
     id: str | None = None,
     layer: str | None = None,
     edges: FilePath | None = None,
-    join: FilePath | None = None,
-    join_id: str | None = None,
-    links: FilePath | Iterable[tuple[Hashable, Hashable]] | None = None,
+    join: FilePath | Sequence[FilePath] | None = None,
+    join_id: str | Sequence[str] | None = None,
+    links: FilePath | Iterable[FilePath | tuple[Hashable, Hashable]] | None = None,
     adjacency: str = "rook",
     snap: float | str | None = None,
     pieces: str = "all",
@@ -58,9 +60,11 @@ def read(
             column of a table that looks like ids.
         layer: The layer of a GeoPackage or zip archive, or the sheet of a workbook.
         edges: An edge list or GAL file, for a table or in place of a map's own neighbours.
-        join: A table of further columns, which is matched by id.
-        join_id: The column of ids in `join`, if its name differs.
-        links: Further edges, such as ferries: a file like `edges`, or pairs of ids.
+        join: A table of further columns, which is matched by id, or a list of such tables.
+        join_id: The column of ids in `join`, if its name differs. With several tables, a list
+            names one for each; a single name holds for each table that has it.
+        links: Further edges, such as ferries: a file like `edges`, or a list of such files or
+            of pairs of ids.
         adjacency: "rook" (neighbours share a border) or "queen" (a point is enough).
         snap: The widest gap between polygons to ignore, in metres or with a unit: "20cm".
         pieces: Which polygons of a unit in several pieces have neighbours: "all", or only the
@@ -80,21 +84,21 @@ def read(
         points_only = kind is Format.TABLE and edges is None
         but = f"{main} is a table" if points_only else f"those of {main} are listed"
         refuse_polygon_options(adjacency, snap, pieces, but)
-    if join is None and join_id is not None:
+    tables, table_ids = list(map(existing_path, _several(join))), _several(join_id)
+    if table_ids and not tables:
         raise InputError("--join-id names a column of the table given with --join. Give that too.")
-    edge_file, join_file = (None if file is None else existing_path(file) for file in (edges, join))
+    edge_file = None if edges is None else existing_path(edges)
     with bulk_allocation():
         draft = _units(main, kind, text, id, layer, reading)
     del text
     draft.notes = reading.notes
     if kind is Format.TABLE:
-        add_axes(draft, required=edge_file is None and join_file is None)
+        add_axes(draft, required=edge_file is None and not tables)
     if edge_file is not None:
         set_edges(draft, edge_file, reading)
     elif kind is Format.TABLE and id is None:
         choose_ids(draft)
-    if join_file is not None:
-        join_table(draft, join_file, join_id, reading)
+    join_tables(draft, tables, table_ids, reading)
     if kind is Format.MAP:
         from evenpart.builders import maps
 
@@ -106,10 +110,10 @@ def read(
         from evenpart.builders.points import connect_table
 
         connect_table(draft)
-    if isinstance(links, str | os.PathLike):
-        linking.add_links(draft, read_links(draft, existing_path(links), reading), str(links))
-    elif links is not None:
-        linking.add_pairs(draft, links)
+    link_files, link_pairs = _files_and_rest(links)
+    linking.add_pairs(draft, link_pairs)
+    for file in link_files:
+        linking.add_links(draft, read_links(draft, existing_path(file), reading), str(file))
     linking.treat_islands(draft, connect_islands)
     if kind is Format.TABLE and edge_file is not None and find_axes(draft.columns):
         from evenpart.builders.points import map_table
@@ -132,6 +136,19 @@ def as_graph(graph: Any) -> Graph:
         "Expected a Graph, a NetworkX graph, a GeoDataFrame or a path, not a "
         f"{type(graph).__name__}. For arrays use Graph.from_edges, from_scipy or from_grid."
     )
+
+
+def _several(given: Any) -> list[Any]:
+    """An argument that may be left out, or be one value or many."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        return [] if given is None else [given]
+    return np.asarray(given, object).tolist() if hasattr(given, "__array__") else list(given)
+
+
+def _files_and_rest(given: Any) -> tuple[list[FilePath], list[Any]]:
+    items = _several(given)
+    files = [item for item in items if isinstance(item, str | os.PathLike)]
+    return files, [item for item in items if not isinstance(item, str | os.PathLike)]
 
 
 def _identify(path: Path, reading: Reading, has_edges: bool) -> tuple[Format, str]:

@@ -26,9 +26,31 @@ from evenpart.readers.text import Reading
 _SAMPLE = 500
 
 
-def join_table(draft: Draft, path: Path, join_id: str | None, reading: Reading) -> None:
-    """Add the table's columns. Every unit needs exactly one row; further rows are noted."""
-    table = read_table(path, reading)
+def join_tables(draft: Draft, paths: list[Path], id_columns: list[str], reading: Reading) -> None:
+    """Add the tables' columns in turn. Every unit needs a row in each; further rows are noted."""
+    tables = [read_table(path, reading) for path in paths]
+    if len(id_columns) > len(tables):
+        id_columns = id_columns[-len(tables) :]
+        draft.notes.append(
+            "--join-id is given more often than --join, so only the last is used: "
+            f"{listing(list(map(repr, id_columns)))}."
+        )
+    for path, table, column in zip(paths, tables, _id_of_each(tables, id_columns), strict=True):
+        _join(draft, path, table, column)
+
+
+def _id_of_each(tables: list[Table], names: list[str]) -> Sequence[str | None]:
+    """The names go to the tables in order, or, if they are fewer, to those that have them."""
+    if len(names) == len(tables):
+        return names
+    known = dict.fromkeys(column for table in tables for column in table.columns)
+    for name in names:
+        if not same_name(str(name), known):
+            find_column(name, known, f"Each of {listing([table.source for table in tables])}")
+    return [next((n for n in names if same_name(n, table.columns)), None) for table in tables]
+
+
+def _join(draft: Draft, path: Path, table: Table, join_id: str | None) -> None:
     if not len(table):
         raise InputError(f"{path} has a header but no rows.")
     theirs = None if join_id is None else find_column(join_id, table.columns, table.source)
@@ -42,18 +64,16 @@ def join_table(draft: Draft, path: Path, join_id: str | None, reading: Reading) 
         target = "the ids" if ours is None else f"column {ours!r}"
         draft.notes.append(f"Joined column {theirs!r} of {path} to {target} of {draft.source}.")
     rows = _row_of_each(draft, keys, table, theirs)
-    replaced = []
+    replaced: dict[str, list[str]] = {}
     for name, values in table.columns.items():
         old = same_name(name, draft.columns)
         if name != theirs and (old is None or old != ours):
             if old is not None:
-                replaced.append(repr(old))
+                replaced.setdefault(draft.origins.get(old, draft.source), []).append(repr(old))
                 del draft.columns[old]
             draft.columns[name], draft.origins[name] = take(values, rows), table.source
-    if replaced:
-        draft.notes.append(
-            f"The values of {listing(replaced)} come from {path}, not {draft.source}."
-        )
+    for origin, names in replaced.items():
+        draft.notes.append(f"The values of {listing(names)} come from {path}, not {origin}.")
 
 
 def _census_column(table: Table, draft: Draft) -> str | None:
@@ -78,7 +98,9 @@ def _key_column(draft: Draft, table: Table, theirs: str | None) -> str | None:
         if ours is None and draft.numbered:
             ours = column_holding(draft.columns, id_texts(table.columns[theirs][:_SAMPLE]))
     else:
-        shared = [name for name in likeliest_first(draft.columns) if same_name(name, table.columns)]
+        # Columns that an earlier table brought serve only where the units have no ids.
+        own = (name for name in draft.columns if draft.numbered or name not in draft.origins)
+        shared = [name for name in likeliest_first(own) if same_name(name, table.columns)]
         named = (name for name in shared if looks_like_id(name) or "name" in name.casefold())
         ours = next((name for name in named if could_be_ids(draft.columns[name])), None)
     if ours is None and draft.numbered:
