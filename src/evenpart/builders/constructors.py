@@ -207,6 +207,8 @@ def assemble(draft: Draft) -> Graph:
         piece_graph=draft.piece_graph and draft.piece_graph.linked(draft.links),
         _dimensions=draft.dimensions,
         _origins=draft.origins,
+        _cells=draft.cells,
+        _from_file=draft.from_file,
         _edge_source=draft.edge_source,
     )
 

@@ -21,6 +21,8 @@ _READING = (
     "edges",
     "join",
     "join_id",
+    "join_sum",
+    "blank_as_zero",
     "links",
     "adjacency",
     "snap",
@@ -52,6 +54,8 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add_many = partial(add, action="append")
     add_many("--join", metavar="TABLE", help="further columns, matched by id; may be repeated")
     add_many("--join-id", metavar="COLUMN", help="the id column of each TABLE, if its name differs")
+    add("--join-sum", action="store_true", help="add up the rows that TABLE has for one unit")
+    add("--blank-as-zero", action="store_true", help="blanks, dashes and missing rows count as 0")
     add_many("--links", metavar="FILE", help="further edges, such as ferries; may be repeated")
     add("--adjacency", choices=["rook", "queen"], help="queen: a shared corner is enough")
     add("--snap", metavar="DISTANCE", help="close gaps between shapes up to this wide, such as 2m")

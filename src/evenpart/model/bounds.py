@@ -13,7 +13,7 @@ from typing import Any
 from evenpart.errors import InputError
 from evenpart.model.graph import Graph
 from evenpart.model.weights import Weight
-from evenpart.model.wording import number
+from evenpart.model.wording import number, plain
 
 # `(100, 200)`, `(100, None)`, `"100..200"`, `"0.5%"` or `"50000+-5%"`.
 BoundSpec = str | Sequence[float | Fraction | Decimal | None]
@@ -91,7 +91,8 @@ def _ends(
     elif hasattr(spec, "__len__") and not isinstance(spec, Mapping | set) and len(spec) == 2:
         low, high = spec
         return _end(weight, low, -math.inf), _end(weight, high, math.inf)
-    raise InputError(f"The bound {spec!r} on {weight.name!r} cannot be read. {_FORMS}")
+    commas = " Its numbers may not hold commas." if isinstance(spec, str) and "," in spec else ""
+    raise InputError(f"The bound {spec!r} on {weight.name!r} cannot be read.{commas} {_FORMS}")
 
 
 def _end(weight: Weight, end: Any, open_end: float) -> Fraction | None:
@@ -118,7 +119,7 @@ def _around(
     else:
         raise InputError(
             f"The bound {number(percent)}% on {weight.name!r} is a share of total / parts, so it "
-            f"needs a given number of parts. Give one, or a target: 50000+-{number(percent)}%."
+            f"needs a given number of parts. Give one, or a target: 50000+-{plain(percent)}%."
         )
     low, high = max(Fraction(0), middle * (1 - percent / 100)), middle * (1 + percent / 100)
     # No total has more decimals than the weights, so these shorter ends mean the same.

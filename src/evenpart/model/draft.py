@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from evenpart.model.arrays import Floats, Ints
+from evenpart.model.arrays import Flags, Floats, Ints
+from evenpart.model.cells import Cells
+from evenpart.model.columns import take
 from evenpart.model.dimensions import Dimensions
 from evenpart.model.ids import VertexNames, could_be_ids, require_unique, tidy_ids
 from evenpart.model.piece_graph import PieceGraph
@@ -43,6 +45,8 @@ class Draft:
     numbered: bool = False  # the ids are only row numbers, so nothing may be joined on them
     rows: Ints | None = None  # each unit's row in a table
     origins: dict[str, str] = field(default_factory=dict)
+    cells: dict[str, Cells] = field(default_factory=dict)
+    from_file: bool = False
     edge_source: str | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -57,6 +61,12 @@ class Draft:
     def points(self) -> Floats | None:
         """Where the vertices lie, if that is known."""
         return find_coordinates(self.columns) if self.coordinates is None else self.coordinates
+
+    def keep_edges(self, kept: Flags) -> None:
+        if not kept.all():
+            rows = np.flatnonzero(kept)
+            self.edges = self.edges[rows]
+            self.edge_columns = {name: take(each, rows) for name, each in self.edge_columns.items()}
 
     def use_ids(self, column: str) -> None:
         """Take the ids from a column."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.model.arrays import Adjacency, Floats, Indices, adjacency_of
+from evenpart.model.cells import Cells
 from evenpart.model.dimensions import Dimensions, Outlines, measure_column
 from evenpart.model.floats import to_floats
 from evenpart.model.ids import VertexNames
@@ -17,6 +18,8 @@ from evenpart.model.piece_graph import PieceGraph
 from evenpart.model.positions import Positions, locate, on_earth
 from evenpart.model.weights import Weight, to_weight
 from evenpart.model.wording import find_column, listing
+
+_GAP_ADVICE = " With --blank-as-zero, blanks and dashes count as 0."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +44,8 @@ class Graph:
     piece_graph: PieceGraph | None = None  # if units have several pieces or hairline borders
     _dimensions: Dimensions | None = None  # if the input is a map
     _origins: Mapping[str, str] = field(default_factory=dict)  # the files of joined columns
+    _cells: Mapping[str, Cells] = field(default_factory=dict)  # in place of columns, as numbers
+    _from_file: bool = False  # so that advice may name the options of `read`
     _edge_source: str | None = None  # the file of the edges, if it is another
     _weights: dict[str, Weight] = field(default_factory=dict, init=False)
 
@@ -81,7 +86,10 @@ class Graph:
     def _convert(self, name: str) -> Weight:
         if name in self.columns:
             origin = self._origins.get(name, self.source)
-            return to_weight(name, self.columns[name], origin, self.name_of)
+            advice = _GAP_ADVICE if self._from_file else ""
+            if name in self._cells:
+                return self._cells[name].weight(name, len(self), origin, self.name_of, advice)
+            return to_weight(name, self.columns[name], origin, self.name_of, advice)
         if name == "@count":
             return Weight(name, np.ones(len(self), np.int64), Fraction(1))
         if self.geometry is None or self._dimensions is None:
@@ -104,6 +112,8 @@ class Graph:
         """A column as finite floats, which may be negative."""
         name = find_column(name, self.columns, self.source)
         title = f"{self._origins.get(name, self.source)}: column {name!r}"
+        if name in self._cells:
+            return self._cells[name].floats(len(self), title, self.name_of)
         return to_floats(self.columns[name], title, self.name_of)
 
     def positions(self) -> Positions:

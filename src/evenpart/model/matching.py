@@ -24,6 +24,8 @@ _NEVER_ROUNDED = 5  # digits that a spreadsheet shows in full
 _ROUNDED_ID = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 # The summary level, variant and component before a GEOID: 1400000US, 860Z200US or 14000US.
 _CENSUS_PREFIX = re.compile(r"\d{3}(?:[0-9A-Z]{2}){1,2}US(?=[0-9A-Z])", re.IGNORECASE)
+_SILENT = re.compile(r"[\u0300-\u036f'\u2019`]|(?<!\d)\.")  # accents, apostrophes and full stops
+_SEPARATORS = re.compile(r"[-\u2010-\u2015_,/()]")
 
 
 def plain_id(text: str) -> str:
@@ -135,3 +137,11 @@ def _loosely(text: str) -> str:
     if (text := plain_id(text)).isdecimal():
         return text
     return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+
+
+def letters_of(text: str) -> str:
+    """A name without its case, accents and punctuation. A code without letters is only tidied."""
+    if text.isdecimal() or not any(map(str.isalpha, text)):
+        return plain_id(text)
+    plain = unicodedata.normalize("NFKD", text.upper()).casefold()
+    return " ".join(_SEPARATORS.sub(" ", _SILENT.sub("", plain)).split())

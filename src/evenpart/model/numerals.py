@@ -29,6 +29,7 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {POINT: _grammar(POINT, COMMA), COMMA: _grammar(COMMA, POINT)}
+_NIL = re.compile(r"[-\N{HYPHEN}-\N{HORIZONTAL BAR}.…]*|#?n/?a|nan|null|none|nil", re.IGNORECASE)
 _NO_GAPS = str.maketrans("", "", ".,' ")
 
 
@@ -43,6 +44,11 @@ class MarkedColumn(list[object]):
 def is_numeral(text: str) -> bool:
     """Whether the text is a number under either decimal mark."""
     return bool(_possible_marks(text))
+
+
+def is_nil(text: str) -> bool:
+    """Whether the text is a dash, or one of the words that tables have for an empty cell."""
+    return _NIL.fullmatch(_bare(text)) is not None
 
 
 def possible_marks(texts: Iterable[str]) -> set[str]:

@@ -13,8 +13,8 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.model.arrays import Floats, Ints
-from evenpart.model.numerals import COMMA, POINT, read_numerals
-from evenpart.model.wording import listing, number
+from evenpart.model.numerals import COMMA, POINT, is_nil, read_numerals
+from evenpart.model.wording import listing, number, plain
 
 # Half the int64 range, so that engines may add two totals.
 TOTAL_LIMIT = 2**62
@@ -47,6 +47,10 @@ class Weight:
     def show(self, value: int) -> str:
         return number(int(value) * self.unit)
 
+    def typed(self, value: int) -> str:
+        """A fixed-point value as advice gives it, to be pasted into a bound."""
+        return plain(int(value) * self.unit)
+
 
 @dataclass(frozen=True)
 class _Column:
@@ -54,6 +58,7 @@ class _Column:
 
     title: str
     name_of: Callable[[int], str]
+    gap_advice: str
 
     def refuse(self, rows: Any, fault: str, remedy: str, values: Any = None) -> NoReturn:
         names = [
@@ -70,9 +75,11 @@ class _Column:
         )
 
 
-def to_weight(name: str, raw: Any, where: str, name_of: Callable[[int], str]) -> Weight:
+def to_weight(
+    name: str, raw: Any, where: str, name_of: Callable[[int], str], gap_advice: str = ""
+) -> Weight:
     """Validate and convert a column. `name_of` names an item in messages."""
-    column = _Column(f"{where}: column {name!r}", name_of)
+    column = _Column(f"{where}: column {name!r}", name_of, gap_advice)
     values = raw
     if not isinstance(raw, np.ndarray) or raw.dtype.kind not in "biuf":
         items, mark = _items(raw), getattr(raw, "mark", None)
@@ -127,7 +134,7 @@ def _plain_texts(texts: list[str], mark: str | None) -> Any:
 
 
 def _refuse_missing(rows: Any, column: _Column) -> NoReturn:
-    column.refuse(rows, "missing", "Give each a number; 0 is allowed.")
+    column.refuse(rows, "missing", f"Give each a number; 0 is allowed.{column.gap_advice}")
 
 
 def is_missing(item: object) -> bool:
@@ -139,6 +146,11 @@ def is_missing(item: object) -> bool:
     if isinstance(item, float | np.floating):
         return math.isnan(item)
     return item is None or type(item).__name__ in ("NAType", "NaTType")
+
+
+def is_gap(item: object) -> bool:
+    """Whether a cell is missing, or says that there is nothing."""
+    return is_nil(item) if isinstance(item, str) else is_missing(item)
 
 
 def _read_objects(items: list[Any], column: _Column, mark: str | None) -> Any:
@@ -158,7 +170,10 @@ def _read_objects(items: list[Any], column: _Column, mark: str | None) -> Any:
     unread = [row for row, value in enumerate(exact) if value is None or value.is_nan()]
     if unread:
         quoted = {row: repr(items[row])[:40] for row in unread[:5]}
-        column.refuse(unread, "not a number", "Correct it, or bound another column.", quoted)
+        advice = column.gap_advice if any(is_gap(items[row]) for row in unread) else ""
+        column.refuse(
+            unread, "not a number", f"Correct it, or bound another column.{advice}", quoted
+        )
     return np.fromiter(exact, dtype=object, count=len(exact))
 
 

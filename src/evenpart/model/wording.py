@@ -17,6 +17,16 @@ def number(value: int | float | Fraction) -> str:
         return f"{(Decimal(exact.numerator) / Decimal(exact.denominator)).normalize():,f}"
 
 
+def plain(value: int | float | Fraction) -> str:
+    """As advice gives a number, so that it can be pasted: all its digits, and no separators."""
+    exact = Fraction(repr(float(value))) if isinstance(value, float) else Fraction(value)
+    ends = 10 ** exact.denominator.bit_length() % exact.denominator == 0
+    with localcontext(
+        prec=exact.numerator.bit_length() + exact.denominator.bit_length() if ends else 17
+    ):
+        return f"{Decimal(exact.numerator) / Decimal(exact.denominator):f}"
+
+
 def counted(count: int, noun: str) -> str:
     """`1 part`, `2 parts`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

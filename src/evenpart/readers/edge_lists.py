@@ -1,21 +1,23 @@
 """Giving a graph the edges that another file lists by id."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from evenpart.errors import InputError
-from evenpart.model.arrays import Ints
+from evenpart.model.arrays import Flags, Ints
 from evenpart.model.draft import Draft
 from evenpart.model.ids import could_be_ids
-from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
+from evenpart.model.matching import UNKNOWN, IdIndex, id_texts, letters_of, plain_id
 from evenpart.model.wording import listing
 from evenpart.readers.files import suffix_of
 from evenpart.readers.keys import column_holding, likeliest_first, same_name
 from evenpart.readers.neighbours.listed import EdgeList
 from evenpart.readers.neighbours.notations import read_gal, read_notation
 from evenpart.readers.neighbours.tabular import NeighbourTable
+from evenpart.readers.outside_node import OUTSIDE_NODES, drop_outside_node, outside_note
 from evenpart.readers.sheets.table_file import TableFile
 from evenpart.readers.text import Reading, read_text
 
@@ -26,7 +28,9 @@ def read_gal_graph(path: Path, reading: Reading) -> Draft:
     """A GAL file on its own: a graph without columns."""
     listed = read_gal(read_text(path, reading), str(path))
     draft = Draft(str(path), listed.units or [], id_column=listed.id_field)
-    draft.edges = _positions(listed, draft, IdIndex(draft.ids))
+    drop_outside_node(draft)
+    draft.edges = _positions(listed, draft, _index_of(draft.ids))
+    draft.keep_edges(_between_units(draft.edges, draft, listed.source))
     return draft
 
 
@@ -35,10 +39,13 @@ def set_edges(draft: Draft, path: Path, reading: Reading) -> None:
     opened = _open(path, reading)
     if draft.numbered:
         _settle_ids(draft, opened.id_samples(), path)
+    if draft.frame is None:
+        drop_outside_node(draft)
     listed, index = _listed(opened, draft)
     del opened  # and with it the file's text
     draft.edges = _positions(listed, draft, index)
     draft.edge_columns, draft.edge_source = listed.columns, listed.source
+    draft.keep_edges(_between_units(draft.edges, draft, listed.source))
     if not len(draft.edges):
         draft.notes.append(f"{path} lists no edges, so every unit is an island.")
     if listed.units is not None:
@@ -48,7 +55,22 @@ def set_edges(draft: Draft, path: Path, reading: Reading) -> None:
 def read_links(draft: Draft, path: Path, reading: Reading) -> Ints:
     listed, index = _listed(_open(path, reading), draft)
     ends = _positions(listed, draft, index)
-    return ends[ends[:, 0] != ends[:, 1]]
+    return ends[(ends[:, 0] != ends[:, 1]) & _between_units(ends, draft, listed.source)]
+
+
+def _index_of(ids: Sequence[Hashable]) -> IdIndex:
+    """Files of edges may name the outside, which gets a position after all units."""
+    return IdIndex([*ids, *(node for node in OUTSIDE_NODES if node not in ids)])
+
+
+def _between_units(ends: Ints, draft: Draft, source: str) -> Flags:
+    """Which of the edges do not lead to the outside."""
+    outside = ends >= len(draft.ids)
+    for at in np.unique(ends[outside] - len(draft.ids)).tolist():
+        node = [node for node in OUTSIDE_NODES if node not in draft.ids][at]
+        if outside_note(node, draft.source) not in draft.notes:
+            draft.notes.append(outside_note(node, source))
+    return ~outside.any(axis=1)
 
 
 def _open(path: Path, reading: Reading) -> EdgeList | NeighbourTable:
@@ -62,9 +84,10 @@ def _open(path: Path, reading: Reading) -> EdgeList | NeighbourTable:
 
 def _settle_ids(draft: Draft, samples: Iterable[tuple[str | None, list[str]]], path: Path) -> None:
     has_ids, flawed = False, None
-    for id_field, sample in samples:
+    for spelling, (id_field, sample) in product((plain_id, letters_of), samples):
         has_ids |= bool(sample)
-        if column := same_name(id_field, draft.columns) or column_holding(draft.columns, sample):
+        named = same_name(id_field, draft.columns)
+        if column := named or column_holding(draft.columns, sample, spelling):
             try:
                 draft.use_ids(column)
                 return
@@ -88,12 +111,12 @@ def _settle_ids(draft: Draft, samples: Iterable[tuple[str | None, list[str]]], p
 
 def _listed(opened: EdgeList | NeighbourTable, draft: Draft) -> tuple[EdgeList, IdIndex]:
     """The edges, and the index in which to look up their ends."""
-    index = IdIndex(draft.ids)
+    index = _index_of(draft.ids)
     listed = opened if isinstance(opened, EdgeList) else opened.edges(draft, index)
     draft.notes += listed.notes
     column = same_name(listed.id_field, draft.columns)
     if column and column != draft.id_column and could_be_ids(draft.columns[column]):
-        named = IdIndex(id_texts(draft.columns[column]))
+        named = _index_of(id_texts(draft.columns[column]))
         if all(unit in named for unit in listed.sample()):
             draft.notes.append(f"The ids in {listed.source} are those of column {column!r}.")
             return listed, named

@@ -18,9 +18,11 @@ from evenpart.model.sizes import require_size
 from evenpart.readers.edge_lists import read_gal_graph, read_links, set_edges
 from evenpart.readers.files import bulk_allocation, existing_path
 from evenpart.readers.formats import WORKBOOKS, Format, format_by_content, format_by_name
-from evenpart.readers.joins import join_tables
+from evenpart.readers.gaps import count_gaps_as_zero
+from evenpart.readers.joins import Leeway, join_tables
 from evenpart.readers.metis import read_metis
 from evenpart.readers.networkx_json import read_json_graph
+from evenpart.readers.outside_node import drop_outside_node
 from evenpart.readers.pace import read_pace_graph
 from evenpart.readers.point_tables import choose_ids, names_positions
 from evenpart.readers.sheets import read_table
@@ -41,6 +43,8 @@ def read(
     edges: FilePath | None = None,
     join: FilePath | Sequence[FilePath] | None = None,
     join_id: str | Sequence[str] | None = None,
+    join_sum: bool = False,
+    blank_as_zero: bool = False,
     links: FilePath | Iterable[FilePath | tuple[Hashable, Hashable]] | None = None,
     adjacency: str = "rook",
     snap: float | str | None = None,
@@ -63,6 +67,9 @@ def read(
         join: A table of further columns, which is matched by id, or a list of such tables.
         join_id: The column of ids in `join`, if its name differs. With several tables, a list
             names one for each; a single name holds for each table that has it.
+        join_sum: Whether to add up the rows that a joined table has for one unit.
+        blank_as_zero: Whether blanks, dashes and the rows that a joined table lacks count as 0,
+            in columns that are used as numbers.
         links: Further edges, such as ferries: a file like `edges`, or a list of such files or
             of pairs of ids.
         adjacency: "rook" (neighbours share a border) or "queen" (a point is enough).
@@ -87,18 +94,23 @@ def read(
     tables, table_ids = list(map(existing_path, _several(join))), _several(join_id)
     if table_ids and not tables:
         raise InputError("--join-id names a column of the table given with --join. Give that too.")
+    if join_sum and not tables:
+        raise InputError("--join-sum adds up rows of the table given with --join. Give that too.")
     edge_file = None if edges is None else existing_path(edges)
     with bulk_allocation():
         draft = _units(main, kind, text, id, layer, reading)
     del text
-    draft.notes = reading.notes
+    reading.notes.extend(draft.notes)
+    draft.notes, draft.from_file = reading.notes, True
     if kind is Format.TABLE:
         add_axes(draft, required=edge_file is None and not tables)
     if edge_file is not None:
         set_edges(draft, edge_file, reading)
     elif kind is Format.TABLE and id is None:
         choose_ids(draft)
-    join_tables(draft, tables, table_ids, reading)
+    join_tables(draft, tables, table_ids, reading, Leeway(join_sum, blank_as_zero))
+    if blank_as_zero:
+        count_gaps_as_zero(draft)
     if kind is Format.MAP:
         from evenpart.builders import maps
 
@@ -193,6 +205,7 @@ def _units(
         draft, id = maps.from_frame(frame, str(path), id), None
     else:
         draft = _listed_graph(path, kind, text, reading)
+        drop_outside_node(draft)
     if kind is not Format.TABLE:
         for columns in (draft.columns, draft.edge_columns):
             mark_decimals(columns, str(path), reading, point_is_usual=True)

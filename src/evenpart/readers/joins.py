@@ -1,16 +1,21 @@
 """Joining a table of weights onto a graph by id."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.model.arrays import Ints
-from evenpart.model.columns import take
+from evenpart.model.cells import Cells
+from evenpart.model.columns import is_coordinate, like, take
 from evenpart.model.draft import Draft
 from evenpart.model.ids import could_be_ids
-from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
+from evenpart.model.matching import UNKNOWN, IdIndex, id_texts, letters_of
+from evenpart.model.weights import is_gap
 from evenpart.model.wording import counted, find_column, listing
 from evenpart.readers.keys import (
     column_holding,
@@ -26,8 +31,17 @@ from evenpart.readers.text import Reading
 _SAMPLE = 500
 
 
-def join_tables(draft: Draft, paths: list[Path], id_columns: list[str], reading: Reading) -> None:
-    """Add the tables' columns in turn. Every unit needs a row in each; further rows are noted."""
+class Leeway(NamedTuple):
+    """What a unit may have in a table, other than one row."""
+
+    several_rows: bool
+    no_row: bool
+
+
+def join_tables(
+    draft: Draft, paths: list[Path], id_columns: list[str], reading: Reading, leeway: Leeway
+) -> None:
+    """Add the tables' columns in turn. Rows of other ids are noted."""
     tables = [read_table(path, reading) for path in paths]
     if len(id_columns) > len(tables):
         id_columns = id_columns[-len(tables) :]
@@ -36,7 +50,7 @@ def join_tables(draft: Draft, paths: list[Path], id_columns: list[str], reading:
             f"{listing(list(map(repr, id_columns)))}."
         )
     for path, table, column in zip(paths, tables, _id_of_each(tables, id_columns), strict=True):
-        _join(draft, path, table, column)
+        _join(draft, path, table, column, leeway)
 
 
 def _id_of_each(tables: list[Table], names: list[str]) -> Sequence[str | None]:
@@ -50,7 +64,7 @@ def _id_of_each(tables: list[Table], names: list[str]) -> Sequence[str | None]:
     return [next((n for n in names if same_name(n, table.columns)), None) for table in tables]
 
 
-def _join(draft: Draft, path: Path, table: Table, join_id: str | None) -> None:
+def _join(draft: Draft, path: Path, table: Table, join_id: str | None, leeway: Leeway) -> None:
     if not len(table):
         raise InputError(f"{path} has a header but no rows.")
     theirs = None if join_id is None else find_column(join_id, table.columns, table.source)
@@ -63,7 +77,10 @@ def _join(draft: Draft, path: Path, table: Table, join_id: str | None) -> None:
     if ours != draft.id_column or (join_id is None and not same_name(ours or "id", [theirs])):
         target = "the ids" if ours is None else f"column {ours!r}"
         draft.notes.append(f"Joined column {theirs!r} of {path} to {target} of {draft.source}.")
-    rows = _row_of_each(draft, keys, table, theirs)
+    unit = _unit_of_rows(draft, keys, table, theirs, leeway)
+    rows = np.flatnonzero(unit != UNKNOWN)
+    rows = rows[np.argsort(unit[rows], kind="stable")]
+    one_each = np.array_equal(unit[rows], np.arange(len(keys)))
     replaced: dict[str, list[str]] = {}
     for name, values in table.columns.items():
         old = same_name(name, draft.columns)
@@ -71,7 +88,11 @@ def _join(draft: Draft, path: Path, table: Table, join_id: str | None) -> None:
             if old is not None:
                 replaced.setdefault(draft.origins.get(old, draft.source), []).append(repr(old))
                 del draft.columns[old]
+                draft.cells.pop(old, None)
             draft.columns[name], draft.origins[name] = take(values, rows), table.source
+            if not one_each:
+                cells = draft.cells[name] = Cells(draft.columns[name], unit[rows])
+                draft.columns[name] = _one_for_each(name, cells, len(keys))
     for origin, names in replaced.items():
         draft.notes.append(f"The values of {listing(names)} come from {path}, not {origin}.")
 
@@ -122,32 +143,81 @@ def _column_with(keys: Sequence[Hashable], table: Table, draft: Draft) -> str:
     return column
 
 
-def _row_of_each(draft: Draft, keys: Sequence[Hashable], table: Table, column: str) -> Ints:
+def _unit_of_rows(
+    draft: Draft, keys: Sequence[Hashable], table: Table, column: str, leeway: Leeway
+) -> Ints:
+    """Each row's unit, or UNKNOWN."""
     index = IdIndex(keys)
     texts = id_texts(table.columns[column])
-    vertex = index.positions(texts)
-    draft.notes += index.notes(table.source, texts, vertex)
-    matched = np.flatnonzero(vertex != UNKNOWN)
-    uses = np.bincount(vertex[matched], minlength=len(keys))
+    unit = index.positions(texts)
+    draft.notes += index.notes(table.source, texts, unit)
+    draft.notes += _match_by_letters(keys, texts, unit, table.source)
+    uses = np.bincount(unit[unit != UNKNOWN], minlength=len(keys))
     if len(repeated := np.flatnonzero(uses > 1)):
-        raise InputError(
-            f"{table.source} repeats the ids {listing([keys[at] for at in repeated.tolist()])}, "
-            f"the first in rows {listing(table.lines[vertex == repeated[0]].tolist())}. "
-            "Keep one row for each."
-        )
+        if not leeway.several_rows:
+            ids = listing([keys[at] for at in repeated.tolist()])
+            raise InputError(
+                f"{table.source} repeats the ids {ids}, "
+                f"the first in rows {listing(table.lines[unit == repeated[0]].tolist())}. "
+                "Keep one row for each, or add them up with --join-sum."
+            )
+        draft.notes.append(f"Added up the rows of {table.source} for {draft.name_all(repeated)}.")
     unknown = [
-        texts[at] or f"a blank in row {table.lines[at]}" for at in np.flatnonzero(vertex == UNKNOWN)
+        texts[at] or f"a blank in row {table.lines[at]}" for at in np.flatnonzero(unit == UNKNOWN)
     ]
     if len(absent := np.flatnonzero(uses == 0)):
-        strangers = f" Its column {column!r} has the unknown ids {listing(unknown)}."
-        strangers = strangers if unknown else ""
-        raise InputError(
-            f"{table.source} has no row for {draft.name_all(absent)}.{strangers} "
-            + (index.diagnosis(unknown) or "Add the rows, or check --id and --join-id.")
-        )
+        fault = f"{table.source} has no row for {draft.name_all(absent)}."
+        damage = index.diagnosis(unknown)
+        if damage or not uses.any() or not leeway.no_row:
+            if unknown:
+                fault += f" Its column {column!r} has the unknown ids {listing(unknown)}."
+            remedy = "Add the rows, or check --id and --join-id."
+            if uses.any():
+                remedy += " With --blank-as-zero, a unit without a row counts as 0."
+            raise InputError(f"{fault} {damage or remedy}")
+        draft.notes.append(f"{fault} Such a unit counts as 0 in its columns.")
     if unknown:
         draft.notes.append(
             f"Left out {counted(len(unknown), 'row')} of {table.source} whose id {draft.source} "
             f"does not have: {listing(unknown)}."
         )
-    return matched[np.argsort(vertex[matched])]
+    return unit
+
+
+def _match_by_letters(
+    keys: Sequence[Hashable], texts: list[str], unit: Ints, source: str
+) -> list[str]:
+    """Give units without a row those that differ in accents or punctuation. Returns notes."""
+    homeless = np.flatnonzero(unit == UNKNOWN).tolist()
+    if not homeless or not len(absent := np.setdiff1d(np.arange(len(keys)), unit)):
+        return []
+    spellings = Counter(letters_of(str(key)) for key in keys)
+    waiting = {letters_of(str(keys[at])): at for at in absent.tolist()}
+    pairs = {}
+    for row in homeless:
+        if (letters := letters_of(texts[row])) in waiting and spellings[letters] == 1:
+            unit[row] = waiting[letters]
+            pairs[texts[row]] = f"{texts[row]!r} to {keys[waiting[letters]]!r}"
+    if not pairs:
+        return []
+    return [
+        f"Matched ids of {source} without their accents and punctuation: "
+        f"{listing(list(pairs.values()))}."
+    ]
+
+
+def _one_for_each(name: str, cells: Cells, n: int) -> list[Any]:
+    """The column as labels and written files have it: what a unit's rows agree on, or their sum."""
+    column: list[Any] = [None] * n
+    differing: dict[int, None] = {}
+    for unit, value in zip(cells.unit.tolist(), cells.values, strict=True):
+        if is_gap(column[unit]):
+            column[unit] = value
+        elif not is_gap(value) and value != column[unit]:
+            differing[unit] = None
+    if differing and not is_coordinate(name):
+        filled = np.flatnonzero([not is_gap(value) for value in cells.values])
+        with suppress(InputError):  # not amounts
+            sums = Cells(take(cells.values, filled), cells.unit[filled]).weight(name, n, "", str)
+            return list(map(sums.amount, sums.values.tolist()))
+    return like(cells.values, (differing.get(unit, value) for unit, value in enumerate(column)))

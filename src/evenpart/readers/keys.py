@@ -1,10 +1,10 @@
 """Choosing the column that holds ids, when the user has not named it."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from evenpart.model.matching import id_texts, plain_id, without_census_prefix
+from evenpart.model.matching import id_texts, letters_of, without_census_prefix
 
 _ID_LIKE = re.compile(r"id\d*$|^id[_ ]|code|fips|key|^(node|unit|vertex)$", re.IGNORECASE)
 _SAMPLE = 100
@@ -24,12 +24,14 @@ def same_name(name: str | None, names: Iterable[str]) -> str | None:
     return name if name in alike else next(iter(alike), None)
 
 
-def column_holding(columns: Mapping[str, Any], wanted: Iterable[str]) -> str | None:
+def column_holding(
+    columns: Mapping[str, Any], wanted: Iterable[str], spelling: Callable[[str], str] = letters_of
+) -> str | None:
     """The column with most of the wanted ids, if any has half. Leading zeros do not count."""
-    sought = set(_bare(list(map(plain_id, wanted))))
+    sought = set(_bare(list(wanted), spelling))
     best, most = None, (len(sought) - 1) // 2
     for name in likeliest_first(columns):
-        held = len(sought.intersection(_bare(id_texts(columns[name]))))
+        held = len(sought.intersection(_bare(id_texts(columns[name]), spelling)))
         if held > max(most, 0):
             best, most = name, held
         if most == len(sought):
@@ -41,6 +43,6 @@ def has_census_prefix(texts: Sequence[str]) -> bool:
     return any(without_census_prefix(text) != text for text in texts[:_SAMPLE])
 
 
-def _bare(texts: Sequence[str]) -> Iterator[str]:
+def _bare(texts: Sequence[str], spelling: Callable[[str], str]) -> Iterator[str]:
     short = map(without_census_prefix, texts) if has_census_prefix(texts) else texts
-    return (text.lstrip("0") for text in short)
+    return (spelling(text).lstrip("0") for text in short)

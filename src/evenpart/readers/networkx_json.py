@@ -15,6 +15,7 @@ from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
 from evenpart.model.nested import with_dotted
 from evenpart.model.sizes import require_size
 from evenpart.readers.json_text import all_members, find_key, parse_json
+from evenpart.readers.outside_node import OUTSIDE_NODES
 
 _REMEDY = "Write it with networkx.adjacency_data or networkx.node_link_data."
 _NEIGHBOURS = ("neighbors", "neighbours", "adjacency", "adjacent", "adj")
@@ -76,7 +77,15 @@ def _as_adjacency_form(document: Any) -> dict[str, Any] | None:
             return None
         nodes.append(record | {"id": unit})
         lists.append(value or [])
+    for node in OUTSIDE_NODES:  # it needs no key of its own
+        if node not in document and any(node in map(_neighbour_id, each) for each in lists):
+            nodes.append({"id": node})
+            lists.append([])
     return {"nodes": nodes, "adjacency": lists}
+
+
+def _neighbour_id(entry: Any) -> Any:
+    return entry.get("id") if isinstance(entry, dict) else entry
 
 
 def _records(items: Any, key: str, source: str) -> list[dict[str, Any]]:

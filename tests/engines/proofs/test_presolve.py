@@ -51,7 +51,7 @@ def test_a_heavy_unit():
     graph = path([4_731_145, 2_000, 3_000], ["Harris", "Polk", "Tyler"])
     assert reason_for(graph, (None, 770_821), "min", ("Harris",)).startswith(
         "Harris (4,731,145) alone is above the upper bound 770,821 on a; "
-        "raise that bound to 4,731,145"
+        "raise that bound to 4731145"
     )
 
 

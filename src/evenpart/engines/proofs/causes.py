@@ -26,6 +26,7 @@ class _BoundText:
     def __init__(self, instance: Instance, j: int) -> None:
         self.bound = instance.bounds[j]
         self.name, self.show = self.bound.weight.name, self.bound.weight.show
+        self.typed = self.bound.weight.typed
         self.low, self.high = (
             number(end or Fraction(0)) for end in (self.bound.low, self.bound.high)
         )
@@ -38,23 +39,23 @@ def heavy_vertices(instance: Instance, j: int) -> NoPlan:
     largest = said.show(weights[heavy[0]])
     others = f", as {'is' if len(heavy) == 2 else 'are'} {instance.names_of(heavy[1:])}"
     fewer = int(instance.problem.high[j]) * (said.bound.shared_by or 0) // int(weights[heavy[0]])
-    remedy = f"ask for at most {counted(fewer, 'part')}, " if fewer else ""
+    remedy = f"ask for at most {fewer} part{'s' * (fewer > 1)}, " if fewer else ""
     return NoPlan(
         f"{opening(instance.name_of(heavy[0]))} ({largest}) alone is above the upper bound "
         f"{said.high} on {said.name}{others if len(heavy) > 1 else ''}; raise that bound to "
-        f"{largest} or more, {remedy}or use smaller units.",
+        f"{said.typed(weights[heavy[0]])} or more, {remedy}or use smaller units.",
         instance.ids_of(heavy),
     )
 
 
 def heavy_gate(instance: Instance, j: int, gate: int, pocket: Indices) -> NoPlan:
     said, weights = _BoundText(instance, j), instance.problem.weights[:, j]
-    together = said.show(weights[gate] + weights[pocket].sum())
+    together = weights[gate] + weights[pocket].sum()
     return NoPlan(
         f"{opening(instance.names_of(pocket))} cannot reach a lower bound without "
         f"{instance.name_of(gate)} ({said.show(weights[gate])}), and together they have "
-        f"{said.name} {together}, above the upper bound {said.high}; "
-        f"raise that bound to {together} or more.",
+        f"{said.name} {said.show(together)}, above the upper bound {said.high}; "
+        f"raise that bound to {said.typed(together)} or more.",
         instance.ids_of([gate, *pocket]),
     )
 
@@ -67,7 +68,7 @@ def light_components(
     light = np.flatnonzero(totals < instance.problem.low[j])
     light = light[np.argsort(totals[light], kind="stable")]
     least = totals[light[0]]
-    remedy = f"lower that bound to {said.show(least)} or less" if least else "drop that bound"
+    remedy = f"lower that bound to {said.typed(least)} or less" if least else "drop that bound"
     if len(totals) == 1:
         return NoPlan(
             f"The total {said.name} of {said.show(totals[0])} is below the lower bound {said.low}; "
@@ -106,8 +107,8 @@ def no_count_fits(
     weights = instance.problem.weights[members]
     low_enough = lightest_part_at_most(weights[:, k], fewest)
     remedies = [
-        f"raise the upper bound on {upper.name} to {upper.show(_high_for(weights[:, j], most))}",
-        f"lower the lower bound on {lower.name} to {lower.show(low_enough)}",
+        f"raise the upper bound on {upper.name} to {upper.typed(_high_for(weights[:, j], most))}",
+        f"lower the lower bound on {lower.name} to {lower.typed(low_enough)}",
     ]
     return NoPlan(
         f"No number of parts fits{where}: {upper.name} ({upper.show(capacity.totals[at, j])}) "
@@ -124,7 +125,7 @@ def wrong_count(
     """The number of parts asked for lies outside `fewest..most`."""
     problem, islands = instance.problem, instance.problem.components[0]
     too_few = parts < fewest
-    remedy = f"ask for at {'least' if too_few else 'most'} {fewest if too_few else most:,}"
+    remedy = f"ask for at {'least' if too_few else 'most'} {fewest if too_few else most}"
     if parts > problem.n:
         cause = f"there {'is' if problem.n == 1 else 'are'} only {counted(problem.n, 'unit')}"
     elif parts < islands:
@@ -135,13 +136,13 @@ def wrong_count(
         said, needed = _BoundText(instance, j), _high_for(problem.weights[:, j], parts)
         cause = f"with {said.name} at most {said.high} in each, at least {fewest:,} are needed"
         if needed > problem.high[j]:
-            remedy += f", or raise that bound to {said.show(needed)}"
+            remedy += f", or raise that bound to {said.typed(needed)}"
     else:
         j = int(capacity.most.sum(axis=0).argmin())
         said, needed = _BoundText(instance, j), lightest_part_at_most(problem.weights[:, j], parts)
         cause = f"with {said.name} at least {said.low} in each, at most {most:,} can be filled"
         if needed < problem.low[j]:
-            remedy += f", or lower that bound to {said.show(needed)}"
+            remedy += f", or lower that bound to {said.typed(needed)}"
     return NoPlan(f"No plan has {counted(parts, 'part')}: {cause}; {remedy}.")
 
 
@@ -149,7 +150,7 @@ def vertex_without_part(instance: Instance, vertex: int, nearest: tuple[int, ...
     """`nearest` has the totals of the connected set around the vertex that misses the least."""
     problem, name = instance.problem, instance.name_of(vertex)
     missed = [
-        f"{_BoundText(instance, j).name} {_BoundText(instance, j).show(total)}"
+        f"{_BoundText(instance, j).name} {_BoundText(instance, j).typed(total)}"
         for j, total in enumerate(nearest)
         if not problem.low[j] <= total <= problem.high[j]
     ]
@@ -168,7 +169,7 @@ def vertex_without_part(instance: Instance, vertex: int, nearest: tuple[int, ...
 
 def empty_window(instance: Instance, j: int) -> NoPlan:
     said, problem = _BoundText(instance, j), instance.problem
-    nearest = listing([said.show(problem.high[j]), said.show(problem.low[j])])
+    nearest = listing([said.typed(problem.high[j]), said.typed(problem.low[j])])
     return NoPlan(
         f"Every total of {said.name} is a multiple of {said.show(1)}, and none lies within "
         f"{said.bound}; widen the bound to take in the nearest, {nearest}."
