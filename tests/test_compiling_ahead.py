@@ -1,5 +1,6 @@
 """Kernels are compiled before their call, once, by whichever process gets to them first."""
 
+import compileall
 import os
 import re
 import shutil
@@ -13,7 +14,7 @@ import numpy as np
 import pytest
 
 import evenpart
-from evenpart.kernels import ahead, folders, jit
+from evenpart.kernels import ahead, everything, folders, jit, sources
 from evenpart.kernels.signatures import signature_of
 from evenpart.model.arrays import Flags, Floats3D, Indices, Ints2D
 
@@ -58,23 +59,33 @@ def python(tmp_path):
     install = tmp_path / "site" / "evenpart"
     shutil.copytree(Path(evenpart.__file__).parent, install)
     for file in install.rglob("*.py"):
-        if re.search(rb"\n@(first_)?kernel", file.read_bytes()):
+        if re.search(rb"\n@(kernel|first_kernel|subroutine|inlined)", file.read_bytes()):
             file.unlink()
     (install / "one.py").write_text(TINY.format(name="first"))
     (install / "two.py").write_text(TINY.format(name="second"))
     settings = {"PYTHONPATH": str(install.parent), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
 
-    def run(*arguments):
+    def run(*arguments, **more):
         command = [sys.executable, *arguments]
-        return subprocess.check_output(command, env=os.environ | settings, text=True)
+        return subprocess.check_output(command, env=os.environ | settings | more, text=True)
 
     return run
 
 
-def test_after_the_compile_command_nothing_compiles(python, tmp_path):
+@pytest.mark.parametrize("with_sources", [True, False])
+def test_after_the_compile_command_nothing_compiles(python, tmp_path, with_sources):
+    if not with_sources:
+        compileall.compile_dir(tmp_path / "site", quiet=1, legacy=True)
+        for file in list(tmp_path.rglob("*.py")):
+            file.unlink()
     told = python("-m", "evenpart", "compile")
     assert told == f"All 2 kernels are compiled, in {tmp_path / 'cache' / 'evenpart'}.\n"
     assert python("-c", CALL) == "[(7, 1), (7, 1)]\n"
+
+
+def test_kernels_are_compiled_though_numba_is_switched_off(python):
+    users_own = "import numba; print(type(numba.njit(lambda: 0)).__name__)"
+    assert python("-c", CALL + users_own, NUMBA_DISABLE_JIT="1") == "[(7, 0), (7, 0)]\nfunction\n"
 
 
 def test_a_worker_stores_what_a_later_call_loads(python):
@@ -107,8 +118,8 @@ def test_a_claimed_kernel_is_left_alone_but_a_stalled_claim_blocks_no_call(
     rival, kernel = doubling(), doubling()
     with rival._cache.claim(signature_of(rival.function), 0):
         kernel.compile_ahead()
-        assert not kernel.stored
-        assert (kernel.dispatcher(21), kernel.stored) == (42, True)
+        assert not kernel.stored_in
+        assert (kernel.dispatcher(21), bool(kernel.stored_in)) == (42, True)
 
 
 @pytest.fixture
@@ -131,7 +142,40 @@ def test_workers_run_only_during_a_call_that_lacks_a_kernel(empty_cache, running
         assert not running
 
 
-@pytest.mark.parametrize(("threads", "workers"), [(1, 0), (3, 2)])
+def test_all_who_share_a_cache_share_its_workers(empty_cache, running):
+    with ahead.workers_on([], 3):
+        with ahead.workers_on([], None), ahead.workers_on([], None):
+            assert len(running) == 3
+        assert len(running) == 2
+    with ahead.workers_on([], None):
+        assert len(running) == 3
+
+
+def test_compiling_everything_survives_the_loss_of_the_cache(empty_cache, tmp_path, monkeypatch):
+    kernels = [doubling(), doubling()]
+    kernels[1]._cache._name = "second"
+    monkeypatch.setattr(everything, "kernel_modules", lambda: ["both"])
+    monkeypatch.setattr(everything, "kernels_of", lambda _: kernels)
+    lost = []
+
+    def delete_once(stored, _):
+        if stored and not lost:
+            lost.append(shutil.rmtree(tmp_path / "evenpart"))
+
+    assert everything.compile_everything(1, delete_once) == [tmp_path / "evenpart"] * 2
+    assert lost
+
+
+def test_a_frozen_install_says_that_it_keeps_no_kernels(empty_cache, running, monkeypatch):
+    monkeypatch.setattr(sources, "_modules", dict)
+    monkeypatch.setattr(folders, "source_digest", lambda _: None)
+    with pytest.raises(evenpart.InputError, match="Each run compiles"):
+        everything.compile_everything(None, print)
+    with ahead.AHEAD.compiling():
+        assert (doubling().dispatcher(21), running) == (42, [])
+
+
+@pytest.mark.parametrize(("threads", "workers"), [(1, 0), (np.int64(1), 0), (3, 2)])
 @pytest.mark.parametrize(
     ("call", "third"), [("solve", 2), ("sample_plans", 2), ("compare", [1, 2])]
 )

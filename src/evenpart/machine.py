@@ -16,6 +16,10 @@ _MOUNT = re.compile(r"^\S+ \S+ \S+ (\S+) (\S+) .* - cgroup(2?) \S* (\S+)$", re.M
 _MEMBERSHIP = re.compile(r"^\d+:([^:\n]*):(.*)$", re.MULTILINE)
 
 
+class MachineWarning(RuntimeWarning):
+    """Something on this machine is in the way, and the run goes on without it."""
+
+
 def free_memory() -> int:
     """The bytes that this process can still take."""
     import psutil

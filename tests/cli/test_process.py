@@ -170,8 +170,8 @@ def test_progress_in_words(progress, line):
 def test_compiling_is_announced_once(monkeypatch, capsys):
     def compile_twice(*_, **__):
         for _ in range(2):
-            CLOCK.pause()
-            CLOCK.resume()
+            with CLOCK.pause(compiling=True):
+                pass
         return [3]
 
     monkeypatch.setattr(evenpart, "feasible_counts", compile_twice)
@@ -182,7 +182,8 @@ def test_compiling_is_announced_once(monkeypatch, capsys):
 def test_the_live_line_names_the_kernel_while_one_compiles(monkeypatch):
     monkeypatch.setattr(CLOCK, "kernels", ["split", "_list_moves"])
     line = _Line("Searching")
-    CLOCK.pause()
-    compiling = str(line)
-    CLOCK.resume()
-    assert (compiling, str(line)) == ("Compiling kernel 2: list moves", "Searching")
+    with CLOCK.pause():
+        with CLOCK.pause(compiling=True):
+            compiling = str(line)
+        loading = str(line)
+    assert (compiling, loading) == ("Compiling kernel 2: list moves", "Searching")

@@ -64,7 +64,7 @@ class _Line:
     text: str
 
     def __str__(self) -> str:
-        if CLOCK.paused and CLOCK.kernels:
+        if CLOCK.compiling and CLOCK.kernels:
             name = CLOCK.kernels[-1].strip("_").replace("_", " ")
             return f"Compiling kernel {len(CLOCK.kernels)}: {name}"
         return self.text

@@ -4,12 +4,13 @@ Numba compiles one function at a time, so only processes can put more cores to u
 a call finds a kernel missing, hand over their work through the cache, and end with the call.
 """
 
-import subprocess
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from numbers import Integral
 
-from evenpart.kernels.folders import folder_of, readable_roots, writable_root
+from evenpart.kernels.folders import folder_of, is_trusted, lock, readable_roots
+from evenpart.kernels.loading import imports_as_loading
 from evenpart.kernels.sources import kernel_modules
 from evenpart.machine import free_memory, usable_cores
 from evenpart.processes import end_python, start_python
@@ -24,18 +25,20 @@ class _Ahead:
     def __init__(self) -> None:
         self._first: Sequence[str] = ()  # the modules whose kernels the call is likely to need
         self._lock = threading.RLock()
-        self._calls = 0
+        self._calls: list[int] = []  # the threads that each call under way may use
+        self._until_the_last_ends = ExitStack()
         self._has_looked = False  # for an empty cache: once, or each call may start workers
-        self._threads: int | None = None
-        self._workers: list[subprocess.Popen[bytes]] | None = None
+        self._has_started = False
 
     @contextmanager
     def compiling(self, first: Sequence[str] = (), threads: int | None = None) -> Iterator[None]:
-        """Around a call. It costs next to nothing once the kernels are stored."""
+        """Around a call, whose imports then count as loading. It costs next to nothing."""
+        allowed = int(threads) if isinstance(threads, Integral) else _MOST_WORKERS + 1
         with self._lock:
-            self._calls += 1
-            if self._calls == 1:
-                self._first, self._threads = first, threads
+            if not self._calls:
+                self._first, self._has_started = first, False
+                self._until_the_last_ends.enter_context(imports_as_loading())
+            self._calls.append(allowed)
         try:
             if first and not self._has_looked:
                 self._has_looked = True
@@ -44,33 +47,37 @@ class _Ahead:
             yield
         finally:
             with self._lock:
-                self._calls -= 1
-                if self._calls == 0:
-                    for worker in self._workers or ():
-                        end_python(worker)
-                    self._first, self._workers = (), None
+                self._calls.remove(allowed)
+                if not self._calls:
+                    self._until_the_last_ends.close()
 
     def missing(self, module: str) -> None:
         """Its neighbours are likely to be needed next, so they go before the rest."""
         with self._lock:
-            if self._calls > 0 and self._workers is None:
+            if self._calls and not self._has_started and folder_of(module):
+                self._has_started = True
                 folder = module.rpartition(".")[0]
                 rest = sorted(kernel_modules(), key=lambda other: not other.startswith(folder))
-                self._workers = start_workers([*self._first, LATER, *rest], self._threads)
+                workers = workers_on([*self._first, LATER, *rest], min(self._calls))
+                self._until_the_last_ends.enter_context(workers)
 
 
 def _has_folder(module: str) -> bool:
-    return any((root / str(folder_of(module))).exists() for root in readable_roots())
+    return any(is_trusted(root / str(folder_of(module))) for root in readable_roots())
 
 
-def start_workers(modules: Sequence[str], threads: int | None) -> list[subprocess.Popen[bytes]]:
-    """One for each core but the caller's own."""
-    if writable_root() is None:
-        return []
-    cores = min(threads, usable_cores()) if isinstance(threads, int) else usable_cores()
-    count = min(cores - 1, _MOST_WORKERS, free_memory() // 4 // _BYTES_PER_WORKER)
-    workers = (start_python("evenpart.kernels.worker", *modules) for _ in range(count))
-    return [worker for worker in workers if worker is not None]
+@contextmanager
+def workers_on(modules: Sequence[str], threads: int | None) -> Iterator[None]:
+    """One for each core but the caller's own. All processes on a cache share those places."""
+    places = min(usable_cores() - 1, _MOST_WORKERS)
+    wanted = min(threads - 1 if threads else places, free_memory() // 4 // _BYTES_PER_WORKER)
+    with ExitStack() as running:
+        for place in range(places):
+            if wanted > 0 and running.enter_context(lock(f"worker-{place}", 0)):
+                wanted -= 1
+                if worker := start_python("evenpart.kernels.worker", *modules):
+                    running.callback(end_python, worker)
+        yield
 
 
 AHEAD = _Ahead()

@@ -6,11 +6,12 @@ all that its code depends on, appears whole or not at all, and carries a checksu
 """
 
 import hashlib
+import os
 import pickle
 import sys
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,15 @@ import llvmlite
 import numba
 from numba.core import caching, compiler, serialize
 
-from evenpart.kernels.folders import folder_of, readable_roots, writable_root
+from evenpart.kernels.folders import (
+    folder_of,
+    is_trusted,
+    lock,
+    readable_roots,
+    writable_folder,
+    writable_root,
+)
+from evenpart.kernels.pruning import mark_used, prune
 
 _config: Any = numba.config
 _CHECKSUM_SIZE = hashlib.sha256().digest_size
@@ -31,11 +40,11 @@ class KernelCache(caching.NullCache):
         self._name, self._codegen = function.__name__, codegen
         self._folder = folder_of(function.__module__)  # now, as an upgrade may replace the sources
 
-    def has(self, signature: Any) -> bool:
-        return any(self._stored(signature))
+    def root_with(self, signature: Any) -> Path | None:
+        return next((root for root, _ in self._stored(signature)), None)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        for stored in self._stored(sig):
+        for _, stored in self._stored(sig):
             with suppress(Exception):  # unpickling may raise anything
                 saved_for, code = pickle.loads(stored)
                 if saved_for == sig:
@@ -43,39 +52,35 @@ class KernelCache(caching.NullCache):
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:
-        root = writable_root()
+        if root := writable_root():
+            prune(root)
         # Dynamic globals are addresses in this process.
-        if root and self._folder and not cres.library.has_dynamic_globals:
-            with suppress(OSError):
-                _write(root / self._entry(sig), serialize.dumps((sig, cres._reduce())))
+        if self._folder and not cres.library.has_dynamic_globals:
+            with suppress(OSError, RuntimeError):  # a kernel that was loaded has no code to give
+                content = serialize.dumps((sig, cres._reduce()))
+                _write(writable_folder(self._folder) / self._file_name(sig), content)
 
     @contextmanager
     def claim(self, signature: Any, seconds: float) -> Iterator[bool]:
         """Tell other processes that this one compiles the kernel. False if another still does."""
-        from filelock import FileLock, Timeout
+        if not self._folder:
+            yield True
+            return
+        with lock(f"{self._folder}-{self._file_name(signature)}", seconds) as won:
+            yield won is not False
 
-        root, free = writable_root(), True
-        with ExitStack() as held:
-            with suppress(OSError, NotImplementedError):  # some disks have no locks
-                try:
-                    if root and self._folder:
-                        name = "-".join(self._entry(signature).with_suffix(".lock").parts)
-                        (root / "locks").mkdir(exist_ok=True)
-                        held.enter_context(FileLock(root / "locks" / name, timeout=seconds))
-                except Timeout:
-                    free = False
-            yield free
-
-    def _stored(self, signature: Any) -> Iterator[bytes]:
+    def _stored(self, signature: Any) -> Iterator[tuple[Path, bytes]]:
         for root in readable_roots() if self._folder else ():
-            with suppress(OSError, ValueError):
-                yield _read(root / self._entry(signature))
+            file = root / str(self._folder) / self._file_name(signature)
+            if all(map(is_trusted, (root, file.parent, file))):
+                with suppress(OSError, ValueError):
+                    yield root, _read(file)
 
-    def _entry(self, signature: Any) -> Path:
+    def _file_name(self, signature: Any) -> str:
         compilers = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
         key = repr((signature, compilers, self._codegen.magic_tuple(), _config.BOUNDSCHECK))
         variant = hashlib.sha256(key.encode()).hexdigest()[:16]
-        return Path(str(self._folder), f"{self._name}-{variant}.nbc")
+        return f"{self._name}-{variant}.nbc"
 
 
 def _read(file: Path) -> bytes:
@@ -84,14 +89,15 @@ def _read(file: Path) -> bytes:
     checksum, content = stored[:_CHECKSUM_SIZE], stored[_CHECKSUM_SIZE:]
     if checksum != _checksum(file, content):
         raise ValueError(f"{file} is damaged")
+    mark_used(file)
     return content
 
 
 def _write(file: Path, content: bytes) -> None:
-    file.parent.mkdir(exist_ok=True)
     draft = file.with_name(f"{uuid.uuid4().hex[:16]}.tmp")
     try:
-        draft.write_bytes(_checksum(file, content) + content)
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o644)) as stream:
+            stream.write(_checksum(file, content) + content)
         draft.replace(file)
     finally:
         draft.unlink(missing_ok=True)

@@ -5,8 +5,10 @@ be switched off, which would otherwise dominate code that passes tuples of array
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,7 +18,14 @@ from numba.core.compiler_lock import global_compiler_lock
 from evenpart.clock import CLOCK
 from evenpart.kernels.ahead import AHEAD
 from evenpart.kernels.cache import KernelCache
-from evenpart.kernels.pipeline import Pipeline, QuickPipeline, VectorizingPipeline, undisturbed
+from evenpart.kernels.loading import signals_deferred
+from evenpart.kernels.pipeline import (
+    Pipeline,
+    QuickPipeline,
+    VectorizingPipeline,
+    jit_switched_on,
+    undisturbed,
+)
 from evenpart.kernels.signatures import signature_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,8 +35,7 @@ wide: Callable[[Any], int] = cast(Any, np.int64)
 # An index that cannot be negative, which spares the code that would count it from the end.
 unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 
-_njit: Any = numba.njit
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Another process that is compiling a kernel may have been stopped, or starved of time.
 _LONGEST_WAIT = 15.0
 
@@ -58,13 +66,18 @@ def vectorized(function: Function) -> Function:
 
 
 def _outer(function: Function, pipeline: type[Pipeline]) -> Function:
-    compiled = _njit(nogil=True, pipeline_class=pipeline, **_OPTIONS)(function)
+    compiled = _dispatcher(function, nogil=True, pipeline_class=pipeline)
     _KERNELS[function.__module__].append(Kernel(compiled))
     return cast(Function, compiled)
 
 
 def _inner(function: Function, **options: object) -> Function:
-    return cast(Function, _njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function))
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True, **options))
+
+
+def _dispatcher(function: Function, **options: Any) -> Any:
+    with jit_switched_on():
+        return numba.njit(**options, **_OPTIONS)(function)
 
 
 class Kernel:
@@ -76,32 +89,38 @@ class Kernel:
         self._load_or_compile, dispatcher.compile = dispatcher.compile, self._for_a_call
 
     @property
-    def stored(self) -> bool:
-        return self._cache.has(signature_of(self.function))
+    def stored_in(self) -> Path | None:
+        return self._cache.root_with(signature_of(self.function))
 
     def compile_ahead(self, wait: bool = False) -> None:
         """Compile it, unless it is stored or, without `wait`, another process is at it."""
-        if not self.stored:
-            self._compile(signature_of(self.function), wait)
+        signature = signature_of(self.function)
+        if not self.stored_in:
+            with self._claim(signature, wait) as free:
+                if (free or wait) and not self.stored_in:
+                    if compiled := self.dispatcher.overloads.get(signature):  # its file was deleted
+                        self._cache.save_overload(signature, compiled)
+                    self._make(signature)
 
     def _for_a_call(self, signature: Any) -> Any:
-        if self._cache.has(signature):
-            return self._load_or_compile(signature)
-        if CLOCK.kernels[-1:] != [self.function.__name__]:  # each thread comes here
-            CLOCK.kernels.append(self.function.__name__)
-        CLOCK.pause()
-        try:
-            AHEAD.missing(self.function.__module__)
-            return self._compile(signature, wait=True)
-        finally:
-            CLOCK.resume()
+        with CLOCK.pause():
+            if self._cache.root_with(signature):
+                return self._make(signature)
+            if CLOCK.kernels[-1:] != [self.function.__name__]:  # each thread comes here
+                CLOCK.kernels.append(self.function.__name__)
+            with CLOCK.pause(compiling=True):
+                AHEAD.missing(self.function.__module__)
+                with self._claim(signature, wait=True):
+                    return self._make(signature)
 
-    def _compile(self, signature: Any, wait: bool) -> Any:
+    @contextmanager
+    def _claim(self, signature: Any, wait: bool) -> Iterator[bool]:
         with global_compiler_lock, self._cache.claim(signature, _LONGEST_WAIT * wait) as free:
-            if not (free or wait):
-                return None
-            with undisturbed():
-                return self._load_or_compile(signature)
+            yield free
+
+    def _make(self, signature: Any) -> Any:
+        with global_compiler_lock, signals_deferred(), jit_switched_on(), undisturbed():
+            return self._load_or_compile(signature)
 
 
 _KERNELS: defaultdict[str, list[Kernel]] = defaultdict(list)

@@ -12,6 +12,7 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 from numba.core import codegen, compiler, datamodel, types
+from numba.core.compiler_lock import global_compiler_lock
 
 # The shortcuts override private methods, so other versions of Numba take its own, slower way.
 _KNOWN_NUMBA = (0, 66) <= numba.version_info.short <= (0, 68)
@@ -19,6 +20,7 @@ _KNOWN_NUMBA = (0, 66) <= numba.version_info.short <= (0, 68)
 _IDLE_PASSES = {"InlineClosureLikes", "NopythonRewrites"}
 
 _config: Any = numba.config
+_JIT_IS_OFF = _config.DISABLE_JIT
 _call_types: dict[object, object] = {}
 
 
@@ -129,6 +131,16 @@ def undisturbed() -> Iterator[None]:
     finally:
         if collecting:
             gc.enable()
+
+
+@contextmanager
+def jit_switched_on() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT is for the user's own code. As Python, kernels would not even be right."""
+    if not (_JIT_IS_OFF or _config.DISABLE_JIT):
+        yield
+        return
+    with global_compiler_lock, _swapped(_config, "DISABLE_JIT", 0):
+        yield
 
 
 @contextmanager

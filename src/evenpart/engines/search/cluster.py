@@ -110,8 +110,7 @@ class _Cluster:
                 if not any(loading for loading, _ in states):
                     break
                 if any(paused for _, paused in states):
-                    CLOCK.pause()
-                    compiling.callback(CLOCK.resume)
+                    compiling.enter_context(CLOCK.pause(compiling=True))
                 finished.wait(_GRACE_SECONDS)
 
     def _workers(self) -> dict[str, int]:
