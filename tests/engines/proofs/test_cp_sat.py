@@ -2,18 +2,23 @@
 
 import itertools
 import random
+import shutil
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
 from brute_force import assert_solved, goal_of, planted_case, problem_of, random_case
 
 import evenpart
-from evenpart.budget import Budget
+from evenpart import processes
+from evenpart.budget import Budget, TooLarge
+from evenpart.clock import CLOCK
 from evenpart.engines.proofs.cp_sat import process
 from evenpart.engines.proofs.cp_sat.engine import cp_sat_engine
 from evenpart.engines.proofs.cp_sat.linear import LinearModel
 from evenpart.engines.proofs.cp_sat.messages import Job, Solution
+from evenpart.machine import MachineWarning
 from evenpart.solver.openings import count_ledger, objective_ledger
 
 
@@ -127,3 +132,50 @@ def test_a_program_that_embeds_python_solves_in_its_own_process(monkeypatch):
     monkeypatch.setattr(sys, "executable", "/opt/qgis/bin/qgis")
     assert list(process.answers_to(pigeonholes(3), Budget(None)))[-1].infeasible
     assert not process._IDLE
+
+
+def test_the_process_finds_a_package_in_the_working_folder_and_nothing_else_there(
+    tmp_path, monkeypatch
+):
+    process._end_all()
+    shutil.copytree(Path(evenpart.__file__).parent, tmp_path / "evenpart")
+    (tmp_path / "evenpart" / "__init__.py").write_text("open('ours', 'w')")
+    for stray in ("sitecustomize", "queue", "ortools", "numexpr"):
+        (tmp_path / f"{stray}.py").write_text("open('stray', 'w')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", ".")
+    monkeypatch.setattr(sys, "path", ["", ".", str(tmp_path), *sys.path])
+    monkeypatch.setattr(processes, "_HOME", str(tmp_path))
+    assert list(process.answers_to(pigeonholes(3), Budget(None)))[-1].infeasible
+    process._end_all()
+    assert [(tmp_path / name).exists() for name in ("ours", "stray")] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("import ortools_is_missing", "No module named 'ortools_is_missing'"),
+        ("import os; os._exit(7)", "exit code 7"),
+        ("import os; os.kill(os.getpid(), 9)", "signal 9|exit code 9"),
+        ("print('Welcome', flush=True); input()", "could not be read"),
+    ],
+)
+def test_a_process_that_fails_is_named_in_a_warning_and_in_the_reason(monkeypatch, fault, cause):
+    process._end_all()
+    monkeypatch.setattr(processes, "_OPENING", fault)
+    monkeypatch.setattr(process._Process, "_send", lambda *_: None)
+    with pytest.warns(MachineWarning, match=cause), pytest.raises(TooLarge, match=cause):
+        list(process.answers_to(pigeonholes(3), Budget(None)))
+
+
+def test_the_start_of_the_process_is_off_the_clock_but_a_fault_in_a_solve_is_told(monkeypatch):
+    process._end_all()
+    waits, usual = [], process._Process._next_message
+    monkeypatch.setattr(
+        process._Process, "_next_message", lambda *args: waits.append(CLOCK.paused) or usual(*args)
+    )
+    wrong = Job(pigeonholes(3).program, {"no_such_parameter": 1})
+    with pytest.warns(MachineWarning), pytest.raises(TooLarge, match="no_such_parameter"):
+        list(process.answers_to(wrong, Budget(None)))
+    assert waits[0]
+    assert not any(waits[1:])

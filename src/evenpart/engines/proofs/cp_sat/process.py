@@ -7,16 +7,22 @@ import atexit
 import os
 import pickle
 import subprocess
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
 
 from evenpart.budget import Budget, TooLarge
+from evenpart.clock import CLOCK
 from evenpart.engines.proofs.cp_sat.messages import READY, Ended, Job
+from evenpart.machine import MachineWarning
 from evenpart.processes import end_python, start_python
 
 _POLL_SECONDS = 0.02
+# The clock stands still while the process starts, but no longer than this.
+_LONGEST_START = 20.0
+_LAST_WORDS_SECONDS = 1.0
 
 
 class _Process:
@@ -27,6 +33,9 @@ class _Process:
         self._watched, self._resting = psutil.Process(self._child.pid), 0
         self._messages: SimpleQueue[object] = SimpleQueue()
         Thread(target=self._listen, daemon=True, name="evenpart-cp-sat").start()
+        self._last_words = ""
+        self._overhearing = Thread(target=self._overhear, daemon=True, name="evenpart-cp-sat")
+        self._overhearing.start()
 
     @property
     def alive(self) -> bool:
@@ -35,18 +44,40 @@ class _Process:
     def answers(self, job: Job, budget: Budget) -> Iterator[object]:
         Thread(target=self._send, args=(job,), daemon=True).start()
         message: object = READY
+        if not self._resting:
+            with CLOCK.pause(), suppress(Empty):
+                self._next_message(_LONGEST_START)
         while not isinstance(message, Ended):
             budget.check_time()
             if self._resting and self._memory() - self._resting > budget.free:
                 raise budget.out_of_memory()
             with suppress(Empty):
-                message = self._messages.get(timeout=_POLL_SECONDS)
-                if message is None:
-                    raise TooLarge("the process of CP-SAT ended without an answer")
-                if message == READY:
-                    self._resting = self._memory()
-                else:
+                if (message := self._next_message(_POLL_SECONDS)) != READY:
                     yield message
+
+    def _next_message(self, seconds: float) -> object:
+        message = self._messages.get(timeout=seconds)
+        if message is None:
+            raise self._failure()
+        if message == READY:
+            self._resting = max(1, self._memory())
+        return message
+
+    def _failure(self) -> TooLarge:
+        """It warns too, since a run that another engine settles gives no reasons."""
+        with suppress(subprocess.TimeoutExpired):
+            self._child.wait(_LAST_WORDS_SECONDS)
+            self._overhearing.join(_LAST_WORDS_SECONDS)
+        code = self._child.returncode
+        if code is None:
+            cause = "its answer could not be read"
+        elif code < 0:
+            cause = f"it was ended by signal {-code}"
+        else:
+            cause = self._last_words or f"exit code {code}"
+        failure = f"the process of CP-SAT failed ({cause})"
+        warnings.warn(f"The run goes on, but {failure}.", MachineWarning, stacklevel=1)
+        return TooLarge(failure)
 
     def end(self) -> None:
         end_python(self._child)
@@ -67,10 +98,16 @@ class _Process:
 
     def _listen(self) -> None:
         assert self._child.stdout is not None
-        with self._child.stdout as answers, suppress(OSError, EOFError, pickle.UnpicklingError):
+        with self._child.stdout as answers, suppress(Exception):  # unpickling may raise anything
             while True:
                 self._messages.put(pickle.load(answers))
         self._messages.put(None)
+
+    def _overhear(self) -> None:
+        assert self._child.stderr is not None
+        with self._child.stderr as lines, suppress(OSError):
+            for line in lines:
+                self._last_words = line.decode(errors="replace").strip() or self._last_words
 
 
 _IDLE: list[_Process] = []
@@ -78,7 +115,9 @@ _IDLE: list[_Process] = []
 
 def answers_to(job: Job, budget: Budget) -> Iterator[object]:
     """Solutions and floors as they come, and last `Ended`. A limit or Ctrl-C ends the process."""
-    process = _idle_process()
+    budget.check_time()
+    with CLOCK.pause():
+        process = _idle_process()
     if process is None:
         yield from _in_this_process(job, budget)
         return

@@ -2,8 +2,8 @@
 
 import os
 import pickle
-import signal
 import sys
+import traceback
 from collections.abc import Callable
 from queue import SimpleQueue
 from threading import Lock, Thread
@@ -64,7 +64,6 @@ def _model_of(program: Program) -> tuple[cp_model.CpModel, list[Any]]:
 
 
 def _serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     answers, lock = os.fdopen(os.dup(1), "wb"), Lock()
     os.dup2(2, 1)  # so that nothing a library prints is taken for an answer
     jobs: SimpleQueue[Job] = SimpleQueue()
@@ -75,16 +74,27 @@ def _serve() -> None:
             answers.flush()
 
     def listen() -> None:
-        try:
-            while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
-        finally:
-            os._exit(0)  # the parent has gone
+        while True:
+            jobs.put(pickle.load(sys.stdin.buffer))
 
-    Thread(target=listen, daemon=True).start()
-    send(READY)
-    while True:
-        solve(jobs.get(), send)
+    def answer() -> None:
+        send(READY)
+        while True:
+            solve(jobs.get(), send)
+
+    Thread(target=_until_it_fails, args=(listen,), daemon=True).start()
+    _until_it_fails(answer)
+
+
+def _until_it_fails(work: Callable[[], None]) -> None:
+    """Ends the process at once, whatever its other thread is doing: the parent may have gone."""
+    try:
+        work()
+    except Exception:
+        traceback.print_exc()
+        sys.stderr.flush()
+    finally:
+        os._exit(1)
 
 
 if __name__ == "__main__":
