@@ -7,38 +7,25 @@ from typing import Any
 
 from distributed import Client, KilledWorker
 
+from evenpart.clock import CLOCK
 from evenpart.engines.sampling.chains import Workers
 from evenpart.engines.sampling.state import Chain
 from evenpart.engines.sampling.walks import Stretch, Walk
-from evenpart.engines.search.cluster import connect_client
 from evenpart.errors import InputError, LimitReached
-
-_WAIT_SECONDS = 3
 
 
 @contextmanager
-def open_cluster_workers(walk: Walk, executor: Any) -> Iterator[Workers]:
-    """`executor` is a client, which stays open, or the address of a scheduler."""
-    with ExitStack() as stack:
-        client = (
-            stack.enter_context(connect_client(executor)) if isinstance(executor, str) else executor
-        )
-        if not isinstance(client, Client) or client.status != "running":
-            raise InputError("executor must be an open Dask client, or a scheduler's address.")
-        where = client.scheduler.address
-        try:
-            client.wait_for_workers(1, timeout=_WAIT_SECONDS)
-            client.run(_as_it_is, None)  # fails where evenpart is missing
-            dealer = stack.enter_context(
-                _Dealer(client, client.submit(_as_it_is, walk, pure=False))
-            )
+def open_cluster_workers(client: Client, walk: Walk) -> Iterator[Workers]:
+    where = client.scheduler.address
+    try:
+        with CLOCK.pause():
+            client.run(_as_it_is, None)  # the workers import evenpart, or fail to
+        with _Dealer(client, client.submit(_as_it_is, walk, pure=False)) as dealer:
             yield Workers(sum(dealer.threads.values()), 0.4, dealer.submit)
-        except TimeoutError:
-            raise InputError(f"No worker answers. Start one: dask worker {where}") from None
-        except ImportError as fault:
-            raise InputError(f"Install evenpart on every worker of {where} ({fault}).") from None
-        except (CancelledError, KilledWorker):
-            raise LimitReached(f"the cluster at {where} was lost") from None
+    except TimeoutError:
+        raise InputError(f"No worker answers. Start one: dask worker {where}") from None
+    except (CancelledError, KilledWorker):
+        raise LimitReached(f"the cluster at {where} was lost") from None
 
 
 class _Dealer(ExitStack):

@@ -12,12 +12,12 @@ from distributed import Client, Future, KilledWorker, WorkerPlugin, get_worker
 
 from evenpart.budget import Budget
 from evenpart.clock import CLOCK
+from evenpart.engines.dask_client import ANSWER_SECONDS
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.search.tasks import Finds, Task
 from evenpart.engines.search.workspace import LEAD, Workspace
-from evenpart.errors import InputError
+from evenpart.kernels.ahead import AHEAD
 
-_CONNECT_SECONDS = 3
 # A round is waited for this long, plus so many times what it should take.
 _GRACE_SECONDS, _SLOWNESS = 0.1, 3
 # How a lost worker or scheduler shows. A time-out is an OSError too.
@@ -42,14 +42,16 @@ def _work(name: str, slot: int, task: Task, round_number: int) -> Finds:
         return Finds(task.question)
     plugin.answered.setdefault(slot, False)
     try:
-        return plugin.workspace.work(slot, task, round_number, LEAD)
+        with AHEAD.compiling(threads=1):
+            return plugin.workspace.work(slot, task, round_number, LEAD)
     finally:
         plugin.answered[slot] = True
 
 
-def _loading(name: str, dask_worker: Any) -> tuple[bool, bool]:
-    """Whether a first task is under way here, and whether it is compiling."""
-    return not all(list(dask_worker.plugins[name].answered.values())), CLOCK.paused
+def _loading(name: str, dask_worker: Any) -> tuple[bool, bool, bool]:
+    """Whether a first task is under way here, the clock stands still, and that is to compile."""
+    is_first = not all(list(dask_worker.plugins[name].answered.values()))
+    return is_first, CLOCK.paused, CLOCK.compiling
 
 
 class _Cluster:
@@ -98,19 +100,19 @@ class _Cluster:
         answers = []
         for slot in sorted(slot for slot, future in self._pending.items() if future.done()):
             with suppress(*_LOSSES):
-                answers.append(self._pending.pop(slot).result(timeout=_CONNECT_SECONDS))
+                answers.append(self._pending.pop(slot).result(timeout=ANSWER_SECONDS))
         return answers
 
     def _let_workers_load(self, finished: Event) -> None:
-        """A first task is slow, as it loads or compiles the kernels. Compiling stops the clock."""
-        with ExitStack() as compiling, suppress(OSError):
+        """A first task is slow, as it loads or compiles the kernels. That stops our clock too."""
+        with ExitStack() as pause, suppress(OSError):
             while not finished.is_set() and self._budget.remaining > 0:
                 states = self._client.run(_loading, self._name, on_error="ignore").values()
-                compiling.close()
-                if not any(loading for loading, _ in states):
+                pause.close()
+                if not any(is_first for is_first, _, _ in states):
                     break
-                if any(paused for _, paused in states):
-                    compiling.enter_context(CLOCK.pause(compiling=True))
+                if any(paused for _, paused, _ in states):
+                    pause.enter_context(CLOCK.pause(any(compiling for _, _, compiling in states)))
                 finished.wait(_GRACE_SECONDS)
 
     def _workers(self) -> dict[str, int]:
@@ -121,40 +123,13 @@ class _Cluster:
 
 
 @contextmanager
-def open_cluster(executor: Any, workspace: Workspace, budget: Budget) -> Iterator[_Cluster]:
-    """`executor` is a client, which stays open, or the address of a scheduler."""
-    with ExitStack() as stack:
-        client = (
-            stack.enter_context(connect_client(executor)) if isinstance(executor, str) else executor
-        )
-        if not isinstance(client, Client) or client.status != "running":
-            raise InputError("executor must be an open Dask client, or a scheduler's address.")
-        name, where = f"evenpart-{uuid.uuid4().hex}", client.scheduler.address
-        try:
-            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"The scheduler at {where} has no workers. Start one: dask worker {where}"
-            ) from None
-        try:
-            client.register_plugin(_WorkspacePlugin(workspace), name=name)
-            yield _Cluster(client, name, workspace, budget)
-        except ImportError as fault:
-            raise InputError(
-                f"The cluster at {where} cannot load evenpart ({fault}). "
-                "Install it on every machine."
-            ) from None
-        finally:
-            with suppress(OSError, ValueError):
-                if client.status == "running":
-                    client.unregister_worker_plugin(name)
-
-
-def connect_client(address: str) -> Client:
+def open_cluster(client: Client, workspace: Workspace, budget: Budget) -> Iterator[_Cluster]:
+    name = f"evenpart-{uuid.uuid4().hex}"
     try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {address}. Check the address, which looks like "
-            "tcp://HOST:8786, or start one with `dask scheduler`."
-        ) from None
+        with CLOCK.pause():  # the workers import evenpart
+            client.register_plugin(_WorkspacePlugin(workspace), name=name)
+        yield _Cluster(client, name, workspace, budget)
+    finally:
+        with suppress(OSError, ValueError):
+            if client.status == "running":
+                client.unregister_worker_plugin(name)

@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
-from importlib.util import find_spec
 from typing import Any, Protocol
 
 from evenpart.budget import Budget
+from evenpart.engines.dask_client import open_client
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.search.tasks import Finds, Task
 from evenpart.engines.search.workspace import LEAD, Workspace
-from evenpart.errors import InputError
 
 # What one searcher holds at its peak, coarsened graphs included.
 _BYTES_PER_VERTEX, _BYTES_PER_WEIGHT, _BYTES_PER_EDGE = 130, 40, 70
@@ -39,11 +38,16 @@ def open_pool(
         return _open_threads(
             workspace, max(1, min(threads, budget.free // 2 // each)), each, budget
         )
-    if find_spec("distributed") is None:
-        raise InputError("A cluster needs Dask. Install evenpart with its `cluster` extra.")
-    from evenpart.engines.search.cluster import open_cluster
+    return _open_cluster(workspace, executor, budget)
 
-    return open_cluster(executor, workspace, budget)
+
+@contextmanager
+def _open_cluster(workspace: Workspace, executor: Any, budget: Budget) -> Iterator[Pool]:
+    with open_client(executor) as client:
+        from evenpart.engines.search.cluster import open_cluster
+
+        with open_cluster(client, workspace, budget) as cluster:
+            yield cluster
 
 
 class _Threads:
