@@ -215,3 +215,54 @@ def test_a_cap_with_a_comma_and_a_tiny_memory_limit_are_named(run):
 def test_a_list_is_no_name_of_a_part():
     with pytest.raises(evenpart.InputError, match=r"gives a the part \[1\]"):
         evenpart.check("line.json", {"pop": "1.."}, {"a": [1]})
+
+
+def test_every_use_of_fixed_counts(run, folder):
+    for name, rows in {"one": "a,7", "two": "é,X\nb,07", "other": "b,Y"}.items():
+        (folder / f"{name}.csv").write_text(f"id,part\n{rows}\n")
+    (folder / "plan.csv").write_text("id,part\na,X\nb,7\nc,7\nd,7\né,7\n")
+    both = "--fixed one.csv --fixed two.csv"
+    parts = holders(run(f"solve {LINE} {both} --json"))
+    assert (parts[0], parts[1], parts[4]) == (7, 7, "X")
+    assert "hold a" in run(f"check line.json plan.csv --bound pop=1.. {both}").out
+    assert "would replace the input" in run(f"solve {LINE} {both} -o one.csv").err
+    clash = run(f"solve {LINE} {both} --fixed other.csv")
+    assert clash.code == 2
+    assert "--fixed two.csv puts b in part 7, but --fixed other.csv puts it in Y" in clash.err
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--parts schools.csv",
+        "--parts schools.gpkg --part-column school",
+        "--fixed schools.gpkg --part-column school",
+        "--fixed schools.csv --part-column school",
+        "--parts schools.gpkg --part-column school --start today.csv",
+    ],
+)
+def test_schools_are_the_centres_of_their_parts(run, folder, flags):
+    (folder / "homes.csv").write_text("id,lon,lat,pupils\na,0,50,1\nb,1,50,1\nc,2,50,1\nd,3,50,9\n")
+    (folder / "schools.csv").write_text("school,lat,lon\nEast,50,2.1\nWest,50.1,0\n")
+    (folder / "today.csv").write_text("id,zone\na,West\nd,East\n")
+    points = geopandas.points_from_xy([2.1, 0], [50, 50.1], crs=4326)
+    geopandas.GeoDataFrame({"school": ["East", "West"]}, geometry=points).to_file("schools.gpkg")
+    done = run(f"solve homes.csv --bound @count=2..2 --minimize distance {flags} --json")
+    assert holders(done) == ["West", "West", "East", "East"]
+    # From c, where the best centre of East would be d: 10 pupils rather than 2 go 71.7 km.
+    assert done.json["scores"]["distance"]["value"] == pytest.approx(717, abs=1)
+
+
+@pytest.mark.parametrize("flag", ["--start", "--fixed"])
+def test_the_refusal_of_rows_beyond_the_map_names_clip(run, folder, flag):
+    (folder / "wide.csv").write_text("id,part\na,X\né,Y\nq,Z\n")
+    refusal = run(f"solve {LINE} {flag} wide.csv")
+    assert (refusal.code, "--clip" in refusal.err) == (2, True)
+    assert set(holders(run(f"solve {LINE} {flag} wide.csv --clip --json"))) == {"X", "Y"}
+
+
+def test_advice_on_capacities_names_the_bounded_weight(run, folder):
+    (folder / "schools.csv").write_text("school,capacity\nEast,3\nWest,2\n")
+    advice = run("solve line.json --bound @count=1.. --parts schools.csv").err
+    assert "name,@count\nEast,..3\nWest,..2\n" in advice
+    assert "`name,share`, and give --bound @count=5%" in advice

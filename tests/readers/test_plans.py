@@ -161,10 +161,47 @@ def test_a_choice_among_likely_columns_is_noted(graph, save):
     assert "read from 'region', not 'district'" in plan.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("p.json", '{"assignment": {"01": 0, "02": [0], "03": 2, "04": []}, "idColumn": {}}'),
+        (
+            "p.json",
+            '{"assignment": {"Doña Ana": 0, "Bibb": 0, "Clay": 2, "Dale": -1},'
+            ' "idColumn": {"key": "NAME"}}',
+        ),
+        (
+            "p.json",
+            '{"problem": {"numberOfParts": 3}, "assignment": {"01":0,"02":0,"03":2,"04":null}}',
+        ),
+        (
+            "p.json",
+            '{"assignment": {"01": 0, "02": 0, "03": 1, "04": null},'
+            ' "parts": [{"id": 1, "displayNumber": 3}]}',
+        ),
+        ("p.csv", '"id-elm-blocks-3-Wards",assignment\n01,0\n02,0\n03,2\n04,null'),
+        ("p.csv", '"id-elm-blocks-3-Wards";assignment\n01;0\n02;0\n03;2\n04;undefined'),
+    ],
+)
+def test_districtr_parts_carry_the_numbers_that_it_shows(name, content, graph, save):
+    plan = read_plan(save(name, content), graph)
+    assert plan == {"01": 1, "02": 1, "03": 3, "04": None}
+    assert ["Districtr" in note for note in plan.notes] == [True]
+
+
+def test_districtr_with_no_unit_in_its_first_part_and_no_id(save):
+    path = save("p.csv", "id-elm-blocks-3-Wards,assignment\nb,1\na,2\n")
+    assert read_plan(path, Graph.from_edges([], pd.DataFrame({"code": ["a", "b"]}))) == {1: 2, 0: 3}
+
+
+def test_other_assignments_are_not_shifted(graph, save):
+    assert read_plan(save("p.csv", "id,assignment\n01,0\n"), graph) == {"01": 0}
+    assert read_plan(save("p.json", '{"assignment": {"01": 0}}'), graph) == {"01": 0}
+
+
 def test_plans_of_districtr_and_the_census(graph, save):
-    names = dict(zip(graph.columns["NAME"], ([0], 0, [1], []), strict=True))
-    districtr = json.dumps({"assignment": names, "idColumn": {"key": "NAME"}})
-    assert list(read_plan(save("p.json", districtr), graph).values()) == [0, 0, 1, None]
+    with pytest.raises(InputError, match="puts 01 in the parts 1 and 2"):
+        read_plan(save("p.csv", "id-elm-blocks-2-Wards,assignment\n01,0_1\n"), graph)
     with pytest.raises(InputError, match="puts 01 in the parts 0 and 1"):
         read_plan(save("p.json", '{"assignment": {"01": [0, 1]}}'), graph)
     blocks = save("p.txt", "GEOID,STATEFP,CDFP\n1000000US01,9,04\n1000000US02,9,ZZ\n")

@@ -7,7 +7,7 @@ import math
 import os
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from evenpart.cli import terminal
 from evenpart.errors import InputError
@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from evenpart.model.assignment import GivenPlan
     from evenpart.model.graph import Graph
     from evenpart.model.parts import Part
-
-_PLAN_FLAGS = ("plan", "start", "fixed")
+    from evenpart.readers.plan_entries import Use
 
 
 class Rules(NamedTuple):
@@ -35,13 +34,20 @@ def add_rules(group: argparse._ArgumentGroup, *, extremes: bool = False, caps: b
         "--parts",
         type=_parts if extremes else _definite_parts,
         metavar="P|FILE",
-        help=f"a number, {'min, max, ' if extremes else ''}or a table with a row for each part: "
-        "name, share, centre, and a column for each weight with a bound of its own",
+        help=f"a number, {'min, max, ' if extremes else ''}a layer of points, or a table with a "
+        "row for each part: name, share, centre or position, and a column for each weight with a "
+        "bound of its own",
     )
     add("--shares", type=_shares, metavar="A,B,...", help="the parts' sizes, such as 3,2,2")
-    add("--fixed", metavar="COLUMN|FILE", help="the parts that units must lie in; a blank is free")
+    add(
+        "--fixed",
+        action="append",
+        metavar="COLUMN|FILE",
+        help="the parts that units must lie in; a blank is free; may be repeated",
+    )
     add("--start", metavar="COLUMN|FILE", help="today's plan, which may be invalid or partial")
-    add("--part-column", metavar="COLUMN", help="the column of a plan file that holds the parts")
+    add("--part-column", metavar="COLUMN", help="the column of a file that names the parts")
+    add("--clip", action="store_true", help="leave out the rows of a plan that lie beyond FILE")
     add(
         "--unassigned",
         action="append",
@@ -124,20 +130,26 @@ def _cap(text: str) -> tuple[str, float]:
 
 def rule_paths(options: argparse.Namespace) -> list[Path]:
     """The files that `rules_of` may read."""
-    given = (getattr(options, name, None) for name in ("parts", "start", "fixed"))
+    given = [getattr(options, name, None) for name in ("parts", "start")]
+    given += getattr(options, "fixed", None) or []
     paths = (Path(os.path.expanduser(each)) for each in given if isinstance(each, str | Path))
     return [path for path in paths if os.path.isfile(path)]
 
 
 def rules_of(options: argparse.Namespace, graph: Graph, plan: GivenPlan | None = None) -> Rules:
     """Read what the flags name. `plan` is one to be judged, whose names the parts may have."""
-    if not any(getattr(options, name, None) for name in _PLAN_FLAGS):
-        for flag in ("part_column", "unassigned"):
-            if getattr(options, flag) is not None:
+    from evenpart.readers.plan_entries import Use
+
+    if not _plan_count(options):
+        is_for_parts = isinstance(options.parts, Path)
+        for flag in (
+            ("unassigned", "clip") if is_for_parts else ("part_column", "unassigned", "clip")
+        ):
+            if getattr(options, flag) not in (None, False):
                 raise InputError(
                     f"--{flag.replace('_', '-')} says how to read a plan. Give --start or --fixed."
                 )
-    start = None if options.start is None else given_plan(options.start, options, graph)
+    start = None if options.start is None else given_plan(options.start, options, graph, Use.START)
     parts = _parts_of(options, graph)
     if options.fixed is not None:
         from evenpart.readers.fixed_units import with_fixed_units
@@ -145,10 +157,16 @@ def rules_of(options: argparse.Namespace, graph: Graph, plan: GivenPlan | None =
         if isinstance(parts, str):
             raise InputError(f"--fixed needs a given number of parts, not --parts {parts}.")
         notes: list[str] = []
-        fixed = given_plan(options.fixed, options, graph)
-        parts = with_fixed_units(parts, fixed, options.fixed, graph, plan or start, notes)
+        sources = dict.fromkeys(options.fixed)
+        fixed = {source: given_plan(source, options, graph, Use.FIX) for source in sources}
+        parts = with_fixed_units(parts, fixed, graph, plan or start, notes)
         terminal.tell_notes(notes)
     return Rules(parts, start, _caps_of(options))
+
+
+def _plan_count(options: argparse.Namespace) -> int:
+    single = (getattr(options, "plan", None), options.start)
+    return sum(each is not None for each in single) + len(options.fixed or ())
 
 
 def _parts_of(options: argparse.Namespace, graph: Graph) -> int | str | list[Part] | None:
@@ -161,7 +179,14 @@ def _parts_of(options: argparse.Namespace, graph: Graph) -> int | str | list[Par
         if shares is not None:
             raise InputError(f"Give the shares in a column 'share' of {parts}, without --shares.")
         reading = Reading(options.encoding, options.decimal)
-        listed = read_parts(parts, graph, reading)
+        listed = read_parts(
+            parts,
+            graph,
+            reading,
+            name_column=options.part_column,
+            may_lack_it=_plan_count(options) > 0,
+            bounded=[bound.rpartition("=")[0] for bound in options.bound],
+        )
         terminal.tell_notes(reading.notes)
         if not options.bound and not any(part.bounds for part in listed):
             raise InputError(f"{parts} has no column of bounds. Add one, or give --bound.")
@@ -183,20 +208,26 @@ def _caps_of(options: argparse.Namespace) -> dict[str, float]:
     return caps
 
 
-def given_plan(source: str | Path, options: argparse.Namespace, graph: Graph) -> GivenPlan:
+def given_plan(
+    source: str | Path, options: argparse.Namespace, graph: Graph, use: Use | None = None
+) -> GivenPlan:
     """The plan in a file or, if `source` is text, in the column of that name."""
+    from evenpart.readers.part_columns import NoSuchColumn
+    from evenpart.readers.plan_entries import Use
     from evenpart.readers.starts import plan_in_column_or_file
 
     def read(part_column: str | None) -> GivenPlan:
-        how: dict[str, Any] = {"unassigned": options.unassigned, "encoding": options.encoding}
-        return plan_in_column_or_file(source, graph, part_column=part_column, **how)
+        how = {name: getattr(options, name) for name in ("unassigned", "encoding", "clip")}
+        return plan_in_column_or_file(
+            source, graph, part_column=part_column, use=use or Use.JUDGE, **how
+        )
 
     try:
         plan = read(options.part_column)
-    except InputError as fault:
-        # One --part-column serves all the plans, and may be meant for another of them.
-        plans = sum(getattr(options, name, None) is not None for name in _PLAN_FLAGS)
-        if options.part_column is None or plans < 2:
+    except NoSuchColumn as fault:
+        # One --part-column serves all the files, and may be meant for another of them.
+        files = _plan_count(options) + isinstance(options.parts, Path)
+        if options.part_column is None or files < 2:
             raise
         try:
             plan = read(None)

@@ -1,16 +1,26 @@
 """Comparing a map's units with the shapes of another file."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from evenpart.geo.polygons import repair
-from evenpart.model.arrays import Ints
+from evenpart.model.arrays import Flags, Floats, Ints
 
 OUTSIDE = -1
 # Of the map's extent: what saving in another format or CRS may move a point by.
 _SAVING_ERROR = 1e-6
+SLIVER = 0.01  # of a unit's area: what two drawings of one border may differ by
+
+
+class Cover(NamedTuple):
+    """How the regions of a map lie over each unit."""
+
+    region: Ints  # the largest piece of the group that holds most of the unit, or OUTSIDE
+    held: Floats  # the share of the unit's area that this group holds
+    covered: Floats  # the share that any region covers
+    holds_region: Flags  # whether most of that region lies in the unit
 
 
 def in_crs_of(shapes: Any, reference: Any) -> Any:
@@ -22,28 +32,93 @@ def in_crs_of(shapes: Any, reference: Any) -> Any:
     return shapes.to_numpy()
 
 
-def same_rows(one: Any, other: Any) -> bool:
-    """Whether two arrays hold the same shapes in the same order, judged by their extents."""
-    if len(one) != len(other):
-        return False
-    west, south, east, north = shapely.total_bounds(one)
-    slack = _SAVING_ERROR * max(east - west, north - south)
-    return np.allclose(shapely.bounds(one), shapely.bounds(other), 0, slack, equal_nan=True)
+def slack(shapes: Any) -> float:
+    """How far saving may have moved a point of these shapes."""
+    west, south, east, north = shapely.total_bounds(shapes)
+    return _SAVING_ERROR * (max(east - west, north - south) or 1.0)
 
 
-def covering_region(units: Any, regions: Any) -> Ints:
-    """For each unit, the region that holds it, or OUTSIDE."""
+def same_extents(one: Any, other: Any, within: float) -> Flags:
+    """Row by row, whether the shapes are the same, judged by their extents."""
+    close = np.isclose(shapely.bounds(one), shapely.bounds(other), 0, within, equal_nan=True)
+    return np.asarray(close.all(axis=1))
+
+
+def cover(units: Any, regions: Any, groups: Ints) -> Cover:
+    """Lay regions over valid polygons. The regions of one group count together.
+
+    Where regions overlap and hold equal shares of a unit, the smallest wins.
+    """
     regions = repair(regions).shapes
-    points = shapely.point_on_surface(units)
-    region, unit = shapely.STRtree(points).query(regions, predicate="intersects")
-    home = np.full(len(units), OUTSIDE)
-    home[unit] = region
-    # Where regions overlap: the one that holds most of the unit, and of those the smallest.
-    disputed = np.bincount(unit, minlength=len(units))[unit] > 1
-    region, unit = region[disputed], unit[disputed]
-    held = shapely.area(shapely.intersection(units[unit], regions[region]))
-    order = np.lexsort(
-        [-shapely.area(regions)[region], np.round(held / shapely.area(units[unit]), 6)]
+    unit, region, share = _shares(units, regions)
+    _, pair = np.unique(np.column_stack([unit, groups[region]]), axis=0, return_inverse=True)
+    held = np.minimum(np.bincount(pair.ravel(), share)[pair.ravel()], 1)
+    size = shapely.area(regions)[region]
+    order = np.lexsort([-size, share.round(6), held.round(6), unit])
+    best = order[np.diff(unit[order], append=-1) != 0]
+    found = Cover(
+        np.full(len(units), OUTSIDE),
+        np.zeros(len(units)),
+        np.minimum(np.bincount(unit, share, len(units)), 1),
+        np.zeros(len(units), bool),
     )
-    home[unit[order]] = region[order]
-    return home
+    found.region[unit[best]] = region[best]
+    found.held[unit[best]] = held[best]
+    found.holds_region[unit[best]] = (2 * share * shapely.area(units)[unit] > size)[best]
+    return found
+
+
+def _shares(units: Any, regions: Any) -> tuple[Ints, Ints, Floats]:
+    """Pairs of a unit and a region, with the share of the unit that lies in the region."""
+
+    def shares_of(unit: Ints, region: Ints) -> Floats:
+        share = np.ones(len(unit))
+        on_border = ~shapely.contains_properly(regions[region], units[unit])
+        cut, by = units[unit[on_border]], regions[region[on_border]]
+        share[on_border] = shapely.area(shapely.intersection(cut, by)) / shapely.area(cut)
+        return share
+
+    shapely.prepare(regions)
+    # Most units lie whole in the region of their inner point, which spares asking its neighbours.
+    inner = shapely.STRtree(shapely.point_on_surface(units))
+    region, unit = inner.query(regions, predicate="intersects")
+    share = shares_of(unit, region)
+    rest = np.setdiff1d(np.arange(len(units)), unit[share > 1 - SLIVER])
+    whole = ~np.isin(unit, rest)
+    other, at = shapely.STRtree(units[rest]).query(regions, predicate="intersects")
+    unit, region = np.append(unit[whole], rest[at]), np.append(region[whole], other)
+    share = np.append(share[whole], shares_of(rest[at], other))
+    return unit[share > 0], region[share > 0], share[share > 0]
+
+
+def spots_on(units: Any) -> Any:
+    """A point on each shape. Lines share their ends with others, so theirs is the middle."""
+    spots, are_lines = shapely.point_on_surface(units), shapely.get_dimensions(units) == 1
+    spots[are_lines] = shapely.line_interpolate_point(units[are_lines], 0.5, normalized=True)
+    return spots
+
+
+def nearest_units(units: Any, points: Any, in_degrees: bool) -> tuple[Ints, Floats]:
+    """For each point, the first unit under it or else the nearest, and how far off that is.
+
+    The distance is a share of the map's diagonal. A missing point is OUTSIDE, infinitely far.
+    """
+    unit, away = np.full(len(points), len(units)), np.full(len(points), np.inf)
+    point, under = shapely.STRtree(units).query(points, predicate="intersects")
+    np.minimum.at(unit, point, under)
+    away[point] = 0
+    rest = np.flatnonzero((away > 0) & np.isfinite(shapely.bounds(points)).all(axis=1))
+    if len(rest) and in_degrees:
+        _, south, _, north = shapely.total_bounds(units)
+        meridian = np.nanquantile(shapely.bounds(units)[:, 0], 0.5, method="lower")
+
+        def flattened(degrees: Floats) -> Floats:
+            east_of = (degrees[:, 0] - meridian + 180) % 360 - 180  # also across the antimeridian
+            return np.column_stack([east_of * np.cos(np.radians(south + north) / 2), degrees[:, 1]])
+
+        units, points = shapely.transform(units, flattened), shapely.transform(points, flattened)
+    (point, near), gap = shapely.STRtree(units).query_nearest(points[rest], return_distance=True)
+    np.minimum.at(unit, rest[point], near)
+    diagonal = np.hypot(*np.ptp(shapely.total_bounds(units).reshape(2, 2), axis=0))
+    away[rest[point]] = gap / (diagonal or 1.0)
+    return np.where(unit < len(units), unit, OUTSIDE), away

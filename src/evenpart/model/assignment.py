@@ -11,6 +11,8 @@ import numpy as np
 from evenpart.model.arrays import Indices, Ints
 from evenpart.model.graph import Graph
 
+CLIP_ADVICE = "If the file covers more than the map, --clip leaves out the rows beyond it."
+
 
 class Assignment(Mapping[Hashable, int]):
     """A read-only mapping from vertex id to part number 1..p, backed by one array."""
@@ -88,8 +90,11 @@ class Labels(NamedTuple):
 class GivenPlan(Mapping[Hashable, int | str | None]):
     """Each id's part, or None for no part. `notes` tells what had to be assumed."""
 
-    def __init__(self, units: Units, labels: Labels, notes: Sequence[str]) -> None:
-        self.units, self.labels, self.notes = units, labels, tuple(notes)
+    def __init__(
+        self, units: Units, labels: Labels, notes: Sequence[str], *, of_sites: bool = False
+    ) -> None:
+        """`of_sites`: the file gives each part as one point, such as its school."""
+        self.units, self.labels, self.notes, self.of_sites = units, labels, tuple(notes), of_sites
 
     @cached_property
     def _parts(self) -> dict[Hashable, int | str | None]:

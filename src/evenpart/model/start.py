@@ -8,7 +8,7 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.model.arrays import Indices, Ints, sum_by
-from evenpart.model.assignment import Assignment
+from evenpart.model.assignment import CLIP_ADVICE, Assignment, GivenPlan
 from evenpart.model.graph import Graph
 from evenpart.model.names import name_key, natural_order
 from evenpart.model.parts import PartRules
@@ -78,6 +78,11 @@ def start_from(graph: Graph, plan: Any, notes: Sequence[str] = ()) -> Start:
         raise InputError(
             f"The start names {listing([repr(unit) for unit in unknown])}, which {graph.source} "
             f"does not have. Its ids are such as {graph.ids[0]!r}."
+            + (
+                f" {CLIP_ADVICE}"
+                if isinstance(plan, GivenPlan) and len(unknown) < len(plan)
+                else ""
+            )
         )
     places: dict[Hashable, int] = {}
     names: list[Hashable] = []

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 
 from evenpart.errors import InputError
+from evenpart.model.assignment import CLIP_ADVICE, GivenPlan
 from evenpart.model.graph import Graph
 from evenpart.model.names import name_key, natural_order
 from evenpart.model.parts import Part, part_title
@@ -14,34 +15,29 @@ _Plan = Mapping[Hashable, Hashable | None]
 
 def with_fixed_units(
     parts: int | list[Part] | None,
-    fixed: _Plan,
-    source: str,
+    plans: Mapping[str, GivenPlan],
     graph: Graph,
     other: _Plan | None,
     notes: list[str],
 ) -> list[Part]:
-    """The parts, each holding the units of its label. `other` is a plan whose names they share."""
+    """The parts, each holding the units of its label in any of `plans`, which go by their source.
+
+    `other` is a plan whose names they share.
+    """
+    fixed, source = _merged(plans, graph), " --fixed ".join(plans)
     holds: dict[Hashable, list[Hashable]] = {}
     for unit, label in fixed.items():
-        if label is not None:
-            holds.setdefault(label, []).append(unit)
-    if not holds:
-        raise InputError(f"--fixed {source} gives no unit a part.")
-    if unknown := [
-        unit for units in holds.values() for unit in units if unit not in graph.position
-    ]:
-        raise InputError(
-            f"--fixed {source} names {listing(unknown)}, which {graph.source} does not have. "
-            f"Its ids are such as {graph.ids[0]}."
-        )
+        holds.setdefault(label, []).append(unit)
     labels = _distinct(holds)
     if not isinstance(parts, list):
         parts = _alike(parts, labels, _distinct((other or {}).values()), source, notes)
-    parts = list(parts)
+    parts, sites = list(parts), _sites(plans, notes)
     for label, row in _rows(parts, labels, fixed, source, notes).items():
         keeps_name = parts[row].name is not None or name_key(label) == row + 1
         name = parts[row].name if keeps_name else label
         parts[row] = replace(parts[row], name=name, holds=holds[label])
+        if len(at_site := sites.intersection(holds[label])) == 1 and parts[row].centre is None:
+            parts[row] = replace(parts[row], centre=at_site.pop())
     for row, part in enumerate(parts):
         label = fixed.get(part.centre)
         if label is not None and part.centre not in part.holds:
@@ -50,6 +46,43 @@ def with_fixed_units(
                 f"{part_title(label)}, but it is the centre of {part_title(_name(part, row))}."
             )
     return parts
+
+
+def _merged(plans: Mapping[str, GivenPlan], graph: Graph) -> dict[Hashable, Hashable]:
+    """The label of each unit that has one, spelt as where it first appears."""
+    fixed: dict[Hashable, Hashable] = {}
+    spelling: dict[Hashable, Hashable] = {}
+    for source, plan in plans.items():
+        held = {unit: label for unit, label in plan.items() if label is not None}
+        if not held:
+            raise InputError(f"--fixed {source} gives no unit a part.")
+        if unknown := [unit for unit in held if unit not in graph.position]:
+            raise InputError(
+                f"--fixed {source} names {listing(unknown)}, which {graph.source} does not have. "
+                f"Its ids are such as {graph.ids[0]}."
+                + (f" {CLIP_ADVICE}" if len(unknown) < len(held) else "")
+            )
+        for unit, written in held.items():
+            label = spelling.setdefault(name_key(written), written)
+            if fixed.setdefault(unit, label) != label:
+                earlier = next(name for name in plans if plans[name].get(unit) is not None)
+                raise InputError(
+                    f"--fixed {earlier} puts {graph.name_of(graph.position[unit])} in "
+                    f"{part_title(fixed[unit])}, but --fixed {source} puts it in "
+                    f"{part_title(label)}. Give it one part."
+                )
+    return fixed
+
+
+def _sites(plans: Mapping[str, GivenPlan], notes: list[str]) -> set[Hashable]:
+    """The units at the points of files that have one for each part."""
+    of_sites = {source: plan for source, plan in plans.items() if plan.of_sites}
+    notes += [
+        f"--fixed {source} has one point for each of its parts. The unit there is the centre, "
+        "unless the part has another."
+        for source in of_sites
+    ]
+    return {unit for plan in of_sites.values() for unit in plan}
 
 
 def _name(part: Part, row: int) -> Hashable:

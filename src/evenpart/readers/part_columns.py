@@ -1,6 +1,7 @@
 """Choosing the column that holds a plan's parts."""
 
 import re
+import shlex
 from collections.abc import Sequence
 
 from evenpart.errors import InputError
@@ -9,6 +10,17 @@ from evenpart.model.wording import find_column, listing
 _OURS = re.compile(r"part(?:_(\d{1,9}))?", re.IGNORECASE)
 _OTHERS = re.compile(r"district|assignment|region|zone|cluster|partition|group", re.IGNORECASE)
 _CENSUS = re.compile(r"cd\d*fp|sld[ul]st", re.IGNORECASE)
+
+
+class NoSuchColumn(InputError):
+    """The file lacks the column of --part-column, which may be meant for another file."""
+
+
+def named_column(wanted: str, names: Sequence[str], source: str) -> str:
+    try:
+        return find_column(wanted, names, source)
+    except InputError as fault:
+        raise NoSuchColumn(str(fault)) from None
 
 
 def is_part_heading(cell: str) -> bool:
@@ -28,13 +40,14 @@ def find_part_column(
 ) -> str:
     """`also` is what else the file needs, for the message."""
     if wanted is not None:
-        return find_column(wanted, names, source)
+        return named_column(wanted, names, source)
     usual = usual_part_columns(names)
     if not usual:
+        only = f" {shlex.quote(names[0])}" if len(names) == 1 else "."
         raise InputError(
             f"{source} needs {also}a column 'part' to be a plan, and has "
             f"{listing(list(map(repr, names)), 30) or 'no columns'}. "
-            "Name the column of parts with --part-column."
+            f"Name the column of parts with --part-column{only}"
         )
     if len(usual) > 1 and not _OURS.fullmatch(usual[0]):
         notes.append(

@@ -1,27 +1,28 @@
 """A table with a row for each part: its name, share and centre, and bounds of its own."""
 
 import re
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from difflib import get_close_matches
 from fractions import Fraction
 from pathlib import Path
 
 from evenpart.errors import InputError
 from evenpart.model.bounds import resolve_bounds
+from evenpart.model.columns import find_axes
 from evenpart.model.graph import Graph
-from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
+from evenpart.model.matching import UNKNOWN, IdIndex
 from evenpart.model.names import name_key
-from evenpart.model.numerals import read_numerals
+from evenpart.model.numerals import is_numeral
 from evenpart.model.parts import Part
 from evenpart.model.wording import listing
 from evenpart.readers.files import existing_path
-from evenpart.readers.keys import same_name
+from evenpart.readers.keys import looks_like_id, same_name
+from evenpart.readers.part_advice import ONE_END, Advice, is_weight
+from evenpart.readers.part_columns import named_column
 from evenpart.readers.part_labels import read_labels
-from evenpart.readers.sheets.layout import UNNAMED, fitted
-from evenpart.readers.sheets.table_file import TableFile
-from evenpart.readers.sheets.trailers import FOOTNOTE, trailer_kind
+from evenpart.readers.part_sheets import PartSheet, read_sheet
 from evenpart.readers.text import Reading
+from evenpart.readers.wkt_points import holds_shapes
 
 # The headings of each field, the likeliest first.
 _FIELDS = {
@@ -32,120 +33,62 @@ _FIELDS = {
 _HEADINGS = [heading for headings in _FIELDS.values() for heading in headings]
 _BUILT_IN = ("@count", "@area")
 _BETWEEN_FIGURES = re.compile(r"(\.\.|\+-|\+/-|±|%)")
-_ONE_END = re.compile(r"(?<![a-z])(min|max)(imum)?(?![a-z])|lower|upper", re.IGNORECASE)
 _RATIO = re.compile(r"\d{1,18}/0*[1-9]\d{0,17}")
-_BLANK = re.compile(r"|nan|n/?a|null|none|-|#n/a", re.IGNORECASE)
+_BOUND = re.compile(r"\d\s*(\.\.|%)|\.\.\s*\d")
 
 
-@dataclass(frozen=True)
-class _Sheet:
-    source: str
-    columns: dict[str, list[str]]
-    lines: list[int]
-    reading: Reading
+def read_parts(
+    path: Path,
+    graph: Graph,
+    reading: Reading,
+    *,
+    name_column: str | None = None,
+    may_lack_it: bool = False,
+    bounded: Sequence[str] = (),
+) -> list[Part]:
+    """The parts in a table, or in a layer of points.
 
-    def fault(self, row: int, message: str) -> InputError:
-        return InputError(f"{self.source}, row {self.lines[row]}: {message}")
-
-    def filled(self, column: str | None) -> dict[int, str]:
-        cells = [] if column is None else self.columns[column]
-        return {row: cell for row, cell in enumerate(cells) if not _BLANK.fullmatch(cell)}
-
-    def numbers(self, column: str, cells: list[tuple[int, str]]) -> list[str | None]:
-        """Figures of one column, each beside its row, in plain notation."""
-        texts = [text for _, text in cells]
-        try:
-            values = read_numerals(
-                texts, lambda at: f"row {self.lines[cells[at][0]]}", self.reading.decimal
-            )
-        except InputError as fault:
-            raise InputError(f"{self.source}, column {column!r}: {fault}") from None
-        return [None if value is None else f"{value:f}" for value in values]
-
-
-def read_parts(path: Path, graph: Graph, reading: Reading) -> list[Part]:
-    file = TableFile(existing_path(path), reading, None, ("parts",), percentages=True)
-    sheet = _sheet(file, graph, reading)
-    columns = {field: _column_of(field, sheet) for field in _FIELDS}
-    weights = list(_weight_columns(sheet, graph, set(columns.values())))
-    bounds = {weight: _bounds(sheet, column, weight, graph) for column, weight in weights}
-    names, shares = _names(sheet, columns["name"]), _shares(sheet, columns["share"])
-    centres = _centres(sheet, columns["centre"], graph)
+    name_column: the column of the names. With `may_lack_it`, it may be meant for another file.
+    bounded: the weights that have a common bound, for advice.
+    """
+    headings = [*_HEADINGS, *filter(None, [name_column])]
+    known = [*_BUILT_IN, *graph.columns]
+    sheet = read_sheet(existing_path(path), reading, headings, known)
+    axes = _position_columns(sheet)
+    is_placed = sheet.points is not None or bool(axes)
+    share, centre = _column_of("share", sheet), _column_of("centre", sheet)
+    if name_column is not None and not (
+        may_lack_it and _is_for_plans(name_column, sheet, is_placed)
+    ):
+        name: str | None = named_column(name_column, list(sheet.columns), sheet.source)
+    elif is_placed and centre is None:
+        name = _site_names(sheet, {share, *axes})
+    else:
+        name = _column_of("name", sheet)
+    advice = Advice(sheet, graph, name, bounded)
+    if not is_placed and not any(
+        same_name(column, [*headings, *known]) for column in sheet.columns
+    ):
+        raise InputError(f"{sheet.source} is not a table of parts. {advice.for_table()}")
+    weights = list(_weight_columns(sheet, {name, share, centre, *axes}, advice))
+    bounds = {weight: _bounds(sheet, column, weight, advice) for column, weight in weights}
+    names, shares = _names(sheet, name), _shares(sheet, share)
+    vertices = _centres(sheet, centre, graph)
+    if is_placed:
+        vertices |= _centres_by_position(sheet, axes, vertices, names, graph)
+    _require_distinct_centres(sheet, vertices, graph, is_placed)
     return [
         Part(
             names.get(row),
             share=shares.get(row, 1),
             bounds={weight: specs[row] for weight, specs in bounds.items() if row in specs} or None,
-            centre=centres.get(row),
+            centre=graph.ids[vertices[row]] if row in vertices else None,
         )
         for row in range(len(sheet.lines))
     ]
 
 
-def _sheet(file: TableFile, graph: Graph, reading: Reading) -> _Sheet:
-    """The header is known by its words, as the rows may be all words too, or mostly blank."""
-    source, known = file.source, [*_HEADINGS, *_BUILT_IN, *graph.columns]
-    rows = [(line, [cell.strip() for cell in id_texts(row)]) for line, row in file.rows()]
-    if file.is_text and rows and _is_lone_heading(rows, file.text):
-        rows = [(line, [" ".join(row).strip()]) for line, row in rows]
-    for at, (_, row) in enumerate(rows):
-        header = [cell.removeprefix("#").strip() for cell in row]
-        if any(same_name(cell, known) for cell in header):
-            body = [(line, cells) for line, cells in rows[at + 1 :] if cells != row]
-            break
-    else:
-        raise InputError(
-            f"{source} is not a table of parts. Its header needs 'name', 'share', 'centre' or a "
-            f"weight of {graph.source}."
-        )
-    body = [
-        (line, fitted(row, len(header), f"{source}, row {line}"))
-        for line, row in body
-        if any(row) and not row[0].startswith("# ")
-    ]
-    if void := [line for line, row in body if all(map(_is_void, row))]:
-        reading.notes.append(f"{source}, row {listing(void)} is left out: it holds only dashes.")
-        body = [(line, row) for line, row in body if line not in void]
-    while body and (kind := _trailer(body)):
-        reading.notes.append(f"{source}, row {body.pop()[0]} is left out as {kind}.")
-    if not body:
-        raise InputError(f"{source} has a header but no rows. Give a row for each part.")
-    columns: dict[str, list[str]] = {}
-    for at, heading in enumerate(header):
-        cells = [row[at] for _, row in body]
-        if (
-            any(cells)
-            and columns.setdefault(
-                same_name(heading, columns) or heading or UNNAMED.format(at + 1), cells
-            )
-            != cells
-        ):
-            raise InputError(f"{source} has two columns {heading!r}. Keep one.")
-    return _Sheet(source, columns, [line for line, _ in body], reading)
-
-
-def _is_void(cell: str) -> bool:
-    return not cell.strip("-\u2013\u2014")
-
-
-def _is_lone_heading(rows: list[tuple[int, list[str]]], text: str) -> bool:
-    """Whether there is one column, whose names may have been split at their spaces."""
-    return (
-        len(rows[0][1]) == 1
-        and not re.search(r"[,;\t|]", text)
-        and (same_name(rows[0][1][0], _HEADINGS) is not None)
-    )
-
-
-def _trailer(body: list[tuple[int, list[str]]]) -> str | None:
-    """A row with only a name is a part, unless it stands apart from the others."""
-    line, last = body[-1]
-    kind = trailer_kind([list(column) for column in zip(*(row for _, row in body), strict=True)])
-    apart = len(body) > 2 and line - body[-2][0] > body[1][0] - body[0][0]
-    return kind if kind == "a total" or apart or FOOTNOTE.match(last[0]) else None
-
-
-def _column_of(field: str, sheet: _Sheet) -> str | None:
+def _column_of(field: str, sheet: PartSheet) -> str | None:
     found = (same_name(heading, sheet.columns) for heading in _FIELDS[field])
     column = next(filter(None, found), None)
     if column is not None and column.casefold().removesuffix("s") not in (field, "center"):
@@ -153,48 +96,88 @@ def _column_of(field: str, sheet: _Sheet) -> str | None:
     return column
 
 
+def _is_for_plans(column: str, sheet: PartSheet, is_placed: bool) -> bool:
+    """Whether the file lacks this column, or is a plain table with a heading for its names."""
+    has_usual = any(same_name(heading, sheet.columns) for heading in _FIELDS["name"])
+    return not same_name(column, sheet.columns) or (has_usual and not is_placed)
+
+
+def _position_columns(sheet: PartSheet) -> list[str]:
+    """Columns called x and y may also hold the bounds of weights of those names."""
+    axes = [name for pair in find_axes(sheet.columns) for name in pair[:2]]
+    axes += [name for name, cells in sheet.columns.items() if holds_shapes(cells)]
+    return [name for name in axes if not any(map(_BOUND.search, sheet.columns[name]))]
+
+
+def _site_names(sheet: PartSheet, taken: set[str | None]) -> str | None:
+    """A list of schools or depots has its own headings, and its `district` may be that of all."""
+    if column := same_name("name", sheet.columns):
+        return column
+    distinct = [
+        column
+        for column, cells in sheet.columns.items()
+        if column not in taken and len(set(cells)) == len(sheet.filled(column)) == len(cells)
+    ]
+    usual = [column for heading in _FIELDS["name"] if (column := same_name(heading, distinct))]
+    words = [
+        column
+        for column in distinct
+        if not any(is_numeral(cell) or _BOUND.search(cell) for cell in sheet.columns[column])
+    ]
+    words.sort(key=lambda column: ("name" not in column.casefold(), looks_like_id(column)))
+    if column := next(iter(usual + words), None):
+        sheet.reading.notes.append(
+            f"{sheet.source}: column {column!r} is taken for the name. --part-column names another."
+        )
+    return column
+
+
 def _weight_columns(
-    sheet: _Sheet, graph: Graph, taken: set[str | None]
+    sheet: PartSheet, taken: set[str | None], advice: Advice
 ) -> Iterator[tuple[str, str]]:
-    """Each column of bounds with its weight. One that may be a misspelt rule is refused."""
-    unused = []
+    """Each column of bounds with its weight. One that may be a misspelt rule is refused.
+
+    A layer was made for other ends, so only what is written as a bound on a weight counts there.
+    """
+    graph, unused = advice.graph, []
     for column, cells in sheet.columns.items():
         if column in taken:
             continue
         weight = same_name(column, [*graph.columns, *_BUILT_IN])
-        has_bounds = any(re.search(r"\d\s*(\.\.|%)|\.\.\s*\d", cell) for cell in cells)
-        if has_bounds or (weight is not None and _is_weight(graph, weight)):
+        has_bounds = any(map(_BOUND.search, cells))
+        if sheet.points is not None and not (has_bounds and weight):
+            unused.append(column)
+        elif has_bounds or (
+            weight and is_weight(graph, weight) and not _are_own_ids(column, cells)
+        ):
             try:
                 yield column, graph.weight(weight or column).name
             except InputError as fault:
                 raise InputError(f"{sheet.source} has bounds on {column!r}, but {fault}") from None
-        elif _ONE_END.search(column):
+        elif ONE_END.search(column):
             raise InputError(
                 f"{sheet.source}: column {column!r} is not read. Give both ends in one column, "
-                "headed by the weight's name, as in 100..200."
+                f"headed by the weight's name, as in 100..200. {advice.for_figures(column)}".strip()
             )
         elif (near := get_close_matches(column.casefold(), _FIELDS, 1, 0.75)) and not any(
             same_name(heading, sheet.columns) for heading in _FIELDS[near[0]]
         ):
             raise InputError(f"{sheet.source} has a column {column!r}. Did you mean {near[0]!r}?")
         else:
-            unused.append(repr(column))
+            unused.append(column)
     if unused:
-        sheet.reading.notes.append(
-            f"{sheet.source}: left out {listing(unused)}, as only 'name', 'share', 'centre' and "
-            "weights are read."
+        note = (
+            f"{sheet.source}: left out {listing(list(map(repr, unused)))}, as only 'name', "
+            "'share', 'centre', positions and bounds on weights are read."
         )
+        sheet.reading.notes.append(f"{note} {advice.for_unread(unused)}".strip())
 
 
-def _is_weight(graph: Graph, column: str) -> bool:
-    try:
-        graph.weight(column)
-    except InputError:
-        return False
-    return column != graph.id_column
+def _are_own_ids(column: str, cells: list[str]) -> bool:
+    return looks_like_id(column) and all(map(str.isdecimal, cells))
 
 
-def _names(sheet: _Sheet, column: str | None) -> dict[int, Hashable]:
+def _names(sheet: PartSheet, column: str | None) -> dict[int, Hashable]:
     """Names are read as a plan's labels are, so that a written plan gives them back."""
     cells = sheet.columns[column] if column else [""] * len(sheet.lines)
     names: dict[int, Hashable] = {}
@@ -211,7 +194,7 @@ def _names(sheet: _Sheet, column: str | None) -> dict[int, Hashable]:
     return names
 
 
-def _shares(sheet: _Sheet, column: str | None) -> dict[int, Fraction]:
+def _shares(sheet: PartSheet, column: str | None) -> dict[int, Fraction]:
     cells, shares = sheet.filled(column), {}
     figures = [(row, cell.removesuffix("%").strip()) for row, cell in cells.items()]
     for (row, text), plain in zip(figures, sheet.numbers(column or "", figures), strict=True):
@@ -229,7 +212,7 @@ def _shares(sheet: _Sheet, column: str | None) -> dict[int, Fraction]:
     return shares
 
 
-def _centres(sheet: _Sheet, column: str | None, graph: Graph) -> dict[int, Hashable]:
+def _centres(sheet: PartSheet, column: str | None, graph: Graph) -> dict[int, int]:
     if column is None:
         return {}
     index, filled = IdIndex(graph.ids), sheet.filled(column)
@@ -241,22 +224,75 @@ def _centres(sheet: _Sheet, column: str | None, graph: Graph) -> dict[int, Hasha
     texts = list(cells.values())
     found = index.positions(texts)
     sheet.reading.notes.extend(index.notes(sheet.source, texts, found))
-    rows: dict[int, int] = {}
     for (row, text), vertex in zip(cells.items(), found.tolist(), strict=True):
         if vertex == UNKNOWN:
             advice = f"Its ids are such as {graph.ids[0]}; --id chooses another column."
             raise sheet.fault(
                 row, f"{graph.source} has no id {text!r}. {index.diagnosis([text]) or advice}"
             )
-        if rows.setdefault(vertex, row) != row:
+    return dict(zip(cells, found.tolist(), strict=True))
+
+
+def _centres_by_position(
+    sheet: PartSheet,
+    axes: list[str],
+    given: Collection[int],
+    names: dict[int, Hashable],
+    graph: Graph,
+) -> dict[int, int]:
+    """The unit at each point, for the rows that have one and are not `given` a centre by id."""
+    from evenpart.readers.places import table_points, unit_shapes, units_at
+
+    source, notes = sheet.source, sheet.reading.notes
+    if sheet.points is None:
+        placed = {row for column in axes for row in sheet.filled(column)}
+    else:
+        placed = {row for row, point in enumerate(sheet.points) if point and not point.is_empty}
+    if not (rows := sorted(placed.difference(given))):
+        return {}
+    if unit_shapes(graph) is None:
+        notes.append(
+            f"The positions in {source} are left out, as {graph.source} does not say where its "
+            "units lie. Give their ids in a column 'centre'."
+        )
+        return {}
+    if sheet.points is None:
+        columns = {column: [sheet.columns[column][row] for row in rows] for column in axes}
+        points = table_points(
+            columns, source, lambda at: f"row {sheet.lines[rows[at]]}", sheet.reading
+        )
+    else:
+        points = sheet.points.iloc[rows]
+    if points is None:
+        raise InputError(
+            f"{source}: column {axes[0]!r} must hold one point in each row, such as "
+            "'POINT (4.5 51.2)'. If it shows today's parts, give them as a map with --start."
+        )
+    titles = [names.get(row, f"row {sheet.lines[row]}") for row in rows]
+    remedy = "Correct it, or give the id of a unit in a column 'centre'."
+    found = units_at(graph, points, titles, source, notes, remedy).tolist()
+    shown = [f"{graph.name_of(at)} for {title}" for at, title in zip(found, titles, strict=True)]
+    notes.append(f"{source}: the centres are the units at its points: {listing(shown)}.")
+    if blank := [line for row, line in enumerate(sheet.lines) if row not in {*placed, *given}]:
+        notes.append(f"{source}, row {listing(blank)} has no position, and so no centre.")
+    return dict(zip(rows, found, strict=True))
+
+
+def _require_distinct_centres(
+    sheet: PartSheet, centres: dict[int, int], graph: Graph, is_placed: bool
+) -> None:
+    rows: dict[int, int] = {}
+    for row, vertex in sorted(centres.items()):
+        if (first := rows.setdefault(vertex, row)) != row:
+            remedy = " Give one of them the id of another unit in a column 'centre'."
             raise sheet.fault(
                 row,
-                f"{graph.name_of(vertex)} is the centre in row {sheet.lines[rows[vertex]]} too.",
+                f"{graph.name_of(vertex)} is the centre in row {sheet.lines[first]} too."
+                + (remedy if is_placed else ""),
             )
-    return {row: graph.ids[vertex] for vertex, row in rows.items()}
 
 
-def _bounds(sheet: _Sheet, column: str, weight: str, graph: Graph) -> dict[int, str]:
+def _bounds(sheet: PartSheet, column: str, weight: str, advice: Advice) -> dict[int, str]:
     """Bounds as `--bound` takes them, though their figures may be written as in any table."""
     pieces = {
         row: _BETWEEN_FIGURES.split(cell.removeprefix("'"))
@@ -270,7 +306,7 @@ def _bounds(sheet: _Sheet, column: str, weight: str, graph: Graph) -> dict[int, 
     specs = {row: "".join(cut) for row, cut in pieces.items()}
     for row, spec in specs.items():
         try:
-            resolve_bounds(graph, {weight: spec}, len(sheet.lines))
+            resolve_bounds(advice.graph, {weight: spec}, len(sheet.lines))
         except InputError as fault:
-            raise sheet.fault(row, str(fault)) from None
+            raise sheet.fault(row, f"{fault} {advice.for_figures(column)}".strip()) from None
     return specs

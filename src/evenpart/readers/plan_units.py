@@ -1,6 +1,5 @@
 """Finding the units that a plan's entries name."""
 
-from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import Any
@@ -11,8 +10,10 @@ from evenpart.errors import InputError
 from evenpart.model.arrays import Ints
 from evenpart.model.assignment import Units
 from evenpart.model.graph import Graph
+from evenpart.model.ids import could_be_ids
 from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
 from evenpart.model.wording import listing
+from evenpart.readers.keys import same_name
 
 
 class UnitFinder:
@@ -21,34 +22,31 @@ class UnitFinder:
     def __init__(self, graph: Graph, keys: Any = None) -> None:
         """`keys` are the graph's values that the plan's ids refer to, if they are not its ids."""
         self.graph = graph
-        self._keys: Sequence[Hashable] = graph.ids if keys is None else id_texts(keys)
+        self.keys: Sequence[Hashable] = graph.ids if keys is None else id_texts(keys)
 
     @cached_property
     def _index(self) -> IdIndex:
-        return IdIndex(self._keys)
+        return IdIndex(self.keys)
 
     def __contains__(self, text: str) -> bool:
-        if isinstance(self._keys, range) and not any(map(str.isdecimal, text)):
+        if isinstance(self.keys, range) and not any(map(str.isdecimal, text)):
             return False
-        return text == self._keys[0] or self._by_number([text]) is not None or text in self._index
+        return text == self.keys[0] or self._by_number([text]) is not None or text in self._index
+
+    def positions(self, ids: Any) -> Ints:
+        """The vertex of each id, or UNKNOWN."""
+        vertices = self._by_number(ids)
+        return self._index.positions(id_texts(ids)) if vertices is None else vertices
 
     def units(self, ids: Any, source: str, notes: list[str]) -> Units:
-        """The unit of each entry. Ids that are blank, repeated or damaged are refused."""
-        vertices, unknown = self._by_number(ids), list[str]()
-        if vertices is None:
-            vertices, unknown = self._by_text(id_texts(ids), source, notes)
-        units = Units(self.graph, vertices, unknown)
-        times = np.bincount(vertices[vertices != UNKNOWN])
-        if times.max(initial=0) > 1 or len(set(unknown)) < len(unknown):
-            repeated = [unit for unit, count in Counter(units.ids()).items() if count > 1]
-            raise InputError(
-                f"{source} repeats the ids {listing(repeated)}. Give each unit one part."
-            )
-        return units
+        """The unit of each entry. Ids that are blank or damaged are refused."""
+        if (vertices := self._by_number(ids)) is not None:
+            return Units(self.graph, vertices)
+        return Units(self.graph, *self._by_text(id_texts(ids), source, notes))
 
     def _by_number(self, ids: Any) -> Ints | None:
         """The vertices, if they are numbered in a row and every id is one of those numbers."""
-        keys = self._keys
+        keys = self.keys
         if not isinstance(keys, range) or keys.step != 1:
             return None
         numbers = _whole_numbers(ids)
@@ -57,7 +55,7 @@ class UnitFinder:
         return numbers.astype(np.int64) - keys.start
 
     def _by_text(self, texts: list[str], source: str, notes: list[str]) -> tuple[Ints, list[str]]:
-        if texts == self._keys and self._keys is self.graph.ids:
+        if texts == self.keys and self.keys is self.graph.ids:
             return np.arange(len(texts)), []
         index, own = self._index, self.graph.source
         if index.is_ambiguous:
@@ -73,6 +71,14 @@ class UnitFinder:
         if unknown and (damage := index.diagnosis(unknown)):
             raise InputError(f"{source} names {listing(unknown)}, which {own} lacks. {damage}")
         return vertices, unknown
+
+
+def finder_by(name: str, graph: Graph) -> UnitFinder | None:
+    """By the graph's column of this name: a plan saved under --id can be checked without it."""
+    column = same_name(name, graph.columns)
+    if column is None or column == graph.id_column or column.casefold() == "id":
+        return None
+    return UnitFinder(graph, graph.columns[column]) if could_be_ids(graph.columns[column]) else None
 
 
 def _whole_numbers(ids: Any) -> Ints | None:

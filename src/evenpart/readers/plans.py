@@ -3,45 +3,44 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from evenpart.errors import InputError
-from evenpart.model.assignment import GivenPlan, Units
-from evenpart.model.columns import columns_of, frame_columns, take
+from evenpart.model.assignment import GivenPlan
+from evenpart.model.columns import columns_of, find_axes
 from evenpart.model.graph import Graph
-from evenpart.model.ids import could_be_ids
-from evenpart.model.matching import id_texts
+from evenpart.model.matching import UNKNOWN, id_texts
 from evenpart.model.wording import find_column, listing
-from evenpart.readers.files import existing_path
+from evenpart.readers import districtr, saved_ensembles
+from evenpart.readers.files import existing_path, suffix_of
 from evenpart.readers.formats import Format, format_by_name, is_geojson, is_json
+from evenpart.readers.geoids import is_geoid
 from evenpart.readers.integer_lines import integer_lines
 from evenpart.readers.json_text import all_members, find_key, flat_members, parse_json
 from evenpart.readers.keys import column_holding, likeliest_first, same_name
 from evenpart.readers.networkx_json import read_networkx_json
-from evenpart.readers.part_columns import find_part_column, is_part_heading, usual_part_columns
-from evenpart.readers.part_labels import Unassigned, read_labels
-from evenpart.readers.plan_units import UnitFinder
-from evenpart.readers.sheets import read_table
+from evenpart.readers.part_columns import (
+    NoSuchColumn,
+    find_part_column,
+    is_part_heading,
+    usual_part_columns,
+)
+from evenpart.readers.part_labels import Unassigned
+from evenpart.readers.plan_entries import PlanFile, Use
+from evenpart.readers.plan_units import UnitFinder, finder_by
 from evenpart.readers.sheets.layout import Row
+from evenpart.readers.sheets.table_file import TableFile
 from evenpart.readers.text import Reading, read_text
+from evenpart.readers.wkt_points import holds_shapes
 
 _PART_FILE = re.compile(r"\.part(\.\d+)?(\.gz)?$", re.IGNORECASE)
 _ONE_NUMBER_A_LINE = re.compile(r"\s*+(?:\d++[ \t]*+(?:\n\s*+|$))++")
 _ASSIGNMENT = re.compile(r'"assignment"\s*:\s*\{')
 _OBJECT = re.compile(r"\s*\{")
 _STAND_IN = "\0"  # no text that was read holds it
-_SHAPEFILE_NAME_LENGTH = 10
 _SAMPLE = 500
-
-
-class _Entries(NamedTuple):
-    """A plan as its file has it, before the labels are read."""
-
-    units: Units
-    parts: Any
 
 
 def read_plan(
@@ -51,86 +50,87 @@ def read_plan(
     part_column: str | None = None,
     unassigned: Unassigned = None,
     encoding: str | None = None,
+    use: Use = Use.JUDGE,
+    clip: bool = False,
 ) -> GivenPlan:
     """The plan in a file. Ids that the graph lacks are kept as text, for the checker to name.
 
-    part_column: the column that holds the parts.
+    part_column: the column that holds the parts, or the plan of an ensemble.
     unassigned: a label, or several, that stand for no part.
     encoding: that of the file, should it not be Unicode.
+    clip: whether to leave out all rows that the graph lacks.
     """
     path = existing_path(path)
     reading = Reading(code_page=encoding)
+    file = PlanFile(graph, str(path), reading.notes, part_column, unassigned, use, clip)
+    if ensemble := saved_ensembles.in_binary(path):
+        return ensemble.chosen(file)
     kind = format_by_name(path)
-    entries = None
     if kind is None:
         text = read_text(path, reading)
-        if is_json(path, text) and not is_geojson(text):
-            entries = _from_json(text, str(path), graph, part_column, reading.notes)
+        if is_geojson(text):
+            kind = Format.MAP
+        elif lines := saved_ensembles.json_lines(text):
+            return _from_json_lines(lines, file)
+        elif is_json(path, text) or suffix_of(path) in (".jsonl", ".ndjson"):
+            return _from_json(text, file)
         elif _PART_FILE.search(path.name) or _ONE_NUMBER_A_LINE.fullmatch(text):
-            return _from_part_file(text, str(path), graph, part_column, unassigned)
+            return _from_part_file(text, file)
         else:
-            kind = Format.MAP if is_json(path, text) else Format.TABLE
-            reading.notes.clear()  # they will be made again
-    if entries is None:
-        if kind not in (Format.MAP, Format.TABLE):
-            raise InputError(
-                f"{path} is {kind}, not a plan. Give the graph first and the plan second."
-            )
-        reader = _from_map if kind is Format.MAP else _from_table
-        entries = reader(path, graph, part_column, reading)
-    labels = read_labels(entries.parts, unassigned, str(path), reading.notes)
-    return GivenPlan(entries.units, labels, reading.notes)
+            kind = Format.TABLE
+        reading.notes.clear()  # they will be made again
+    if kind is Format.TABLE:
+        return _from_table(path, file, reading)
+    if kind is not Format.MAP:
+        raise InputError(f"{path} is {kind}, not a plan. Give the graph first and the plan second.")
+    from evenpart.readers.map_files import read_map
+    from evenpart.readers.plan_maps import plan_on_map
+
+    return plan_on_map(read_map(path, None, reading), file)
 
 
 def plan_in_column(graph: Graph, column: str, *, unassigned: Unassigned = None) -> GivenPlan:
     """The plan that a column of the graph holds. Its labels are read as those of a file are."""
     column = find_column(column, graph.columns, graph.source)
-    notes: list[str] = []
-    labels = read_labels(graph.columns[column], unassigned, f"Column {column!r}", notes)
-    return GivenPlan(Units.all_of(graph), labels, notes)
+    file = PlanFile(graph, f"Column {column!r}", [], unassigned=unassigned)
+    return file.in_order(graph.columns[column])
 
 
-def _in_order(source: str, parts: Any, graph: Graph) -> _Entries:
-    if len(parts) != len(graph):
-        raise InputError(
-            f"{source} lists {len(parts):,} parts for the {len(graph):,} vertices of "
-            f"{graph.source}. It needs one for each, in their order."
-        )
-    return _Entries(Units.all_of(graph), parts)
+def _require_no_column(file: PlanFile) -> None:
+    if file.part_column is not None:
+        raise NoSuchColumn(f"{file.source} has no columns. Leave out --part-column.")
 
 
-def _require_no_column(part_column: str | None, source: str) -> None:
-    if part_column is not None:
-        raise InputError(f"{source} has no columns. Leave out --part-column.")
-
-
-def _from_part_file(
-    text: str, source: str, graph: Graph, part_column: str | None, unassigned: Unassigned
-) -> GivenPlan:
-    _require_no_column(part_column, source)
-    lines = integer_lines(text, source, "%")
+def _from_part_file(text: str, file: PlanFile) -> GivenPlan:
+    _require_no_column(file)
+    lines = integer_lines(text, file.source, "%")
     lines = lines.only(lines.counts > 0)
     lines.require_count(1, "one part number")
-    notes: list[str] = []
     # METIS counts from 0, and has no label for no part: a file that has one is not from METIS.
-    units, parts = _in_order(source, lines.values + (unassigned is None), graph)
-    return GivenPlan(units, read_labels(parts, unassigned, source, notes), notes)
+    return file.in_order(lines.values + (file.unassigned is None))
 
 
-def _from_json(
-    text: str, source: str, graph: Graph, part_column: str | None, notes: list[str]
-) -> _Entries:
+def _from_json_lines(lines: list[str], file: PlanFile) -> GivenPlan:
+    """Each line is a plan, or else a unit."""
+    if ensemble := saved_ensembles.in_json_lines(lines, file):
+        return ensemble.chosen(file)
+    return _from_json("[" + ",\n".join(lines) + "]", file)
+
+
+def _from_json(text: str, file: PlanFile) -> GivenPlan:
+    source = file.source
     document, members = _parse_plan(text, source)
+    if ensemble := saved_ensembles.in_json(document, file):
+        return ensemble.chosen(file)
     key = find_key(document, "assignment") if isinstance(document, dict) else None
     plan = document if key is None else document[key]
     if plan is None:
         raise InputError(f"{source} records a run that found no plan, so there is none to check.")
     if isinstance(plan, list) and set(map(type, plan)) == {dict}:
-        return _from_columns(source, columns_of(plan), UnitFinder(graph), part_column, notes)
-    if isinstance(plan, dict) and isinstance(plan.get("nodes"), list) and part_column is not None:
+        return _from_columns(columns_of(plan), UnitFinder(file.graph), file)
+    if isinstance(plan, dict) and isinstance(plan.get("nodes"), list) and file.part_column:
         nodes = read_networkx_json(plan, source)
-        columns = nodes.columns | {"id": nodes.ids}
-        return _from_columns(source, columns, UnitFinder(graph), part_column, notes)
+        return _from_columns(nodes.columns | {"id": nodes.ids}, UnitFinder(file.graph), file)
     values = plan.values() if isinstance(plan, dict) else plan
     nested = {dict} if key else {dict, list}
     if not isinstance(plan, dict | list) or nested & set(map(type, values)):
@@ -138,17 +138,17 @@ def _from_json(
             f"{source} is not a plan: it needs an 'assignment' from id to part. "
             "If it is a graph that holds one, name the column with --part-column."
         )
-    _require_no_column(part_column, source)
+    _require_no_column(file)
     if isinstance(plan, list):
-        return _in_order(source, [_only_part(part, "a unit", source) for part in plan], graph)
+        return file.in_order([_only_part(part, "a unit", source) for part in plan])
     ids, parts = members or _members(text, key, source)
-    named = document.get("idColumn") if key else None  # as Districtr writes
-    keys = _other_keys(str(named.get("key")), graph) if isinstance(named, dict) else None
-    units = UnitFinder(graph, keys).units(ids, source, notes)
-    names = document.get("names") if key and "status" in document else None
-    if names and isinstance(names, dict):  # `solve` keeps numbers in its assignment
-        parts = [names.get(str(part), part) for part in parts]
-    return _Entries(units, parts)
+    finder = None
+    if key and districtr.is_export(document):
+        finder = finder_by(districtr.id_column(document), file.graph)
+        parts = districtr.shown_numbers(ids, parts, file, document.get("parts"))
+    elif key and "status" in document and isinstance(names := document.get("names"), dict):
+        parts = [names.get(str(part), part) for part in parts]  # `solve` keeps numbers here
+    return file.by_id(ids, parts, finder)
 
 
 def _parse_plan(text: str, source: str) -> tuple[Any, tuple[list[str], list[Any]] | None]:
@@ -179,83 +179,42 @@ def _only_part(part: Any, unit: str, source: str) -> Any:
     return part[0] if part else None
 
 
-def _other_keys(name: str, graph: Graph) -> Any:
-    """The graph's column of this name: a plan saved under --id can be checked without it."""
-    column = same_name(name, graph.columns)
-    if column is None or column == graph.id_column or column.casefold() == "id":
-        return None
-    return graph.columns[column] if could_be_ids(graph.columns[column]) else None
-
-
-def _from_table(path: Path, graph: Graph, part_column: str | None, reading: Reading) -> _Entries:
-    finder = UnitFinder(graph)
+def _from_table(path: Path, file: PlanFile, reading: Reading) -> GivenPlan:
+    finder = UnitFinder(file.graph)
 
     def is_entry(row: Row) -> bool:
         cells = id_texts(row)
-        is_header = any(map(is_part_heading, cells)) or same_name(part_column, cells)
-        return len(cells) > 1 and not is_header and cells[0] in finder
+        is_header = any(map(is_part_heading, cells)) or same_name(file.part_column, cells)
+        return len(cells) > 1 and not is_header and (is_geoid(cells[0]) or cells[0] in finder)
 
-    table = read_table(path, reading, usual_sheets=("plan",), is_data=is_entry)
+    table_file = TableFile(path, reading, None, ("plan",))
+    file = replace(file, source=table_file.source)
+    if ensemble := saved_ensembles.in_table(table_file, path, finder, file):
+        return ensemble.chosen(file)
+    table = table_file.table(is_entry)
     columns = {name: table.columns[name] for name in table.without_row_numbers()}
-    return _from_columns(table.source, columns, finder, part_column, reading.notes)
+    return _from_columns(columns, finder, file)
 
 
-def _from_columns(
-    source: str,
-    columns: Mapping[str, Any],
-    finder: UnitFinder,
-    wanted: str | None,
-    notes: list[str],
-) -> _Entries:
-    graph, names = finder.graph, list(columns)
+def _from_columns(columns: Mapping[str, Any], finder: UnitFinder, file: PlanFile) -> GivenPlan:
+    graph, source, names, wanted = file.graph, file.source, list(columns), file.part_column
     if len(names) == 2 and wanted is None:
         part_is_first = usual_part_columns(names) == names[:1] and names[0] != graph.id_column
         wanted = names[0 if part_is_first else 1]
-    part = find_part_column(names, wanted, source, notes, "a column of ids and ")
-    others = {name: columns[name] for name in names if name != part}
+    part = find_part_column(names, wanted, source, file.notes, "a column of ids and ")
+    parts, others = columns[part], {name: columns[name] for name in names if name != part}
     if not others:
         raise InputError(f"{source} is not a plan: it needs a column of ids beside {part!r}.")
-    if not len(columns[part]):
+    if not len(parts):
         raise InputError(f"{source} has a header but no rows.")
     key = same_name(graph.id_column or "id", others)
     key = key or column_holding(others, id_texts(graph.ids[:_SAMPLE])) or likeliest_first(others)[0]
-    if (keys := _other_keys(key, graph)) is not None:
-        finder = UnitFinder(graph, keys)
-    return _Entries(finder.units(others[key], source, notes), columns[part])
+    finder = finder_by(key, graph) or finder
+    has_positions = find_axes(others) or any(map(holds_shapes, others.values()))
+    if districtr.is_header(key, part):
+        parts = districtr.shown_numbers(others[key], parts, file)
+    elif has_positions and (finder.positions(others[key]) != UNKNOWN).sum() < len(graph):
+        from evenpart.readers.plan_maps import plan_of_table
 
-
-def _from_map(path: Path, graph: Graph, part_column: str | None, reading: Reading) -> _Entries:
-    from evenpart.geo.overlay import OUTSIDE, covering_region, in_crs_of, same_rows
-    from evenpart.readers.dissolved_points import holding_shape
-    from evenpart.readers.map_files import read_map
-
-    source, notes = str(path), reading.notes
-    frame = read_map(path, None, reading)
-    columns = frame_columns(frame if frame.index.name in (None, *frame) else frame.reset_index())
-    parts = columns[part := find_part_column(list(columns), part_column, source, notes)]
-    del columns[part]
-    name = graph.id_column or ""
-    key = same_name(name, columns) or same_name(name[:_SHAPEFILE_NAME_LENGTH], columns)
-    # Districts have a column such as ID or GEOID too, but it does not hold the units' ids.
-    has_districts = len(parts) < len(graph) and len(set(id_texts(parts))) == len(parts)
-    are_points = bool((frame.geom_type == "Point").all())
-    by_shape = graph.geometry is not None or (graph.frame is not None and not are_points)
-    if key and not (has_districts and by_shape):
-        return _Entries(UnitFinder(graph).units(columns[key], source, notes), parts)
-    if graph.frame is not None:
-        shapes = in_crs_of(frame.geometry, graph.frame.geometry)
-        if same_rows(graph.frame.geometry.to_numpy(), shapes):
-            return _in_order(source, parts, graph)
-        if graph.geometry is not None:
-            home = covering_region(graph.geometry.to_numpy(), shapes)
-        else:
-            home = holding_shape(graph, shapes, source) if has_districts else np.zeros(0, int)
-        if len(inside := np.flatnonzero(home != OUTSIDE)) or graph.geometry is not None:
-            return _Entries(Units(graph, inside), take(parts, home[inside]))
-    for key in likeliest_first(columns):
-        if (keys := _other_keys(key, graph)) is not None:
-            return _Entries(UnitFinder(graph, keys).units(columns[key], source, notes), parts)
-    raise InputError(
-        f"{path} shares neither shapes nor a column of ids with {graph.source}. "
-        "Name a column that both have with --id."
-    )
+        return plan_of_table(others, key, parts, finder, file)
+    return file.by_id(others[key], parts, finder)

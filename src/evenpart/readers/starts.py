@@ -8,6 +8,7 @@ from evenpart.model.assignment import GivenPlan
 from evenpart.model.graph import Graph
 from evenpart.model.start import Start, start_from
 from evenpart.model.wording import find_column
+from evenpart.readers.plan_entries import Use
 from evenpart.readers.plans import plan_in_column, read_plan
 
 
@@ -15,7 +16,7 @@ def as_start(start: Any, graph: Graph) -> Start | None:
     if start is None:
         return None
     if isinstance(start, str | os.PathLike):
-        start = plan_in_column_or_file(start, graph)
+        start = plan_in_column_or_file(start, graph, use=Use.START)
     return start_from(graph, start, start.notes if isinstance(start, GivenPlan) else ())
 
 

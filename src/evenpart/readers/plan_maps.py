@@ -1,0 +1,234 @@
+"""Plans with shapes: the units themselves, zones to lay over them, or points that lie in them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import shapely
+
+from evenpart.errors import InputError
+from evenpart.geo.overlay import (
+    OUTSIDE,
+    SLIVER,
+    Cover,
+    cover,
+    in_crs_of,
+    same_extents,
+    slack,
+    spots_on,
+)
+from evenpart.model.arrays import Ints
+from evenpart.model.assignment import CLIP_ADVICE, GivenPlan, Units
+from evenpart.model.columns import frame_columns, take
+from evenpart.model.matching import UNKNOWN, id_texts
+from evenpart.model.wording import listing
+from evenpart.readers.keys import likeliest_first, same_name
+from evenpart.readers.part_columns import find_part_column
+from evenpart.readers.part_labels import read_labels
+from evenpart.readers.places import nearest, table_points, unit_shapes, units_at
+from evenpart.readers.plan_entries import PlanFile, Use
+from evenpart.readers.plan_units import UnitFinder, finder_by
+
+_SHAPEFILE_NAME_LENGTH = 10
+_NAMED = 5
+_AGREEMENT = 0.9  # a simpler drawing of the same units moves some small ones off their place
+
+
+class _Key:
+    """A column of the plan that may hold the units' ids, or only numbers of the file's own."""
+
+    def __init__(self, name: str, ids: Any, finder: UnitFinder) -> None:
+        self.name, self.ids, self.finder = name, ids, finder
+        vertices = finder.positions(ids)
+        self.rows = np.flatnonzero(vertices != UNKNOWN)
+        self.vertices = vertices[self.rows]
+
+    def plan(self, parts: Any, file: PlanFile) -> GivenPlan:
+        return file.by_id(self.ids, parts, self.finder)
+
+    def note_doubt(self, file: PlanFile) -> None:
+        if len(self.rows):
+            file.notes.append(
+                f"The shapes of {file.source} are not those of the units with the same "
+                f"{self.name!r}, so units are found by where they lie."
+            )
+
+
+def plan_on_map(frame: Any, file: PlanFile) -> GivenPlan:
+    columns = frame_columns(frame if frame.index.name in (None, *frame) else frame.reset_index())
+    parts = columns.pop(find_part_column(list(columns), file.part_column, file.source, file.notes))
+    key, units = _key(columns, file), unit_shapes(file.graph)
+    drawn = frame.geometry[~(frame.geometry.isna() | frame.geometry.is_empty)]
+    if units is not None and len(drawn):
+        own, shapes = units.to_numpy(), in_crs_of(frame.geometry, units)
+        given = own if file.graph.frame is None else file.graph.frame.geometry.to_numpy()
+        if key and _are_copies(key, given, shapes):
+            return key.plan(parts, file)
+        if len(given) == len(shapes) and same_extents(given, shapes, slack(own)).all():
+            return file.in_order(parts)
+        dimensions = shapely.get_dimensions(drawn.to_numpy()).max()
+        are_single = (drawn.geom_type == "Point").all()
+        if dimensions == 0 and (are_single or file.graph.geometry is not None):
+            return _from_points(frame.geometry, key, parts, file)
+        if (plan := _from_zones(own, shapes, key, parts, file)) is not None:
+            return plan
+    if key and (units is None or not len(drawn) or _is_enough(key, file)):
+        return key.plan(parts, file)
+    raise InputError(
+        f"{file.source} shares neither shapes nor a column of ids with {file.graph.source}. "
+        "Check that both show the same place and say their coordinate system, or name a column "
+        "that both have with --id."
+    )
+
+
+def plan_of_table(
+    columns: Mapping[str, Any], key: str, parts: Any, finder: UnitFinder, file: PlanFile
+) -> GivenPlan:
+    """A table that has positions, and whose column `key` does not name every unit."""
+    ids = _Key(key, columns[key], finder)
+    try:
+        points = table_points(columns, file.source, lambda row: f"entry number {row + 1}")
+    except InputError:
+        if not len(ids.rows):
+            raise
+        points = None
+    if points is None or unit_shapes(file.graph) is None:
+        return ids.plan(parts, file)
+    return _from_points(points, ids, parts, file)
+
+
+def _key(columns: Mapping[str, Any], file: PlanFile) -> _Key | None:
+    name = file.graph.id_column or ""
+    if key := same_name(name, columns) or same_name(name[:_SHAPEFILE_NAME_LENGTH], columns):
+        return _Key(key, columns[key], UnitFinder(file.graph))
+    for key in likeliest_first(columns):
+        if finder := finder_by(key, file.graph):
+            return _Key(key, columns[key], finder)
+    return None
+
+
+def _is_enough(key: _Key, file: PlanFile) -> bool:
+    """Whether to believe ids whose shapes lie nowhere near. A graph may be in any coordinates."""
+    if file.graph.frame is None:
+        return len(key.rows) > 0
+    if names_all := len(set(key.vertices.tolist())) == len(file.graph):
+        file.notes.append(
+            f"{file.source} does not lie on {file.graph.source}, perhaps for want of a coordinate "
+            f"system, so units are found by {key.name!r} alone."
+        )
+    return names_all
+
+
+def _are_copies(key: _Key, units: Any, shapes: Any) -> bool:
+    """Whether rows that name a unit have its very shape, and the others are not needed."""
+    same = same_extents(units[key.vertices], shapes[key.rows], slack(units))
+    return len(key.rows) in (len(units), len(shapes)) and bool(same.all())
+
+
+def _from_points(points: Any, key: _Key | None, parts: Any, file: PlanFile) -> GivenPlan:
+    graph = file.graph
+    if graph.geometry is None and not (points.geom_type == "Point").all() and key:
+        return key.plan(parts, file)
+    if key and _points_agree(key, points, file):
+        return key.plan(parts, file)
+    if key:
+        key.note_doubt(file)
+    single = points.reset_index(drop=True).explode()
+    single = single[~(single.isna() | single.is_empty)]
+    if len(lost := np.setdiff1d(np.arange(len(points)), single.index)):
+        file.notes.append(f"{file.source}: left out entry {listing(lost + 1)}, with no position.")
+    parts = take(parts, single.index.to_numpy())
+    names = [f"a point of {name}" if name else "a point" for name in id_texts(parts)]
+    vertices = units_at(graph, single, names, file.source, file.notes, CLIP_ADVICE, file.clip)
+    return file.by_most_rows(vertices, parts, "points")
+
+
+def _points_agree(key: _Key, points: Any, file: PlanFile) -> bool:
+    """Whether the points lie at the units that they name. A centroid may lie in a neighbour."""
+    units = unit_shapes(file.graph)
+    found, away = nearest(units, points.iloc[key.rows])
+    if not (away <= 1).any():  # the coordinates tell nothing
+        return _is_enough(key, file)
+    own, spots = units.to_numpy(), in_crs_of(points.iloc[key.rows], units)
+    named = own[key.vertices]
+    agree = shapely.intersects(shapely.envelope(named), spots) | same_extents(named, own[found], 0)
+    return bool(agree[np.isfinite(away)].mean() >= _AGREEMENT)
+
+
+def _from_zones(
+    units: Any, shapes: Any, key: _Key | None, parts: Any, file: PlanFile
+) -> GivenPlan | None:
+    """None if the shapes lie on no unit."""
+    groups = read_labels(parts, file.unassigned, "", []).places
+    if file.graph.geometry is None:
+        found, home, disputed = None, *_holding_shapes(units, shapes, groups)
+    else:
+        found, disputed = cover(units, shapes, groups), np.zeros(0, np.int64)
+        # A sliver across the edge of a zone does not put a unit in it, and a rule needs more.
+        least = 0.5 if file.use is Use.FIX else SLIVER
+        home = np.where((found.covered > least) | found.holds_region, found.region, OUTSIDE)
+    if not len(inside := np.flatnonzero(home != OUTSIDE)):
+        return None
+    if key and _zones_agree(key, units, shapes, home, found):
+        return key.plan(parts, file)
+    if len(disputed):
+        raise InputError(
+            f"{file.source} has several parts at the place of {_some(disputed, file)}, so it "
+            "cannot tell which holds which. Give a plan with a row for each unit."
+        )
+    if key:
+        key.note_doubt(file)
+    if found is not None:
+        _note_cuts(found, inside, parts, file)
+    return file.plan(Units(file.graph, inside), take(parts, home[inside]))
+
+
+def _holding_shapes(units: Any, shapes: Any, groups: Ints) -> tuple[Ints, Ints]:
+    """The shape that each point or line lies on, or OUTSIDE, and the units that groups dispute."""
+    pieces, owners = shapely.get_parts(shapes, return_index=True)
+    unit, piece = shapely.STRtree(pieces).query_nearest(spots_on(units), slack(units))
+    home = np.full(len(units), OUTSIDE)
+    home[unit] = owners[piece]
+    return home, np.unique(unit[groups[home[unit]] != groups[owners[piece]]])
+
+
+def _zones_agree(key: _Key, units: Any, shapes: Any, home: Ints, found: Cover | None) -> bool:
+    """Whether the shapes are another drawing of the units that they name."""
+    named = np.full(len(units), OUTSIDE)
+    named[key.vertices] = key.rows
+    covered = home != OUTSIDE if found is None else found.covered > 0.5
+    if not covered.any() or (named[covered] == OUTSIDE).any():
+        return False
+    astray = np.flatnonzero(covered & (home != named))
+    if found is None:  # a centroid may lie in a neighbour
+        astray = astray[~shapely.intersects(shapely.envelope(shapes[named[astray]]), units[astray])]
+    # A unit whose very shape has another id shows that the rows were numbered anew.
+    within = slack(units)
+    renumbered = same_extents(units[astray], shapes[home[astray]], within)
+    renumbered &= ~same_extents(units[astray], shapes[named[astray]], within)
+    return len(astray) <= (1 - _AGREEMENT) * covered.sum() and not renumbered.any()
+
+
+def _note_cuts(found: Cover, inside: Ints, parts: Any, file: PlanFile) -> None:
+    held = found.held[inside] / found.covered[inside]
+    if len(cut := np.flatnonzero(held < 1 - SLIVER)):
+        worst = cut[np.argsort(held[cut], kind="stable")[:_NAMED]]
+        labels = read_labels(take(parts, found.region[inside[worst]]), file.unassigned, "", [])
+        shown = [
+            f"{file.graph.name_of(inside[at])} ({held[at]:.0%} in "
+            f"{'no part' if label is None else label})"
+            for at, label in zip(worst, labels.each(), strict=True)
+        ]
+        file.notes.append(
+            f"The borders of {file.source} cut {listing(shown, of=len(cut))}. Each goes whole to "
+            "the part that covers most of it."
+        )
+    if len(bare := inside[found.covered[inside] < 0.5]):
+        file.notes.append(
+            f"{file.source} covers less than half of {_some(bare, file)}. Each goes by the area "
+            "that is covered."
+        )
+
+
+def _some(vertices: Ints, file: PlanFile) -> str:
+    return listing([file.graph.name_of(vertex) for vertex in vertices[:_NAMED]], of=len(vertices))
