@@ -250,7 +250,7 @@ def test_schools_are_the_centres_of_their_parts(run, folder, flags):
     done = run(f"solve homes.csv --bound @count=2..2 --minimize distance {flags} --json")
     assert holders(done) == ["West", "West", "East", "East"]
     # From c, where the best centre of East would be d: 10 pupils rather than 2 go 71.7 km.
-    assert done.json["scores"]["distance"]["value"] == pytest.approx(717, abs=1)
+    assert done.json["scores"]["distance"] == pytest.approx(717, abs=1)
 
 
 @pytest.mark.parametrize("flag", ["--start", "--fixed"])

@@ -136,7 +136,8 @@ def _from_points(points: Any, key: _Key | None, parts: Any, file: PlanFile) -> G
     single = points.reset_index(drop=True).explode()
     single = single[~(single.isna() | single.is_empty)]
     if len(lost := np.setdiff1d(np.arange(len(points)), single.index)):
-        file.notes.append(f"{file.source}: left out entry {listing(lost + 1)}, with no position.")
+        entries = listing((lost + 1).tolist())
+        file.notes.append(f"{file.source}: left out entry {entries}, with no position.")
     parts = take(parts, single.index.to_numpy())
     names = [f"a point of {name}" if name else "a point" for name in id_texts(parts)]
     vertices = units_at(graph, single, names, file.source, file.notes, CLIP_ADVICE, file.clip)
