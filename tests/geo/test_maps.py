@@ -67,7 +67,7 @@ def test_heights_and_collections_are_reduced_to_their_polygons():
 @pytest.mark.parametrize(
     ("frame", "message"),
     [
-        (frame_of(LineString([(0, 0), (1, 1)])), "only LineString shapes"),
+        (frame_of(Polygon([(0, 0), (1, 1), (2, 2)])), "only Polygon shapes"),
         (frame_of(), "empty"),
         (pd.DataFrame({"a": [1]}), "Expected a GeoDataFrame"),
         (GeoDataFrame({"a": [1]}), "geometry column"),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from evenpart.builders import edge_arrays, grids, linking, networks
+from evenpart.builders.barriers import add_barriers, given_barriers
 from evenpart.model import graph as model
 from evenpart.model.arrays import Indices, Ints, simple_edges
 from evenpart.model.columns import is_coordinate, take, with_zeros
@@ -113,31 +114,37 @@ class Graph(model.Graph):
         adjacency: str = "rook",
         snap: float | str | None = None,
         pieces: str = "all",
+        as_points: bool = False,
+        barriers: GeoDataFrame | Iterable[tuple[Hashable, Hashable]] | None = None,
         links: Iterable[tuple[Hashable, Hashable]] | None = None,
         connect_islands: bool = False,
     ) -> Graph:
-        """A graph from a map of polygons or of points.
+        """A graph from a map of polygons, lines or points.
 
         Polygons that share a border are neighbours, and the edge column `shared_perim` is its
-        length. Points are neighbours by a Delaunay triangulation without its long outer edges.
+        length. Lines are neighbours where they meet, and points by a Delaunay triangulation
+        without its long outer edges.
 
         Args:
             frame: The map, with one row for each unit. It is not changed.
             id: The column of ids. The default is the index.
             adjacency: "rook" (neighbours share a border) or "queen" (a point is enough).
-            snap: The widest gap between polygons to ignore, in metres or with a unit: "20cm".
+            snap: The widest gap between shapes to ignore, in metres or with a unit: "20cm".
             pieces: Which polygons of a unit in several pieces have neighbours: "all", or only
                 the "largest".
+            as_points: Whether shapes, such as buildings, are neighbours as their middles would be.
+            barriers: A map of lines, or pairs of ids, across which units are not neighbours.
             links: Further edges, such as ferries, as pairs of ids.
             connect_islands: Whether to link each island to the nearest unit.
 
         Raises:
-            InputError: The map has neither polygons nor points, or its ids are repeated.
+            InputError: The map has no shapes, or its ids are repeated.
         """
         from evenpart.builders import maps
 
         draft = maps.from_frame(frame, "the GeoDataFrame", id)
-        maps.add_neighbours(draft, adjacency, snap, pieces)
+        maps.add_neighbours(draft, adjacency, snap, pieces, as_points)
+        add_barriers(draft, given_barriers(draft, barriers))
         if links is not None:
             linking.add_pairs(draft, links)
         linking.treat_islands(draft, connect_islands)
@@ -203,9 +210,14 @@ def assemble(draft: Draft) -> Graph:
         id_column=draft.id_column,
         notes=tuple(notes),
         added_links=added_links,
+        barred=draft.barred,
+        as_points=draft.as_points,
+        in_degrees=draft.in_degrees,
+        neighbour_advice=draft.neighbour_advice,
         listed_table=draft.listed_table,
         piece_graph=draft.piece_graph and draft.piece_graph.linked(draft.links),
         _dimensions=draft.dimensions,
+        _barred_perim=draft.barred_perim,
         _origins=draft.origins,
         _cells=draft.cells,
         _from_file=draft.from_file,

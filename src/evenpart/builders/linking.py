@@ -8,12 +8,13 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.model.arrays import Indices, Ints, components_of
-from evenpart.model.draft import Draft
+from evenpart.model.draft import Draft, no_edges
 from evenpart.model.lengths import snap_option
 from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
 from evenpart.model.wording import counted, listing
 
 _MOST_REPORTED = 50
+_TERRACE = 10  # units: the mean size of a piece, up to which a map may well be of buildings
 
 
 def add_links(draft: Draft, ends: Ints, origin: str) -> None:
@@ -27,54 +28,84 @@ def add_links(draft: Draft, ends: Ints, origin: str) -> None:
 
 def add_pairs(draft: Draft, links: Any) -> None:
     """Add links given as pairs of ids."""
-    pairs = np.asarray(links, object).tolist() if hasattr(links, "__array__") else links
+    add_links(draft, pair_positions(draft, links, "links"), "`links`")
+
+
+def pair_positions(draft: Draft, given: Any, argument: str) -> Ints:
+    pairs = np.asarray(given, object).tolist() if hasattr(given, "__array__") else given
     pairs = list(pairs) if isinstance(pairs, Iterable) else [pairs]
+    if not pairs:
+        return no_edges()
     if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
-        raise InputError("`links` must be pairs of ids, such as [('15001', '15009')].")
+        raise InputError(f"`{argument}` must be pairs of ids, such as [('15001', '15009')].")
     texts = id_texts([end for pair in pairs for end in pair])
     index = IdIndex(draft.ids)
     ends = index.positions(texts)
     if unknown := [texts[at] for at in np.flatnonzero(ends == UNKNOWN)]:
         raise InputError(
-            f"The links name {listing(unknown)}, which {draft.source} does not have. "
+            f"The {argument} name {listing(unknown)}, which {draft.source} does not have. "
             + (index.diagnosis(unknown) or draft.id_advice())
         )
-    add_links(draft, ends.reshape(-1, 2), "`links`")
+    return ends.reshape(-1, 2)
 
 
 def treat_islands(draft: Draft, connect: bool) -> None:
     """Link each separate piece to the nearest, or else point out those that nearly touch."""
-    if not connect and draft.geometry is None:
+    if not connect and not draft.touching:
         return
-    ends = np.concatenate([draft.edges, draft.links]).astype(np.int32)
+    # What only a barrier cuts off is meant to be so, and is no island.
+    ends = np.concatenate([draft.edges, draft.links, draft.barred]).astype(np.int32)
     count, piece = components_of(len(draft.ids), ends)
     if count > 1:
         (_connect if connect else _hint_at_near_misses)(draft, piece)
+        if draft.touching:
+            _advise_points(draft, np.bincount(piece), connect)
 
 
-def _bordering_shapes(draft: Draft, shapes: Any) -> Any:
+def _advise_points(draft: Draft, sizes: Ints, connected: bool) -> None:
+    """Shapes that stand apart, as buildings do, are better taken as points."""
+    scattered = 2 * sizes.max() <= sizes.sum()
+    if connected or scattered:
+        apart = f"The shapes of {draft.source} form {len(sizes):,} separate pieces"
+        linked = ", and only the fewest links that join them were added" if connected else ""
+        advice = f"{apart}{linked}. With --as-points, units next to each other are neighbours."
+        draft.neighbour_advice = f"{draft.neighbour_advice} {advice}".strip()
+        if scattered and len(sizes) > 2 and sizes.mean() <= _TERRACE:
+            draft.notes.append(advice)
+
+
+def _bordering_shapes(draft: Draft) -> tuple[Any, Any]:
+    """A ruler for the map's polygons or lines, and those shapes as it flattens them."""
+    import shapely
+
     from evenpart.geo.pieces import largest_pieces
+    from evenpart.geo.ruler import Ruler
 
-    return largest_pieces(shapes) if draft.largest_only else shapes
+    ruler = Ruler(draft.frame.geometry if draft.geometry is None else draft.geometry)
+    shapes = ruler.flattened()
+    shapes[shapely.is_missing(shapes)] = shapely.Point()
+    return ruler, largest_pieces(shapes) if draft.largest_only else shapes
 
 
 def _connect(draft: Draft, piece: Indices) -> None:
     import shapely
 
-    from evenpart.geo.gaps import shortest_links
-    from evenpart.geo.ruler import Ruler
+    from evenpart.geo.gaps import open_links, shortest_links
 
-    ruler = None if draft.geometry is None else Ruler(draft.geometry)
-    if ruler is not None:
-        shapes = _bordering_shapes(draft, ruler.flattened())
+    if draft.geometry is not None or draft.touching:
+        ruler, shapes = _bordering_shapes(draft)
     elif (points := draft.points()) is not None:
-        shapes = shapely.points(points)
+        ruler, shapes = None, shapely.points(points)
     else:
         raise InputError(
             f"{draft.source} has neither shapes nor x and y columns, so an island's nearest unit "
             "is not known. List the links in a file and give it with --links."
         )
     gaps = shortest_links(shapes, piece)
+    if draft.barriers:
+        wanted, gaps = len(gaps), open_links(shapes, piece, gaps, draft.blocked)
+        if left := wanted - len(gaps):
+            draft.notes.append(f"Left out {counted(left, 'link')} that would cross a barrier.")
     name = draft.names()
     for gap in gaps[:_MOST_REPORTED]:
         apart = f", about {ruler.show(gap.distance)} away" if ruler else ""
@@ -87,12 +118,18 @@ def _connect(draft: Draft, piece: Indices) -> None:
 
 def _hint_at_near_misses(draft: Draft, piece: Indices) -> None:
     from evenpart.geo.gaps import near_misses
-    from evenpart.geo.ruler import Ruler
 
-    ruler = Ruler(draft.geometry)
-    gaps = near_misses(_bordering_shapes(draft, ruler.flattened()), piece)
+    ruler, shapes = _bordering_shapes(draft)
+    gaps = near_misses(shapes, piece)
     name = draft.names()
-    if touching := [gap for gap in gaps if gap.distance == 0]:
+    touching = [gap for gap in gaps if gap.distance == 0]
+    if touching and draft.geometry is None:
+        draft.notes.append(
+            f"{name(touching[0].island)} is cut off, as it crosses {name(touching[0].shore)} "
+            f"without a common vertex{_likewise(len(touching) - 1)}. If that is a junction, split "
+            "the lines there, or join them with --links."
+        )
+    elif touching:
         draft.notes.append(
             f"{name(touching[0].island)} is cut off, as it meets {name(touching[0].shore)} only at "
             f"a point{_likewise(len(touching) - 1)}. --adjacency queen makes such units neighbours."

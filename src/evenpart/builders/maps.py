@@ -11,12 +11,15 @@ from evenpart.builders import points
 from evenpart.builders.contiguity import corners_count, largest_only, refuse_polygon_options
 from evenpart.errors import InputError
 from evenpart.geo.contact import BorderRule, piece_graph
+from evenpart.geo.lines import are_lines, inner_points, meeting_lines, usual_size
 from evenpart.geo.map_dimensions import MapDimensions
 from evenpart.geo.pieces import largest_pieces
 from evenpart.geo.polygons import repair
 from evenpart.geo.ruler import Ruler
+from evenpart.model.arrays import Ints
 from evenpart.model.columns import frame_columns
 from evenpart.model.draft import Draft
+from evenpart.model.floats import refuse_any
 from evenpart.model.ids import require_unique
 from evenpart.model.sizes import require_size
 
@@ -61,20 +64,68 @@ def add_shapes(draft: Draft) -> None:
             "used; maps are written with the shapes as given."
         )
     if len(shapeless):
-        draft.notes.append(
-            f"{draft.source} has no polygon for {draft.name_all(shapeless)}. Such a unit keeps its "
-            "weights but borders nothing: give it a neighbour with --links, or remove its row."
-        )
+        _note_shapeless(draft, shapeless, "polygon")
 
 
-def add_neighbours(draft: Draft, adjacency: str, snap: float | str | None, pieces: str) -> None:
-    """Make neighbours of polygons that share a border, or of points that lie next to each other."""
+def _note_shapeless(draft: Draft, units: Ints, noun: str) -> None:
+    draft.notes.append(
+        f"{draft.source} has no {noun} for {draft.name_all(units)}. Such a unit keeps its "
+        "weights but borders nothing: give it a neighbour with --links, or remove its row."
+    )
+
+
+def add_neighbours(
+    draft: Draft, adjacency: str, snap: float | str | None, pieces: str, as_points: bool
+) -> None:
+    """Make neighbours of polygons that border, lines that meet, or points next to each other."""
+    given = draft.frame.geometry.to_numpy()
     if points.is_point_layer(draft):
         refuse_polygon_options(adjacency, snap, pieces, f"{draft.source} holds points")
         points.connect_layer(draft)
+    elif as_points:
+        refuse_polygon_options(adjacency, snap, pieces, "--as-points takes them as points")
+        draft.as_points = True
+        points.connect_layer(draft)
+        if (shapely.area(given) > 0).all():
+            add_shapes(draft)
+    elif are_lines(given):
+        refuse_polygon_options(adjacency, None, pieces, f"{draft.source} holds lines")
+        _add_junctions(draft, snap)
     else:
         draft.largest_only = largest_only(pieces)
         _add_borders(draft, corners_count(adjacency), snap)
+
+
+def _add_junctions(draft: Draft, snap: float | str | None) -> None:
+    geometry = draft.frame.geometry
+    corners, row = shapely.get_coordinates(geometry.to_numpy(), return_index=True)
+    broken = np.bincount(row, ~np.isfinite(corners).all(axis=1), len(geometry)) > 0
+    fault = f"{draft.source} has coordinates that are not numbers"
+    refuse_any(broken, fault, draft.names(), "Correct those lines, or remove their rows.")
+    ruler = Ruler(geometry)
+    shapes = ruler.flattened()
+    tolerance = _snapping_distance(snap, ruler, usual_size(shapes), draft.source)
+    draft.edges, draft.touching = meeting_lines(shapes, tolerance, draft.source), True
+    draft.dimensions = MapDimensions(geometry, draft.source)
+    draft.notes.append(
+        f"The units of {draft.source} are lines. They are neighbours where one ends on another or "
+        "they share a vertex; --edges gives other neighbours."
+    )
+    if len(shapeless := np.setdiff1d(np.arange(len(shapes)), row)):
+        _note_shapeless(draft, shapeless, "line")
+    else:
+        draft.coordinates = inner_points(geometry.to_numpy())
+
+
+def _snapping_distance(snap: float | str | None, ruler: Ruler, size: float, source: str) -> float:
+    tolerance = 0.0 if snap is None else ruler.distance(snap, source)
+    if tolerance > size / 4:
+        raise InputError(
+            f"The snapping distance {ruler.show(tolerance)} is too large for {source}, whose "
+            f"units are about {ruler.show(size)} wide. Give at most a quarter of that, or bridge "
+            "wide gaps with --connect-islands or --as-points."
+        )
+    return tolerance
 
 
 def _add_borders(draft: Draft, corners: bool, snap: float | str | None) -> None:
@@ -83,18 +134,12 @@ def _add_borders(draft: Draft, corners: bool, snap: float | str | None) -> None:
         kinds = " and ".join(sorted(set(draft.frame.geom_type.dropna()))) or "empty"
         raise InputError(
             f"{draft.source} has no polygons with an area, only {kinds} shapes, so nothing borders "
-            "anything. Give a map of areas or points, or name the neighbours with --edges."
+            "anything. Give a map of areas, lines or points, or name the neighbours with --edges."
         )
     ruler = Ruler(draft.geometry)
-    tolerance = 0.0 if snap is None else ruler.distance(snap, draft.source)
-    shapes = ruler.flattened()
-    areas = shapely.area(shapes)
-    if tolerance > (width := float(np.sqrt(np.median(areas[areas > 0])))) / 4:
-        raise InputError(
-            f"The snapping distance {ruler.show(tolerance)} is too large for {draft.source}, whose "
-            f"units are about {ruler.show(width)} wide. Give at most a quarter of that, or bridge "
-            "wide gaps with --connect-islands."
-        )
+    shapes, draft.touching = ruler.flattened(), True
+    width = usual_size(shapes)
+    tolerance = _snapping_distance(snap, ruler, width, draft.source)
     if draft.largest_only:
         shapes = largest_pieces(shapes)
     rule = BorderRule(ruler.lengths, tolerance, corners, not ruler.doubt, width)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.builders.declared_crs import is_in_degrees
 from evenpart.builders.edge_arrays import vertices
 from evenpart.errors import InputError
 from evenpart.model.columns import columns_of
@@ -31,6 +32,7 @@ def from_networkx(graph: Any, source: str = "the graph") -> Draft:
         columns_of([record for _, record in graph.nodes(data=True)]),
         np.array(ends, np.int64).reshape(-1, 2),
         columns_of(edge_records),
+        in_degrees=is_in_degrees(getattr(graph, "graph", None)),
     )
 
 

@@ -44,7 +44,8 @@ def connect_layer(draft: Draft) -> None:
             draft.notes.append(f"{draft.source} {doubt}. They are taken as plain x and y.")
     draft.dimensions = MapDimensions(geometry, draft.source)
     draft.coordinates = _in_one_piece(points) if degrees else points
-    _connect(draft, angles if degrees else points, degrees, "")
+    origin = " at the middles of their shapes" if draft.as_points else ""
+    _connect(draft, angles if degrees else points, degrees, origin)
 
 
 def connect_table(draft: Draft) -> None:

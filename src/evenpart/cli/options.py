@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,10 +24,12 @@ _READING = (
     "join_id",
     "join_sum",
     "blank_as_zero",
+    "barriers",
     "links",
     "adjacency",
     "snap",
     "pieces",
+    "as_points",
     "connect_islands",
     "encoding",
     "decimal",
@@ -56,10 +59,12 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add_many("--join-id", metavar="COLUMN", help="the id column of each TABLE, if its name differs")
     add("--join-sum", action="store_true", help="add up the rows that TABLE has for one unit")
     add("--blank-as-zero", action="store_true", help="blanks, dashes and missing rows count as 0")
+    add_many("--barriers", metavar="FILE", help="lines, or pairs of ids, that part neighbours")
     add_many("--links", metavar="FILE", help="further edges, such as ferries; may be repeated")
     add("--adjacency", choices=["rook", "queen"], help="queen: a shared corner is enough")
     add("--snap", metavar="DISTANCE", help="close gaps between shapes up to this wide, such as 2m")
     add("--pieces", choices=["all", "largest"], help="largest: a unit's other pieces touch nothing")
+    add("--as-points", action="store_true", help="take shapes, such as buildings, as points")
     add("--connect-islands", action="store_true", help="link each island to its nearest unit")
     add("--encoding", metavar="NAME", help="of text, such as cp1252 (default: detected)")
     add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
@@ -76,7 +81,8 @@ def read_graph(options: argparse.Namespace) -> Graph:
 
 def input_paths(options: argparse.Namespace) -> list[Path]:
     """Every file that `read_graph` and `rules_of` read."""
-    given = (options.file, options.edges, *(options.join or ()), *(options.links or ()))
+    repeated = (options.join, options.barriers, options.links)
+    given = (options.file, options.edges, *chain(*filter(None, repeated)))
     return [path(text) for text in given if text] + rule_paths(options)
 
 

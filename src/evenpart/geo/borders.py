@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from evenpart.geo.polygons import Segments, line_segments, segments_of
-from evenpart.model.arrays import Flags, Floats, Indices, Ints
+from evenpart.model.arrays import Flags, Floats, Ints
 
 # Distances below this share of the largest coordinate are rounding noise.
 _NOISE = 1e-12
@@ -39,7 +39,7 @@ def find_borders(
     Snapping also shrinks to a point a border that is shorter than both shapes' `hairline`.
     """
     n = len(shapes)
-    noise = _NOISE * float(np.abs(shapely.total_bounds(shapes)).max())
+    noise = noise_in(shapes)
     reach = max(snap, noise)
     segments = segments_of(shapes)
     one, other = _twins(segments)
@@ -63,14 +63,9 @@ def find_borders(
     return np.column_stack([pairs // n, pairs % n]), np.concatenate([total[real], more_total])
 
 
-def rows_of(wanted: Indices | Ints, pairs: Ints) -> Ints:
-    """The row of each wanted pair among `pairs`, in either order, or -1."""
-    if not len(pairs):
-        return np.full(len(wanted), -1)
-    sought, keys = (np.sort(ends, axis=1) @ np.array([2**32, 1]) for ends in (wanted, pairs))
-    order = np.argsort(keys)
-    row = order[np.searchsorted(keys, sought, sorter=order).clip(max=len(keys) - 1)]
-    return np.where(keys[row] == sought, row, -1)
+def noise_in(shapes: Any) -> float:
+    """The distance below which points of these shapes cannot be told apart."""
+    return _NOISE * float(np.abs(shapely.total_bounds(shapes)).max())
 
 
 def _pair(one: Ints, other: Ints, n: int) -> Ints:

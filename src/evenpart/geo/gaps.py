@@ -1,18 +1,24 @@
 """The gaps between the separate pieces of a map."""
 
+from collections.abc import Callable
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from scipy.cluster.hierarchy import DisjointSet
+from scipy.spatial import KDTree
 
-from evenpart.model.arrays import Indices, Ints
+from evenpart.geo.lines import inner_points, usual_size
+from evenpart.geo.triangulation import neighbours_of
+from evenpart.model.arrays import Flags, Indices, Ints, simple_edges
 
 # A gap below this share of a typical unit's width is probably a flaw in the drawing.
 _NEAR_MISS = 0.01
 _MOST_PROBED = 500
 # Of a unit's width: how far its outline may be off in the search for the nearest.
 _BLUR = 0.002
+_DETOURS = 12  # nearby units that are tried, where a barrier stands before the nearest
 
 
 class Gap(NamedTuple):
@@ -36,6 +42,36 @@ def shortest_links(shapes: Any, piece: Indices) -> list[Gap]:
         labels, place = np.unique(group, return_inverse=True)
         group = np.array([joined[label] for label in labels.tolist()])[place]
     return links
+
+
+def open_links(
+    shapes: Any, piece: Indices, shortest: list[Gap], blocked: Callable[[Ints], Flags]
+) -> list[Gap]:
+    """The `shortest` links that are not blocked, and short ones in place of the others."""
+    closed = blocked(np.array([gap[1:] for gap in shortest], np.int64).reshape(-1, 2))
+    if not closed.any():
+        return shortest
+    links = list(compress(shortest, ~closed))
+    joined = DisjointSet(np.unique(piece).tolist())
+    for gap in links:
+        joined.merge(int(piece[gap.island]), int(piece[gap.shore]))
+    group = np.array([joined[label] for label in piece.tolist()])
+    pairs = _nearby_pairs(shapes)
+    pairs = pairs[group[pairs[:, 0]] != group[pairs[:, 1]]]
+    pairs = pairs[~blocked(pairs)]
+    for gap in sorted(map(Gap, _distance(*shapes[pairs].T).tolist(), *pairs.T.tolist())):
+        if joined.merge(int(piece[gap.island]), int(piece[gap.shore])):
+            links.append(gap)
+    return links
+
+
+def _nearby_pairs(shapes: Any) -> Ints:
+    present = np.flatnonzero(~shapely.is_empty(shapes))
+    points = inner_points(shapes[present])
+    nearest = KDTree(points).query(points, min(_DETOURS + 1, len(points)))[1]
+    askers = np.arange(len(points)).repeat(nearest.shape[1])
+    pairs = np.concatenate([neighbours_of(points)[0], np.column_stack([askers, nearest.ravel()])])
+    return present[simple_edges(len(points), pairs)[0]]
 
 
 def _simplified(shapes: Any) -> Any:
@@ -76,7 +112,7 @@ def near_misses(shapes: Any, piece: Indices) -> list[Gap]:
     sizes = np.bincount(piece[present], minlength=piece.max() + 1)
     islands = present[piece[present] != sizes.argmax()]
     probed = islands[np.argsort(sizes[piece[islands]], kind="stable")[:_MOST_PROBED]]
-    reach = _NEAR_MISS * float(np.sqrt(np.median(shapely.area(shapes[present]))))
+    reach = _NEAR_MISS * usual_size(shapes)
     surroundings = shapely.box(
         *(shapely.bounds(shapes[probed]) + reach * np.array([-1, -1, 1, 1])).T
     )

@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 
 from evenpart.errors import InputError
-from evenpart.geo.borders import find_borders, rows_of
+from evenpart.geo.borders import find_borders
 from evenpart.geo.polygons import segments_of
 from evenpart.geo.ruler import Ruler
 from evenpart.model.arrays import Floats, Indices, Ints
 from evenpart.model.dimensions import Outlines
 from evenpart.model.floats import NameOf, refuse_any
+from evenpart.model.pairs import rows_of
 from evenpart.model.positions import Positions
 
 _ROUNDING = 1e-9  # of a perimeter

@@ -45,15 +45,17 @@ def repair(given: Any) -> Repair:
 
 def polygons_of(shapes: Any) -> tuple[Any, Ints]:
     """The single polygons within shapes of any type, and the row that each comes from."""
-    return _parts(shapes, GeometryType.POLYGON)
+    return single_parts(shapes, GeometryType.POLYGON)
 
 
-def _parts(shapes: Any, kind: GeometryType) -> tuple[Any, Ints]:
+def single_parts(shapes: Any, kind: GeometryType | None = None) -> tuple[Any, Ints]:
+    """The single polygons, lines and points, or those of one kind, and the row of each."""
     parts, owner = shapes, np.arange(len(shapes))
     while (shapely.get_type_id(parts) >= GeometryType.MULTIPOINT).any():
         parts, row = shapely.get_parts(parts, return_index=True)
         owner = owner[row]
-    kept = (shapely.get_type_id(parts) == kind) & ~shapely.is_empty(parts)
+    kinds = shapely.get_type_id(parts)
+    kept = (kinds >= 0 if kind is None else kinds == kind) & ~shapely.is_empty(parts)
     return parts[kept], owner[kept]
 
 
@@ -72,7 +74,7 @@ def segments_of(shapes: Any) -> Segments:
 
 def line_segments(shapes: Any) -> Segments:
     """The lines among the shapes."""
-    lines, owner = _parts(shapes, GeometryType.LINESTRING)
+    lines, owner = single_parts(shapes, GeometryType.LINESTRING)
     points, line = shapely.get_coordinates(lines, return_index=True)
     return _segments(points, line, owner)
 

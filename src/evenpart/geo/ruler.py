@@ -72,7 +72,8 @@ class Ruler:
             transformer = self._transformer()
         except ProjError:  # a projection that cannot be inverted can only be measured as drawn
             return
-        corners = shapely.bounds(self._shapes[~shapely.is_empty(self._shapes)])[:, :2]
+        corners = shapely.bounds(self._shapes)[:, :2]
+        corners = corners[np.isfinite(corners[:, 0])]
         extremes = corners[[*corners.argmin(axis=0), *corners.argmax(axis=0)]]
         probe = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * _PROBE_METRES / unit
         geod = self._crs.get_geod()
@@ -92,15 +93,18 @@ class Ruler:
         degrees = GeographicCRS(datum=self._crs.geodetic_crs.datum)
         return Transformer.from_crs(self._crs, degrees, always_xy=True)
 
-    def flattened(self) -> Any:
-        """Copies of the shapes, in roughly metres. Only scaled, so straight lines stay straight."""
+    def flattened(self, others: Any = None) -> Any:
+        """Copies of the shapes, in roughly metres. Only scaled, so straight lines stay straight.
+
+        With `others`, those shapes in the same CRS are scaled alike instead.
+        """
 
         def scaled(points: Floats) -> Floats:
             if self._unwrap:  # so that a map across the antimeridian is in one piece
                 points[:, 0] %= 360
             return points * self._scale + 0.0  # adding zero clears the sign of -0.0
 
-        return shapely.transform(self._shapes, scaled)
+        return shapely.transform(self._shapes if others is None else others, scaled)
 
     def lengths(self, start: Floats, end: Floats) -> Floats:
         """The true lengths of segments of the flattened shapes."""

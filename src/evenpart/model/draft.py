@@ -1,6 +1,6 @@
 """A graph while it is being read."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -34,12 +34,19 @@ class Draft:
     edges: Ints = field(default_factory=no_edges)  # positions; loops and repeats are allowed
     edge_columns: dict[str, Any] = field(default_factory=dict)
     links: Ints = field(default_factory=no_edges)  # edges added to those of the input
+    barred: Ints = field(default_factory=no_edges)  # edges taken from those of the input
+    barred_perim: Floats | None = None
+    barriers: list[Callable[[Ints], Flags]] = field(default_factory=list)  # which pairs each parts
     frame: Any = None
     geometry: Any = None
     coordinates: Floats | None = None
     dimensions: Dimensions | None = None
     piece_graph: PieceGraph | None = None
     largest_only: bool = False  # only each unit's largest piece has neighbours
+    touching: bool = False  # the neighbours are the shapes that touch
+    as_points: bool = False
+    in_degrees: bool = False
+    neighbour_advice: str = ""
     listed_table: bool = False
     id_column: str | None = None
     numbered: bool = False  # the ids are only row numbers, so nothing may be joined on them
@@ -61,6 +68,10 @@ class Draft:
     def points(self) -> Floats | None:
         """Where the vertices lie, if that is known."""
         return find_coordinates(self.columns) if self.coordinates is None else self.coordinates
+
+    def blocked(self, pairs: Ints) -> Flags:
+        """For each pair of units, whether a barrier lies between them."""
+        return np.any([blocks(pairs) for blocks in self.barriers], axis=0)
 
     def keep_edges(self, kept: Flags) -> None:
         if not kept.all():

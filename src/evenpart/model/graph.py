@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evenpart.errors import InputError
-from evenpart.model.arrays import Adjacency, Floats, Indices, adjacency_of
+from evenpart.model.arrays import Adjacency, Floats, Indices, Ints, adjacency_of
 from evenpart.model.cells import Cells
 from evenpart.model.dimensions import Dimensions, Outlines, measure_column
 from evenpart.model.floats import to_floats
@@ -40,9 +40,14 @@ class Graph:
     id_column: str | None = None
     notes: tuple[str, ...] = ()  # what reading repaired, assumed or added, as sentences
     added_links: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int32))  # in `edges`
+    barred: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))  # removed by barriers
+    as_points: bool = False  # a map whose shapes are neighbours, and are drawn, as points
+    in_degrees: bool = False  # the file of the edges says that its CRS is longitude and latitude
+    neighbour_advice: str = ""  # sentences for an answer that no plan exists
     listed_table: bool = False  # a table with listed edges, whose `frame` is only for writing maps
     piece_graph: PieceGraph | None = None  # if units have several pieces or hairline borders
     _dimensions: Dimensions | None = None  # if the input is a map
+    _barred_perim: Floats | None = None  # for each unit, the `shared_perim` of its barred edges
     _origins: Mapping[str, str] = field(default_factory=dict)  # the files of joined columns
     _cells: Mapping[str, Cells] = field(default_factory=dict)  # in place of columns, as numbers
     _from_file: bool = False  # so that advice may name the options of `read`
@@ -72,6 +77,14 @@ class Graph:
     def name_of(self, vertex: int) -> str:
         """How messages name the vertex at this position: `Harris [48201]`, or its id alone."""
         return self._names(vertex)
+
+    def ways_to_link(self) -> str:
+        """The options that can join this graph's islands, for a message."""
+        if len(self.barred):
+            return "--links, as --connect-islands crosses no barrier"
+        if self.frame is None and self.coordinates is None:
+            return "--links, as --connect-islands needs positions"
+        return "--links or --connect-islands"
 
     def weight(self, name: str) -> Weight:
         """A column, or a built-in weight, in fixed point."""
@@ -144,6 +157,8 @@ class Graph:
             return self._dimensions.outlines(self.edges, self.name_of)
         area = measure_column("area", self.columns, self.source, self.name_of)
         outer = measure_column("boundary_perim", self.columns, self.source, self.name_of, blank=0)
+        if self._barred_perim is not None:
+            outer = outer + self._barred_perim
         if not len(self.edges):
             return Outlines(area, outer, np.zeros(0))
         origin = self._edge_source or self.source

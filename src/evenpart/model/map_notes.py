@@ -16,18 +16,33 @@ _MOST_PARTS = 50
 
 def notes_on_map(graph: Graph, names: Sequence[Hashable], label: Ints) -> tuple[str, ...]:
     """`label` holds each unit's place in `names`, or -1 if it has no part."""
-    pieces = graph.piece_graph
+    pieces, barred = graph.piece_graph, _barrier_notes(graph, names, label)
     if pieces is None:
-        return ()
+        return barred
     part = _without_broken_parts(graph, label)[pieces.owner]
     patch = _patches(np.concatenate([pieces.edges, pieces.hairlines.edges]), part)
     detached = (patch != patch[pieces.owner]) & (part >= 0)
     bridging = detached & _holds_strangers(patch, pieces.owner)
     cause = "a unit in several pieces"
     return (
+        *barred,
         *_few(_bridge_notes(graph, pieces, names, part, patch, bridging), names, cause),
         *_few(_hairline_notes(graph, pieces, names, part), names, "a hairline border"),
         *_exclave_note(graph, pieces, names, part, detached & pieces.exclave & ~bridging),
+    )
+
+
+def _barrier_notes(graph: Graph, names: Sequence[Hashable], label: Ints) -> tuple[str, ...]:
+    """Why a part that looks connected is not."""
+    if not len(graph.barred):
+        return ()
+    part, patch = label[graph.barred], _patches(graph.edges, label)[graph.barred]
+    cutting = (part[:, 0] == part[:, 1]) & (part[:, 0] >= 0) & (patch[:, 0] != patch[:, 1])
+    first = np.unique(part[cutting, 0], return_index=True)[1]
+    return tuple(
+        f"A barrier cuts part {names[label[one]]}, between {graph.name_of(one)} and "
+        f"{graph.name_of(other)}."
+        for one, other in graph.barred[cutting][first[:_MOST_NOTES]].tolist()
     )
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.model.arrays import Flags, Floats, Ints
+from evenpart.model.pairs import rows_of
 
 
 class Hairlines(NamedTuple):
@@ -27,3 +28,10 @@ class PieceGraph(NamedTuple):
     def linked(self, links: Ints) -> "PieceGraph":
         """With further edges between units, which join their largest pieces."""
         return self._replace(edges=np.concatenate([self.edges, links]))
+
+    def without(self, barred: Ints) -> "PieceGraph":
+        """Without the edges between these pairs of units."""
+        ends, length, snap, metric = self.hairlines
+        firm, thin = (rows_of(self.owner[each], barred) < 0 for each in (self.edges, ends))
+        hairlines = Hairlines(ends[thin], length[thin], snap[thin], metric)
+        return self._replace(edges=self.edges[firm], hairlines=hairlines)

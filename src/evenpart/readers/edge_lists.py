@@ -45,6 +45,7 @@ def set_edges(draft: Draft, path: Path, reading: Reading) -> None:
     del opened  # and with it the file's text
     draft.edges = _positions(listed, draft, index)
     draft.edge_columns, draft.edge_source = listed.columns, listed.source
+    draft.in_degrees = listed.in_degrees
     draft.keep_edges(_between_units(draft.edges, draft, listed.source))
     if not len(draft.edges):
         draft.notes.append(f"{path} lists no edges, so every unit is an island.")
@@ -70,7 +71,7 @@ def _between_units(ends: Ints, draft: Draft, source: str) -> Flags:
         node = [node for node in OUTSIDE_NODES if node not in draft.ids][at]
         if outside_note(node, draft.source) not in draft.notes:
             draft.notes.append(outside_note(node, source))
-    return ~outside.any(axis=1)
+    return ~(outside[:, 0] | outside[:, 1])
 
 
 def _open(path: Path, reading: Reading) -> EdgeList | NeighbourTable:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from evenpart.builders import linking
+from evenpart.builders.barriers import add_barriers, given_barriers
 from evenpart.builders.constructors import Graph, assemble
 from evenpart.builders.contiguity import refuse_polygon_options
 from evenpart.builders.networks import is_networkx
@@ -45,10 +46,12 @@ def read(
     join_id: str | Sequence[str] | None = None,
     join_sum: bool = False,
     blank_as_zero: bool = False,
+    barriers: FilePath | Iterable[FilePath | tuple[Hashable, Hashable]] | None = None,
     links: FilePath | Iterable[FilePath | tuple[Hashable, Hashable]] | None = None,
     adjacency: str = "rook",
     snap: float | str | None = None,
     pieces: str = "all",
+    as_points: bool = False,
     connect_islands: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -56,9 +59,9 @@ def read(
     """Read a map, a graph, or a table of units. `Graph.notes` tells what had to be assumed.
 
     Args:
-        path: A map of polygons or points (shapefile, GeoJSON, TopoJSON, GeoPackage, FlatGeobuf,
-            GeoParquet, or a zip of one), a graph (NetworkX JSON, GraphML, METIS, PACE, GAL), or
-            a table (CSV, TSV, Excel, dBase, Parquet). A table needs `edges`, or columns of
+        path: A map of polygons, lines or points (shapefile, GeoJSON, TopoJSON, GeoPackage,
+            FlatGeobuf, GeoParquet, or a zip of one), a graph (NetworkX JSON, GraphML, METIS, PACE,
+            GAL), or a table (CSV, TSV, Excel, dBase, Parquet). A table needs `edges`, or columns of
             longitude and latitude, of x and y, or of points as well-known text.
         id: The column of ids. The default is a graph's own ids, a map's row numbers, or the
             column of a table that looks like ids.
@@ -70,12 +73,15 @@ def read(
         join_sum: Whether to add up the rows that a joined table has for one unit.
         blank_as_zero: Whether blanks, dashes and the rows that a joined table lacks count as 0,
             in columns that are used as numbers.
+        barriers: What units are not neighbours across: a map of lines, a file of pairs of ids like
+            `edges`, or a list of such files or of pairs. `links` may cross them.
         links: Further edges, such as ferries: a file like `edges`, or a list of such files or
             of pairs of ids.
         adjacency: "rook" (neighbours share a border) or "queen" (a point is enough).
-        snap: The widest gap between polygons to ignore, in metres or with a unit: "20cm".
+        snap: The widest gap between shapes to ignore, in metres or with a unit: "20cm".
         pieces: Which polygons of a unit in several pieces have neighbours: "all", or only the
             "largest".
+        as_points: Whether shapes, such as buildings, are neighbours as their middles would be.
         connect_islands: Whether to link each island to the nearest unit.
         encoding: The encoding of text, such as "cp1252". The default is to detect it.
         decimal: The decimal mark, "." or ",", where a file leaves doubt.
@@ -91,6 +97,8 @@ def read(
         points_only = kind is Format.TABLE and edges is None
         but = f"{main} is a table" if points_only else f"those of {main} are listed"
         refuse_polygon_options(adjacency, snap, pieces, but)
+        if as_points and not points_only:
+            raise InputError(f"--as-points finds neighbours by position, but {but}. Leave it out.")
     tables, table_ids = list(map(existing_path, _several(join))), _several(join_id)
     if table_ids and not tables:
         raise InputError("--join-id names a column of the table given with --join. Give that too.")
@@ -115,13 +123,16 @@ def read(
         from evenpart.builders import maps
 
         if edge_file is None:
-            maps.add_neighbours(draft, adjacency, snap, pieces)
+            maps.add_neighbours(draft, adjacency, snap, pieces, as_points)
         else:
             maps.add_shapes(draft)
     elif kind is Format.TABLE and edge_file is None:
         from evenpart.builders.points import connect_table
 
         connect_table(draft)
+    files, rest = ([], barriers) if hasattr(barriers, "crs") else _files_and_rest(barriers)
+    from_files = [(str(file), _barrier(draft, existing_path(file), reading)) for file in files]
+    add_barriers(draft, from_files + given_barriers(draft, rest))
     link_files, link_pairs = _files_and_rest(links)
     linking.add_pairs(draft, link_pairs)
     for file in link_files:
@@ -161,6 +172,15 @@ def _files_and_rest(given: Any) -> tuple[list[FilePath], list[Any]]:
     items = _several(given)
     files = [item for item in items if isinstance(item, str | os.PathLike)]
     return files, [item for item in items if not isinstance(item, str | os.PathLike)]
+
+
+def _barrier(draft: Draft, path: Path, reading: Reading) -> Any:
+    """The shapes of a map, or the positions of the pairs that another file lists."""
+    if _identify(path, Reading(reading.encoding, None), has_edges=True)[0] is not Format.MAP:
+        return read_links(draft, path, reading)
+    from evenpart.readers.map_files import read_map
+
+    return read_map(path, None, reading).geometry
 
 
 def _identify(path: Path, reading: Reading, has_edges: bool) -> tuple[Format, str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.builders.declared_crs import is_in_degrees
 from evenpart.errors import InputError
 from evenpart.model.arrays import Ints
 from evenpart.model.columns import columns_of
@@ -51,6 +52,7 @@ def read_networkx_json(document: Any, source: str) -> Draft:
         _add_adjacency(draft, document[edges_key])
     else:
         _add_edge_list(draft, _records(document[edges_key], edges_key, source))
+    draft.in_degrees = is_in_degrees(document.get("graph"))
     draft.columns = with_dotted(draft.columns)
     draft.edge_columns = with_dotted(draft.edge_columns)
     return draft

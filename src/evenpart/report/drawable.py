@@ -3,7 +3,8 @@
 import numpy as np
 import shapely
 
-from evenpart.model.arrays import Floats
+from evenpart.geo.polygons import single_parts
+from evenpart.model.arrays import Floats, Ints
 from evenpart.writers.dissolve import Shapes
 
 _MOST_CORNERS = 400_000
@@ -52,3 +53,12 @@ def rings_of(shapes: Shapes) -> list[list[Floats]]:
         if len(ring):
             by_shape[owner].append(ring)
     return by_shape
+
+
+def strokes_of(shapes: Shapes) -> tuple[list[Floats], Ints]:
+    """The corners of each single line, and its shape's row. A point is a line without length."""
+    parts, owners = single_parts(shapes)
+    corners = np.split(
+        shapely.get_coordinates(parts), np.cumsum(shapely.get_num_coordinates(parts))
+    )
+    return [each if len(each) > 1 else each.repeat(2, axis=0) for each in corners[:-1]], owners

@@ -110,7 +110,7 @@ def _component_lines(graph: Graph, component: Indices, weights: dict[str, Weight
     lines = aligned(rows, left={len(shown) + 2})
     if len(sizes) > _MOST_COMPONENTS:
         lines.append(f"The largest {_MOST_COMPONENTS} of {len(sizes):,} are shown.")
-    return [*lines, "No part spans two components. --links and --connect-islands join them."]
+    return [*lines, f"No part spans two components. Join them with {graph.ways_to_link()}."]
 
 
 def _engine_lines(survey: Survey) -> list[str]:

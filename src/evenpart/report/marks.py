@@ -1,14 +1,16 @@
-"""The two kinds of mark that stand for units: shapes and dots."""
+"""The kinds of mark that stand for units: shapes, and dots or lines."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from evenpart.model.arrays import Floats, Indices
 from evenpart.writers.dissolve import Shapes
 
 _PIXELS = 700  # across a drawing, roughly
+_MOST_INK = 0.2  # the share of the paper that lines may cover
 
 
 @dataclass(frozen=True)
@@ -21,15 +23,20 @@ class Areas:
 
 @dataclass(frozen=True)
 class Network:
-    """Marks that are dots, with lines between them or territories around them."""
+    """Marks that are dots, with lines between them or territories around them, or are lines."""
 
     points: Floats
     edges: Indices  # those that are drawn
     outlines: Shapes | None = None  # each part's territory, in order
+    lines: Shapes | None = None  # drawn in place of the dots
 
     @property
     def dot_size(self) -> float:
-        """The dots' diameter in pixels."""
+        """The dots' diameter, or the lines' width, in pixels."""
+        if self.lines is not None:
+            across = np.ptp(shapely.total_bounds(self.lines).reshape(2, 2), axis=0).max() or 1.0
+            inked = np.nansum(shapely.length(self.lines)) / across
+            return float(np.clip(_MOST_INK * _PIXELS / max(inked, 1), 0.7, 6.0))
         if self.outlines is not None:
             return min(10.0, max(1.4, 100 / math.sqrt(len(self.points))))
         size = min(16.0, max(2.5, 130 / math.sqrt(len(self.points))))

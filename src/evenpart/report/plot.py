@@ -17,7 +17,7 @@ from matplotlib.transforms import Affine2D, ScaledTranslation
 from evenpart.model.arrays import Floats
 from evenpart.report.anchors import Label
 from evenpart.report.colours import FAULT, INK, REGION
-from evenpart.report.drawable import rings_of, thickness
+from evenpart.report.drawable import rings_of, strokes_of, thickness
 from evenpart.report.lettering import Spot, place_labels
 from evenpart.report.marks import Network
 from evenpart.report.overlays import Moves, Overlays
@@ -141,6 +141,11 @@ def _closed(ring: Floats) -> Path:
 
 def _draw_network(axes: Axes, network: Network, scene: Scene, colours: Any, faded: bool) -> None:
     size = network.dot_size * _POINTS_PER_PIXEL
+    if network.lines is not None:
+        strokes, marks = strokes_of(network.lines)
+        style: dict[str, Any] = {"lw": size, "capstyle": "round", "joinstyle": "round"}
+        axes.add_collection(LineCollection(strokes, colors=colours[marks], **style))
+        return
     tails, heads = scene.parts[network.edges].T
     segments, inside = network.points[network.edges], tails == heads
     shades = [scene.mark_colours[part - 1] for part in tails[inside].tolist()]

@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
+from evenpart.geo.lines import are_lines, inner_points
 from evenpart.model.arrays import Floats, Indices, Ints
 from evenpart.model.columns import find_axes
 from evenpart.model.graph import Graph
@@ -89,6 +90,8 @@ class Scene:
             corners, margin = shapely.total_bounds(self.marks.shapes).reshape(2, 2), 0.03
         elif self.marks.outlines is not None:
             corners, margin = shapely.total_bounds(self.marks.outlines).reshape(2, 2), 0.03
+        elif self.marks.lines is not None:
+            corners, margin = shapely.total_bounds(self.marks.lines).reshape(2, 2), 0.03
         else:
             corners, margin = self.marks.points, 0.04
         low, high = corners.min(axis=0), corners.max(axis=0)
@@ -135,6 +138,10 @@ def scene_of(result: Answer) -> Scene:
 
 def _drawer(graph: Graph) -> _Draw:
     """What is the same in every plan of the graph is worked out once."""
+    if graph.frame is None or graph.as_points:
+        return _network(graph)
+    if are_lines(graph.frame.geometry.to_numpy()):
+        return _line_map(graph)
     return _map(graph) if _has_shapes(graph) else _network(graph)
 
 
@@ -181,9 +188,10 @@ def _regions(result: Answer, draw: _Draw) -> Iterator[Regions]:
 
 def _link_ends(scene: Scene, centres: Floats, links: Indices) -> Floats:
     """On a map, a link is drawn across the gap, however far off the units' middles are."""
-    if not (isinstance(scene.marks, Areas) and scene.marks_are_units):
+    shapes = scene.marks.shapes if isinstance(scene.marks, Areas) else scene.marks.lines
+    if shapes is None or not scene.marks_are_units:
         return centres[links]
-    gaps = shapely.shortest_line(*scene.marks.shapes[links].T)
+    gaps = shapely.shortest_line(*shapes[links].T)
     return shapely.get_coordinates(gaps).reshape(-1, 2, 2)
 
 
@@ -207,12 +215,40 @@ def _known(places: Floats) -> Floats:
     return places[np.isfinite(places).all(axis=tuple(range(1, places.ndim)))]
 
 
+def _on_paper(geometry: Any) -> tuple[Shapes, float]:
+    """A GeoSeries' shapes in one piece, and the stretch of the y axis."""
+    if geometry.crs is None or not geometry.crs.is_geographic:
+        return geometry.to_numpy(), 1.0
+    shapes = across_the_date_line(geometry.to_numpy())
+    _, south, _, north = shapely.total_bounds(shapes)
+    return shapes, _stretch_at((south + north) / 2)
+
+
+def _line_map(graph: Graph) -> _Draw:
+    shapes, stretch = _on_paper(graph.frame.geometry)
+    centres, no_edges = inner_points(shapes), graph.edges[:0]
+    known = np.isfinite(centres[:, 0])
+    size = np.ptp(shapely.total_bounds(shapes).reshape(2, 2), axis=0).max()
+    lines = simplified(shapes, _FINEST * size)
+
+    def draw(numbers: Indices) -> tuple[Scene, Floats]:
+        if len(lines) <= MOST_MARKS:
+            scene = Scene(Network(centres, no_edges, lines=lines), numbers, marks_are_units=True)
+        elif len(lines) <= _MOST_EDGES and numbers.max() <= MOST_MARKS:
+            parts, first = np.unique(numbers, return_index=True)
+            wholes = np.array([shapely.geometrycollections(lines[numbers == at]) for at in parts])
+            caption = f"With {len(lines):,} units, only whole parts are drawn."
+            marks = Network(centres[first], no_edges, lines=wholes)
+            scene = Scene(marks, parts, marks_are_units=False, caption=caption)
+        else:
+            scene = _coarse(centres[known], numbers[known])
+        return replace(scene, stretch=stretch), centres
+
+    return draw
+
+
 def _map(graph: Graph) -> _Draw:
-    shapes, stretch = graph.geometry.to_numpy(), 1.0
-    if graph.geometry.crs is not None and graph.geometry.crs.is_geographic:
-        shapes = across_the_date_line(shapes)
-        _, south, _, north = shapely.total_bounds(shapes)
-        stretch = _stretch_at((south + north) / 2)
+    shapes, stretch = _on_paper(graph.geometry)
     centres = shapely.bounds(shapely.point_on_surface(shapes))[:, :2]
     known = np.isfinite(centres[:, 0])
 
@@ -249,7 +285,7 @@ def _network(graph: Graph) -> _Draw:
         points = lay_out(len(graph), graph.edges)
         caption = "The input has no positions, so the drawing shows only what is joined to what."
     else:
-        are_towns = _is_point_layer(graph)
+        are_towns = graph.as_points or _is_point_layer(graph)
         if _in_degrees(graph, points):
             points = shapely.get_coordinates(across_the_date_line(shapely.points(points)))
             stretch = _stretch_at((points[:, 1].min() + points[:, 1].max()) / 2)

@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from evenpart.model.arrays import Floats, Ints
 from evenpart.report.close_ups import close_ups
-from evenpart.report.drawable import rings_of, thickness
+from evenpart.report.drawable import rings_of, strokes_of, thickness
 from evenpart.report.lettering import place_labels
 from evenpart.report.marks import Network
 from evenpart.report.scene import Scene
@@ -72,8 +72,7 @@ class Drawing:
 
     def _add_marks(self, scene: Scene) -> None:
         if isinstance(scene.marks, Network):
-            # A stroke with round ends makes a dot that keeps its size at any zoom.
-            paths = [f"M{x} {y}h1" for x, y in self._place(scene.marks.points).tolist()]
+            paths = self._strokes(scene.marks)
             widths = [0] * len(paths)
         else:
             paths, widths = self._paths(scene.marks.shapes), self._thickness(scene.marks.shapes)
@@ -83,6 +82,15 @@ class Drawing:
         self.earlier: dict[int, int] = {}  # the part of each mark that moved
         if scene.before is not None and (moves := scene.overlays.moves) is not None:
             self.earlier = {mark: int(scene.before.parts[mark]) for mark in moves.marks.tolist()}
+
+    def _strokes(self, network: Network) -> list[str]:
+        if network.lines is None:
+            # A stroke with round ends makes a dot that keeps its size at any zoom.
+            return [f"M{x} {y}h1" for x, y in self._place(network.points).tolist()]
+        paths: list[list[str]] = [[] for _ in network.lines]
+        for corners, mark in zip(*strokes_of(network.lines), strict=True):
+            paths[mark].append("M" + " ".join(map(str, self._place(corners).ravel().tolist())))
+        return list(map("".join, paths))
 
     def _add_overlays(self, scene: Scene) -> None:
         overlays = scene.overlays

@@ -85,7 +85,7 @@ def light_components(
         remedy += ", or raise an upper bound"
     else:
         what = "An island is" if len(light) == 1 else f"{len(light):,} islands are"
-        remedy = f"link the islands (--links or --connect-islands), or {remedy}"
+        remedy = f"{link_the_islands(instance)}, or {remedy}"
     return NoPlan(
         f"{what} below the lower bound {said.low} on {said.name}: {named}; {remedy}.",
         instance.ids_of(np.flatnonzero(np.isin(component, light)).tolist()),
@@ -130,7 +130,7 @@ def wrong_count(
         cause = f"there {'is' if problem.n == 1 else 'are'} only {counted(problem.n, 'unit')}"
     elif parts < islands:
         cause = f"the graph is in {islands:,} pieces, and no part can span two"
-        remedy += ", or link the islands (--links or --connect-islands)"
+        remedy += f", or {link_the_islands(instance)}"
     elif too_few:
         j = int(capacity.fewest.sum(axis=0).argmax())
         said, needed = _BoundText(instance, j), _high_for(problem.weights[:, j], parts)
@@ -174,6 +174,10 @@ def empty_window(instance: Instance, j: int) -> NoPlan:
         f"Every total of {said.name} is a multiple of {said.show(1)}, and none lies within "
         f"{said.bound}; widen the bound to take in the nearest, {nearest}."
     )
+
+
+def link_the_islands(instance: Instance) -> str:
+    return f"link the islands ({instance.request.graph.ways_to_link()})"
 
 
 def opening(name: str) -> str:

@@ -16,6 +16,7 @@ class EdgeList:
     units: list[str] | None = None  # every unit, if the format lists them
     id_field: str | None = None  # the column that the file says its ids come from
     notes: list[str] = field(default_factory=list)
+    in_degrees: bool = False  # by the CRS that the file names
 
     def sample(self) -> list[str]:
         step = max(1, len(self.tails) // SAMPLE)

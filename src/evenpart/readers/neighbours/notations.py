@@ -85,7 +85,7 @@ def _json(text: str, source: str) -> EdgeList:
         graph = read_json_graph(text, source)
     ids = id_texts(graph.ids)
     tails, heads = ([ids[at] for at in side] for side in graph.edges.T.tolist())
-    return EdgeList(source, tails, heads, None, graph.edge_columns)
+    return EdgeList(source, tails, heads, None, graph.edge_columns, in_degrees=graph.in_degrees)
 
 
 def _networkx_edge_list(text: str, source: str) -> EdgeList:

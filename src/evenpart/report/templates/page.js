@@ -3,7 +3,7 @@
 // Users' text reaches the page only through textContent.
 
 const DEEPEST_ZOOM = 200;
-const DOT_REACH = 14; // pixels from which a dot can be pointed at
+const DOT_REACH = 14; // pixels from which a dot or a line can be pointed at
 const LARGEST_DOT = 10; // pixels to which zooming grows a dot
 const DRAG_START = 4; // pixels that tell a drag from a click
 
@@ -20,9 +20,16 @@ const labels = [...drawing.querySelectorAll(".label")].map((label) => ({
   anchor: JSON.parse(label.dataset.anchor).join(" "),
   spots: JSON.parse(label.dataset.spots),
 }));
-const dots = [...drawing.querySelectorAll(".network [data-mark]")].map((mark) => {
-  const [x, y] = mark.getAttribute("d").match(/-?\d+/g).map(Number);
-  return { mark, x, y };
+// The straight stretches of a network's marks. A dot is one without length.
+const stretches = [...drawing.querySelectorAll(".network [data-mark]")].flatMap((mark) => {
+  const lines = mark.getAttribute("d").match(/M[^Mh]+/g) ?? [];
+  return lines.flatMap((line) => {
+    const at = line.slice(1).split(" ").map(Number);
+    return Array.from({ length: Math.max(1, at.length / 2 - 1) }, (_, step) => {
+      const [x, y, toX = x, toY = y] = at.slice(2 * step, 2 * step + 4);
+      return { mark, x, y, dx: toX - x, dy: toY - y };
+    });
+  });
 });
 
 // The view
@@ -44,7 +51,7 @@ function look(x, y, zoom) {
   drawing.setAttribute("viewBox", [view.x - across / 2, view.y - down / 2, across, down].join(" "));
   drawing.classList.toggle("zoomed", zoom > 1);
   const grown = clamp(dotSize * Math.sqrt(zoom), dotSize, Math.max(dotSize, LARGEST_DOT));
-  if (dots.length) drawing.style.setProperty("--dot", `${grown}px`);
+  if (stretches.length) drawing.style.setProperty("--dot", `${grown}px`);
   const pixel = unitsPerPixel();
   drawing.style.setProperty("--px", pixel);
   placeLabels(pixel);
@@ -97,13 +104,14 @@ function revealRow(part) {
 // The tip
 
 function markAt(event) {
-  if (!dots.length) return event.target.closest("[data-mark]");
+  if (!stretches.length) return event.target.closest("[data-mark]");
   const { x, y } = onCanvas(event);
   const reach = event.target.matches(".ground") ? Infinity : DOT_REACH * unitsPerPixel();
   let [nearest, least] = [null, reach];
-  for (const dot of dots) {
-    const distance = Math.hypot(dot.x - x, dot.y - y);
-    if (distance < least) [nearest, least] = [dot.mark, distance];
+  for (const { mark, x: fromX, y: fromY, dx, dy } of stretches) {
+    const along = clamp(((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy || 1), 0, 1);
+    const distance = Math.hypot(fromX + along * dx - x, fromY + along * dy - y);
+    if (distance < least) [nearest, least] = [mark, distance];
   }
   return nearest;
 }
