@@ -11,8 +11,9 @@ import numpy as np
 from evenpart.model.arrays import Indices
 from evenpart.model.assignment import Assignment
 from evenpart.model.graph import Graph
+from evenpart.writers.formulas import inert
 from evenpart.writers.names import name_column, plain_name, plan_header
-from evenpart.writers.sheets import check_delimited, inert, line_writer, write_rows
+from evenpart.writers.sheets import check_delimited, line_writer, write_rows
 
 _CELLS_AT_ONCE = 2_000_000
 

@@ -9,12 +9,11 @@ from typing import IO, Any
 from evenpart.errors import InputError
 from evenpart.model.assignment import Assignment
 from evenpart.model.graph import Graph
+from evenpart.writers.formulas import INNER_FORMULA, inert, starts_formula
 from evenpart.writers.names import plain_name, plan_header, require_distinct_texts
 
-_FORMULA = re.compile(r"\s*[=+\-@]")
 # The csv module leaves these bare, but a spreadsheet may start a new cell at them.
 _CELL_BREAK = re.compile(r"[;\t\r]")
-_PLAIN_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _NOT_IN_UTF8 = re.compile("[\ud800-\udfff]")
 _NOT_IN_EXCEL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _MOST_EXCEL_ROWS = 1_048_575  # under the header
@@ -24,7 +23,7 @@ _LONGEST_EXCEL_TEXT = 32_767
 def check_delimited(graph: Graph, path: Path, names: Sequence[Hashable] = ()) -> None:
     _require_storable(graph, names, path, _NOT_IN_UTF8)
     for text in _cell_texts(graph):
-        if text.startswith("'") and inert(text[1:]) == text and text[1:] in graph.position:
+        if text.startswith("'") and starts_formula(text[1:]) and text[1:] in graph.position:
             raise InputError(
                 f"{path} cannot tell the id {text[1:]} from {text}, as an apostrophe goes before "
                 "text that looks like a formula. Write an .xlsx or a .json instead."
@@ -57,20 +56,17 @@ def write_rows(
 
 def line_writer(graph: Graph, names: Sequence[Hashable], file: IO[str], suffix: str) -> Any:
     """A CSV writer for the graph's ids and these names of parts."""
-    plain = not any(map(_CELL_BREAK.search, _cell_texts(graph, names)))
+    texts = _cell_texts(graph, names)
+    plain = not any(map(_CELL_BREAK.search, texts)) and not any(map(INNER_FORMULA.search, texts))
+    if plain and any(isinstance(name, str) for name in names):
+        # Where the comma is the decimal mark, the line `-1,5+A1` is one cell, and a formula.
+        plain = not any(str(unit).startswith(("-", "+")) for unit in graph.ids)
     return csv.writer(
         file,
         delimiter="\t" if suffix.lower() == ".tsv" else ",",
         lineterminator="\n",
         quoting=csv.QUOTE_MINIMAL if plain else csv.QUOTE_NONNUMERIC,
     )
-
-
-def inert(value: object) -> object:
-    """An apostrophe keeps a spreadsheet from running the text as a formula."""
-    if isinstance(value, str) and _FORMULA.match(value) and not _PLAIN_NUMBER.fullmatch(value):
-        return "'" + value
-    return value
 
 
 def check_workbook(graph: Graph, path: Path, names: Sequence[Hashable] = ()) -> None:

@@ -9,6 +9,7 @@ from itertools import chain, islice
 
 from evenpart.errors import InputError
 from evenpart.readers.sheets.layout import NumberedRow, Row
+from evenpart.writers.formulas import INNER_GUARD, UNGUARDED
 
 # A tie goes to the earlier, since commas also turn up inside names and numbers.
 _SEPARATORS = "\t;|,"
@@ -63,7 +64,17 @@ def _rows_split_alike(lines: list[str], separator: str | None) -> int:
 
 
 def delimited_rows(text: str, separator: str, source: str) -> Iterator[NumberedRow]:
-    """The rows that hold anything."""
+    """The rows that hold anything, without the apostrophes that we put inside cells."""
+    rows = _rows(text, separator, source)
+    # A file of ours that has any starts with a quoted header, and leaves no formula without one.
+    if not (text.startswith('"') and "'" in text and INNER_GUARD.search(text)):
+        return rows
+    if any(UNGUARDED.search(cell) for _, row in _rows(text, separator, source) for cell in row):
+        return rows
+    return ((line, [INNER_GUARD.sub("", cell) for cell in row]) for line, row in rows)
+
+
+def _rows(text: str, separator: str, source: str) -> Iterator[NumberedRow]:
     reader = csv.reader(_lines(text), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
     is_bare = _is_bare(text, separator)
