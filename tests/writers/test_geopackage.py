@@ -4,7 +4,7 @@ from contextlib import closing
 import pytest
 from writers.samples import county_map, halved, write
 
-from evenpart import InputError
+from evenpart import InputError, read
 from evenpart.writers.targets import plan_target
 
 
@@ -28,6 +28,25 @@ def assert_refused(path, cause):
 def test_other_layers_are_kept(path):
     county_map().to_file(path, layer="roads")
     assert_refused(path, "'roads', which would be lost")
+
+
+@pytest.mark.parametrize("name", ["rtree_survey", "rtree_p_roads", "rtree_p_geom_x", "sqlitex"])
+def test_a_layer_named_like_bookkeeping_is_kept(path, name):
+    county_map().to_file(path, layer=name)
+    assert_refused(path, f"'{name}', which would be lost")
+
+
+@pytest.mark.parametrize("name", ["gpkg_mine", "rtree_p_x_node", "gpkgext_relations"])
+def test_a_table_named_like_bookkeeping_is_kept(path, name):
+    with closing(sqlite3.connect(path)) as package:
+        package.execute(f"CREATE TABLE {name} (a)")
+    assert_refused(path, f"'{name}', which would be lost")
+
+
+def test_a_plan_named_like_an_index_is_replaced_and_read(tmp_path):
+    for _ in range(2):
+        write(halved(), tmp_path / "rtree_p.gpkg")
+    assert len(read(tmp_path / "rtree_p.gpkg")) == 12
 
 
 def test_a_table_that_is_not_listed_as_a_layer_is_kept(path):

@@ -5,11 +5,12 @@ from pathlib import Path, PurePosixPath
 
 from evenpart.errors import InputError
 from evenpart.model.wording import find_column, listing
-from evenpart.readers.files import archive_members
+from evenpart.readers.zips import archive_members
 
-MAPS = (".shp", ".gpkg", ".geojson", ".fgb")
+_MAPS = (".shp", ".gpkg", ".geojson", ".fgb")
 _TABLES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".dbf", ".parquet")
 _PLAIN_TEXT = (".txt", ".dat", ".psv", ".gal", ".gwt", ".edgelist", ".adjlist")
+_CENSUS_HEADER = re.compile(r"geo\d{4}\.pl$", re.IGNORECASE)
 _PAPERS = re.compile(
     r"read[-_ ]?me|licen[cs]e|(?<![a-z])notes?\b|meta[-_ ]?data|code[-_ ]?book|dictionary"
     r"|table[-_ ]title|citation|copyright",
@@ -20,10 +21,20 @@ _PAPERS = re.compile(
 def tables_in(path: Path) -> list[str]:
     """The members that may be the table. An archive with a map has none: its .dbf is the map's."""
     names = [name for name in archive_members(path) if not PurePosixPath(name).match(".*")]
-    if any(name.lower().endswith(MAPS) for name in names):
+    if any(name.lower().endswith(_MAPS) for name in names):
         return []
     data = [name for name in names if not _PAPERS.search(PurePosixPath(name).name)]
-    return _ending(data, _TABLES) or _ending(data, _PLAIN_TEXT) or _ending(names, _TABLES)
+    if tables := _ending(data, _TABLES) or list(filter(_CENSUS_HEADER.search, names)):
+        return tables
+    return _ending(data, _PLAIN_TEXT) or _ending(names, _TABLES)
+
+
+def maps_among(members: list[str]) -> list[str]:
+    """Downloads often add a copy of the map as KML or JSON, so those count only on their own."""
+    names = [name for name in members if not PurePosixPath(name).match("._*")]
+    return (
+        _ending(names, _MAPS) or _ending(names, (".kml", ".topojson")) or _ending(names, (".json",))
+    )
 
 
 def _ending(names: list[str], suffixes: tuple[str, ...]) -> list[str]:

@@ -3,22 +3,19 @@
 import gc
 import gzip
 import os
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from io import BytesIO
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from evenpart.errors import InputError
+from evenpart.model.sizes import MOST_BYTES, MOST_EXPANSION, most_expanded
 
-MOST_BYTES = 4 * 2**30  # of a file that is read whole, and of an archive's contents
-MOST_EXPANSION = 250
-# Below this size an archive is harmless, however well it is packed.
-_HARMLESS_BYTES = 2**20
+BYTES_AT_ONCE = 2**20
 _GZIP_SIGNATURE = b"\x1f\x8b"
-_BYTES_AT_ONCE = 2**20
+_HEAD_START = 2**28  # a file may begin with a stretch that packs better than the rest
 
 
 def existing_path(path: Any) -> Path:
@@ -63,37 +60,18 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _gunzipped(data: bytes, path: Path) -> bytes:
-    """The size that a gzip file claims wraps at 4 GiB, so it is measured while unpacking."""
-    unpacked, most = BytesIO(), _most_expanded(len(data))
-    with refusing(path, "a gzip file"), gzip.open(BytesIO(data)) as file:
-        while unpacked.write(file.read(_BYTES_AT_ONCE)):
-            if unpacked.tell() > most:
-                raise _expands_too_far(path, len(data), f"more than {most:,}")
-    return unpacked.getvalue()
+    """The size that a gzip file claims wraps at 4 GiB, so it is measured before it is kept."""
+    packed, size, most = BytesIO(data), 0, most_expanded(len(data))
+    with refusing(path, "a gzip file"), gzip.open(packed) as file:
+        while block := file.read(BYTES_AT_ONCE):
+            size += len(block)
+            if size > min(most, _HEAD_START + MOST_EXPANSION * packed.tell()):
+                raise expands_too_far(path, packed.tell(), f"at least {size:,}")
+        file.seek(0)
+        return file.read(size)
 
 
-def archive_members(path: Path | str, content: IO[bytes] | None = None) -> list[str]:
-    """The names in a zip archive, once it is known to expand within the limits."""
-    with refusing(path, "a zip archive"), zipfile.ZipFile(content or path) as archive:
-        members = archive.infolist()
-    size = sum(member.file_size for member in members)
-    packed = content.seek(0, os.SEEK_END) if content else os.path.getsize(path)
-    if size > _most_expanded(packed):
-        raise _expands_too_far(path, packed, f"{size:,}")
-    return [member.filename for member in members]
-
-
-def read_member(path: Path, name: str) -> bytes:
-    """One of the `archive_members`."""
-    with refusing(path, "a zip archive"), zipfile.ZipFile(path) as archive:
-        return archive.read(name)
-
-
-def _most_expanded(packed: int) -> int:
-    return min(MOST_BYTES, max(_HARMLESS_BYTES, MOST_EXPANSION * packed))
-
-
-def _expands_too_far(path: Path | str, packed: int, size: str) -> InputError:
+def expands_too_far(path: Path | str, packed: int, size: str) -> InputError:
     return InputError(
         f"{path} expands from {packed:,} to {size} bytes. The limits are {MOST_EXPANSION} "
         f"times its size and {MOST_BYTES // 2**30} GiB. If you trust it, unpack it and give "

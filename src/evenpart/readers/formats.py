@@ -12,6 +12,8 @@ from evenpart.readers.pace import GRAPH_HEADER
 WORKBOOKS = (".xlsx", ".xlsm")
 TYPED = (".dbf", ".parquet")
 UNSUPPORTED = (".xls", ".xlsb", ".ods", ".numbers")
+# The first fields of a PL 94-171 file: between bars, commas, or at fixed places.
+CENSUS_PL = re.compile(r"PL(?:ST|US) {0,2}([|,]?)[A-Z]{2}\1\d{3}\1[0-9A-Z]{2}")
 
 
 class Format(StrEnum):
@@ -24,16 +26,21 @@ class Format(StrEnum):
     GAL = "a GAL file"
 
 
+_BINARY_MAPS = (".shp", ".zip", ".gpkg", ".geoparquet", ".fgb", ".kmz")
 _EXTENSIONS = {
-    Format.MAP: (".shp", ".zip", ".geojson", ".topojson", ".gpkg", ".geoparquet", ".fgb"),
+    Format.MAP: (*_BINARY_MAPS, ".geojson", ".topojson", ".esrijson", ".kml"),
     Format.TABLE: (".csv", ".tsv", ".tab", ".dbf", *WORKBOOKS, *UNSUPPORTED),
     Format.GRAPHML: (".graphml",),
     Format.METIS: (".graph", ".mgraph", ".metis"),
     Format.PACE: (".gr",),
     Format.GAL: (".gal",),
 }
-_NOT_TEXT = (".shp", ".zip", ".gpkg", ".geoparquet", ".fgb", ".tar", *WORKBOOKS, *TYPED)
+_NOT_TEXT = (*_BINARY_MAPS, ".tar", *WORKBOOKS, *TYPED)
 _GEOJSON = re.compile(r'"type"\s*:\s*"(FeatureCollection|Feature|Topology)"')
+_FEATURES_KEY = re.compile(r'"features"\s*:\s*\[')
+_ESRI_FEATURES = re.compile(r'"attributes"\s*:\s*\{|"esri(Geometry|FieldType)')
+_ESRI_ERROR = re.compile(r'\s*\{\s*"error"\s*:\s*\{\s*"code"')
+_KML_ROOT = re.compile(r"<(\w+:)?kml[\s>]")
 _METIS_HEADER = re.compile(r"(?:[ \t]*(?:%.*)?\n)*+[ \t]*\d+(?:[ \t]+\d+){1,3}[ \t]*(?:\n|$)")
 _GRAPH_KEY = re.compile(r'"(adjacency|edges|links|assignment)"\s*:\s*[\[{]')
 _NODES_KEY = re.compile(r'"(nodes|assignment)"\s*:\s*[\[{]')
@@ -55,8 +62,8 @@ def format_by_name(path: Path) -> Format | None:
     if suffix == ".parquet":
         from pyarrow.parquet import read_schema
 
-        with refusing(path, "Parquet"):
-            return Format.MAP if b"geo" in (read_schema(path).metadata or {}) else Format.TABLE
+        with refusing(path, "Parquet"), path.open("rb") as file:
+            return Format.MAP if b"geo" in (read_schema(file).metadata or {}) else Format.TABLE
     return next((kind for kind, suffixes in _EXTENSIONS.items() if suffix in suffixes), None)
 
 
@@ -65,7 +72,17 @@ def is_json(path: Path, text: str) -> bool:
 
 
 def is_geojson(text: str) -> bool:
-    return bool(_GEOJSON.search(text)) and not (_NODES_KEY.search(text) and _GRAPH_KEY.search(text))
+    """Whether JSON text is a map: GeoJSON, TopoJSON, or what an ArcGIS server returns."""
+    is_map = (
+        _GEOJSON.search(text)
+        or (_FEATURES_KEY.search(text) and _ESRI_FEATURES.search(text))
+        or _ESRI_ERROR.match(text)
+    )
+    return bool(is_map) and not (_NODES_KEY.search(text) and _GRAPH_KEY.search(text))
+
+
+def is_kml(text: str) -> bool:
+    return text.lstrip().startswith("<") and bool(_KML_ROOT.search(text))
 
 
 def format_by_content(path: Path, text: str, has_edges: bool) -> Format:
@@ -73,13 +90,16 @@ def format_by_content(path: Path, text: str, has_edges: bool) -> Format:
         return Format.MAP if is_geojson(text) else Format.JSON
     if text.lstrip().startswith("<") and "graphml" in text:
         return Format.GRAPHML
-    if has_edges:
+    if is_kml(text):
+        return Format.MAP
+    if has_edges or CENSUS_PL.match(text):
         return Format.TABLE
     if GRAPH_HEADER.search(text):
         return Format.PACE
     if _METIS_HEADER.match(text):
         return Format.METIS
     raise InputError(
-        f"The format of {path} is not known. Give a map (.shp, .zip, .geojson, .gpkg, .parquet), a "
-        "graph (.json, .graphml, .graph, .gr, .gal), or a table (.csv, .tsv, .xlsx) with --edges."
+        f"The format of {path} is not known. Give a map (.shp, .zip, .geojson, .gpkg, .kml, "
+        ".parquet), a graph (.json, .graphml, .graph, .gr, .gal), or a table (.csv, .tsv, .xlsx) "
+        "with --edges."
     )

@@ -2,16 +2,16 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pandas
 import pyarrow
-import pyogrio
 
 from evenpart.errors import InputError
+from evenpart.geo.gdal import Content, Dataset, admitted
 from evenpart.model.feature_ids import GEOPACKAGE_FID
 from evenpart.model.wording import find_column, listing
 from evenpart.readers.files import refusing
@@ -24,15 +24,20 @@ _FIRST_INEXACT = 2**53  # from here on, a float may be a rounded integer
 _USUAL_FID = re.compile(r"fid(_\d+)?")
 
 
-def read_layer(path: Path, data: str, layer: str | None, reading: Reading) -> Any:
-    """One layer of a GDAL data source, indexed by feature id; `path` is how messages name it."""
-    is_shapefile = data.lower().endswith((".shp", ".dbf"))
-    with heeding_gdal(path, reading):
+def read_layer(
+    path: Path, file: str, files: Mapping[str, Content], layer: str | None, reading: Reading
+) -> Any:
+    """One layer, indexed by feature id.
+
+    `files` are the one called `file` and its companions, by suffix. Messages call them `path`.
+    """
+    is_shapefile = file.lower().endswith((".shp", ".dbf"))
+    with heeding_gdal(path, reading), admitted(str(path), file, files, layer) as data:
         source: dict[str, Any] = {"layer": choose_layer(path, data, layer)}
         if is_shapefile:
             source["encoding"] = reading.encoding
-        info = pyogrio.read_info(data, **source)
-        frame = pyogrio.read_dataframe(data, on_invalid="fix", fid_as_index=True, **source)
+        info = data.info(**source)
+        frame = data.read(fid_as_index=True, **source)
         if "geometry" in info["fields"] and info["geometry_type"]:  # the shapes took its place
             frame = frame.rename_geometry(free_name("geometry", info["fields"]))
             frame["geometry"] = _read_again(data, source, "geometry", frame.index)
@@ -61,8 +66,8 @@ def heeding_gdal(path: Path, reading: Reading) -> Iterator[None]:
         reading.notes.append(f"{path}: {' '.join(text.split())}")
 
 
-def choose_layer(path: Path, data: str | bytes, wanted: str | None) -> str:
-    layers = dict(pyogrio.list_layers(data).tolist())
+def choose_layer(path: Path, data: Dataset, wanted: str | None) -> str:
+    layers = data.layers()
     if wanted is not None:
         return find_column(wanted, layers, str(path), "layer")
     areas = [name for name, kind in layers.items() if "Polygon" in str(kind) or kind == "Unknown"]
@@ -80,12 +85,12 @@ def only_layer(names: list[str], path: Path) -> str:
     return names[0]
 
 
-def _read_again(data: str, source: dict[str, Any], name: str, fids: Any) -> Any:
-    rows = pyogrio.read_dataframe(data, columns=[name], fids=fids, read_geometry=False, **source)
+def _read_again(data: Dataset, source: dict[str, Any], name: str, fids: Any) -> Any:
+    rows = data.read(columns=[name], fids=fids, read_geometry=False, **source)
     return rows[name].array
 
 
-def _integers(floats: Any, dtype: str, data: str, source: dict[str, Any]) -> Any:
+def _integers(floats: Any, dtype: str, data: Dataset, source: dict[str, Any]) -> Any:
     """A null makes pyogrio give floats. Rows that it may have rounded are read without the rest."""
     large = floats.abs() >= _FIRST_INEXACT
     exact = floats.mask(large).astype(dtype)
@@ -94,7 +99,7 @@ def _integers(floats: Any, dtype: str, data: str, source: dict[str, Any]) -> Any
     return exact
 
 
-def _wide_integers(floats: Any, data: str, source: dict[str, Any]) -> Any:
+def _wide_integers(floats: Any, data: Dataset, source: dict[str, Any]) -> Any:
     """GDAL takes a shapefile's whole numbers for reals if their field is over 18 digits wide."""
     large = floats.index[floats.abs() >= _FIRST_INEXACT]
     adjusted = {**source, "ADJUST_TYPE": "YES"}

@@ -1,24 +1,30 @@
 """GeoParquet files as GeoDataFrames."""
 
+import json
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import geopandas
 import pandas
 from pyarrow import parquet, types
 
+from evenpart.geo.proj import require_plain_crs
 from evenpart.model.ids import could_be_ids
 from evenpart.readers.files import refusing
 from evenpart.readers.keys import same_name
+from evenpart.readers.parquet_sizes import measured_parquet
 from evenpart.readers.text import Reading
+from evenpart.readers.wkb import require_shallow
 from evenpart.writers.map_columns import index_as_columns
 
 
 def read_geoparquet(path: Path, reading: Reading, id: str | None) -> Any:
     """The frame keeps a stored pandas index if that can serve as ids."""
-    with refusing(path, "GeoParquet"):
-        frame = geopandas.read_parquet(path)
-        _restore_types(frame, path)
+    # Given a path, Arrow would take some names for addresses, and some folders' for columns.
+    with refusing(path, "GeoParquet"), path.open("rb") as file:
+        _require_safe_shapes(measured_parquet(file, str(path), path.stat().st_size), str(path))
+        frame = geopandas.read_parquet(file)
+        _restore_types(frame, file)
     if frame.index.names == [None] and frame.index.equals(pandas.RangeIndex(len(frame))):
         return frame
     if id is not None:
@@ -39,17 +45,25 @@ def read_geoparquet(path: Path, reading: Reading, id: str | None) -> Any:
     return index_as_columns(frame)
 
 
-def _restore_types(frame: Any, path: Path) -> None:
+def _require_safe_shapes(stored: Any, source: str) -> None:
+    declared = (stored.schema_arrow.metadata or {}).get(b"geo", "{}")
+    for name, column in json.loads(declared).get("columns", {}).items():
+        require_plain_crs(column.get("crs"), source)
+        if column.get("encoding") == "WKB" and name in stored.schema_arrow.names:
+            for batch in stored.iter_batches(columns=[name]):
+                require_shallow(batch[name].to_pylist(), source)
+
+
+def _restore_types(frame: Any, file: IO[bytes]) -> None:
     """Beside a null, pandas turns integers into floats, also within lists and structs."""
     names = [
         field.name
-        for field in parquet.read_schema(path)
+        for field in parquet.read_schema(file)
         if field.name in frame.columns and _may_be_altered(field.type, frame[field.name].dtype)
     ]
     if not names:
         return
-    with path.open("rb") as file:
-        table = parquet.read_table(file, columns=names)
+    table = parquet.read_table(file, columns=names)
     for name, values in zip(names, table.columns, strict=True):
         if types.is_nested(values.type):
             dtype = "object"

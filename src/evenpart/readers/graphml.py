@@ -1,6 +1,5 @@
 """GraphML files."""
 
-import re
 import warnings
 from xml.etree import ElementTree
 
@@ -12,20 +11,13 @@ from evenpart.model.draft import Draft
 from evenpart.model.ids import require_unique
 from evenpart.model.wording import listing
 from evenpart.readers.files import refusing
-
-_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
+from evenpart.readers.xml_text import parse_xml
 
 
 def read_graphml(text: str, source: str) -> Draft:
-    if "<!ENTITY" in text:
-        raise InputError(
-            f"{source} defines XML entities, which are not read. Save it without them."
-        )
-    # The text is decoded already, so the encoding that it declares no longer holds.
-    text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
     with refusing(source, "GraphML"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about ports and untyped keys, which do not matter here
-        root = ElementTree.fromstring(text)
+        root = parse_xml(text, source)
         nodes = _declared_nodes(root, source)
         _settle_defaults(root)
         network = nx.parse_graphml(_normalised(root), force_multigraph=True)

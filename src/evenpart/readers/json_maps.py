@@ -1,7 +1,7 @@
-"""GeoJSON and TopoJSON as GeoDataFrames.
+"""GeoJSON, TopoJSON and Esri JSON as GeoDataFrames.
 
-GDAL reads only the shapes and the CRS. It would force each property into one type, renumber ids
-of mixed types, and leave out a TopoJSON unit that has no shape.
+GDAL reads only the shapes. It would force each property into one type, renumber ids of mixed
+types, leave out a TopoJSON unit that has no shape, and fetch a CRS that is given as a link.
 """
 
 import json
@@ -9,15 +9,17 @@ import re
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas
-import pyogrio
 from geopandas import GeoDataFrame
 
 from evenpart.errors import InputError
+from evenpart.geo.gdal import admitted_json
 from evenpart.model.columns import columns_of
 from evenpart.model.feature_ids import GEOJSON_ID
+from evenpart.model.sizes import require_cells
+from evenpart.readers import esri_json
 from evenpart.readers.gdal_layers import choose_layer, heeding_gdal
+from evenpart.readers.json_crs import with_declared_crs
 from evenpart.readers.json_text import find_key, parse_json
 from evenpart.readers.keys import same_name
 from evenpart.readers.text import Reading
@@ -25,24 +27,38 @@ from evenpart.writers.names import free_name
 
 Record = dict[str, Any]
 
+_HARMLESS_POINTS, _POINTS_A_BYTE = 2**22, 10
 _ID_KEY = re.compile(rb'"id"(?=\s*:)', re.IGNORECASE)
 
 
 def read_json_map(text: str, path: Path, layer: str | None, reading: Reading) -> Any:
     """The map, indexed by its features' ids if they are whole numbers."""
     document = parse_json(text, str(path), _without_shape)
-    features = _features(document, path)
     with heeding_gdal(path, reading):
-        if document["type"] == "Topology":
-            features, shapes = _read_topology(document, path, layer)
+        if esri_json.is_esri(document):
+            document = esri_json.feature_set(document, path, layer)
+            features, shapes = esri_json.read_features(document, path)
         else:
-            # Left with the ids, GDAL sorts the features of some files by them.
-            data = _ID_KEY.sub(b'"_"', text.lstrip().encode())
-            name = None if layer is None else choose_layer(path, data, layer)
-            shapes = pyogrio.read_dataframe(data, layer=name, columns=[], on_invalid="fix").geometry
-        if document.get("crs", "unsaid") is None and not _could_be_degrees(shapes):
-            shapes = shapes.set_crs(None, allow_override=True)
-        return _frame(features, shapes)
+            features = _features(document, path)
+            if document["type"] == "Topology":
+                features, shapes = _read_topology(document, path, layer)
+            else:
+                _properties(features, path)  # before GDAL makes a field of each name
+                shapes = _read_shapes(text, path, layer)
+        if esri_json.is_partial(document):
+            reading.notes.append(
+                f"{path} holds only the first {len(features):,} features: the server stopped at "
+                "its limit (exceededTransferLimit). Download the whole layer to have the rest."
+            )
+        shapes = with_declared_crs(shapes, document, str(path), reading.notes)
+        return feature_frame(features, shapes, path)
+
+
+def _read_shapes(text: str, path: Path, layer: str | None) -> Any:
+    # Left with the ids, GDAL sorts the features of some files by them.
+    with admitted_json(str(path), "GeoJSON", _ID_KEY.sub(b'"_"', text.lstrip().encode())) as data:
+        name = None if layer is None else choose_layer(path, data, layer)
+        return data.read(layer=name, columns=[]).geometry
 
 
 def _without_shape(record: Record) -> Record:
@@ -76,22 +92,35 @@ def _read_topology(document: Record, path: Path, layer: str | None) -> tuple[lis
             shape["properties"] = {"row": len(units) - 1}
         if "geometries" in member:
             collections[name] = range(first, len(units))
-    data = json.dumps(document).encode()
-    name = choose_layer(path, data, layer)
-    found = pyogrio.read_dataframe(data, layer=name, on_invalid="fix")
+    text = json.dumps(document).encode()
+    lengths = [len(arc) for arc in document.get("arcs") or []]
+    if (points := _points_in(units, lengths)) > max(_HARMLESS_POINTS, len(text) * _POINTS_A_BYTE):
+        raise InputError(
+            f"{path} repeats its arcs until its shapes have {points:,} points, above the limit of "
+            f"{_POINTS_A_BYTE} for each byte. Export it again."
+        )
+    with admitted_json(str(path), "TopoJSON", text) as data:
+        name = choose_layer(path, data, layer)
+        found = data.read(layer=name)
     shapes = found.geometry.set_axis(found.get("row", []))
     rows = collections.get(name, shapes.index)
     return [units[row] for row in rows], shapes.reindex(rows)
 
 
-def _could_be_degrees(shapes: Any) -> bool:
-    """`"crs": null` means no CRS, but many tools write it for longitude and latitude."""
-    return not (np.abs(shapes.total_bounds) > [360, 90, 360, 90]).any()
+def _points_in(member: Any, lengths: list[int]) -> int:
+    """Of a TopoJSON shape, an arc's number, or a list of either."""
+    if isinstance(member, dict):
+        members = [find_key(member, key) for key in ("arcs", "geometries")]
+        return sum(_points_in(member[key], lengths) for key in members if key)
+    if isinstance(member, list):
+        return sum(_points_in(each, lengths) for each in member)
+    arc = max(member, ~member) if isinstance(member, int) else len(lengths)
+    return lengths[arc] if arc < len(lengths) else 0
 
 
-def _frame(features: list[Record], shapes: Any) -> Any:
-    given = [_member(feature, "properties") for feature in features]
-    properties = columns_of([each if isinstance(each, dict) else {} for each in given])
+def feature_frame(features: list[Record], shapes: Any, path: Path) -> Any:
+    """The frame of features with GeoJSON's `properties` and `id`."""
+    properties = columns_of(_properties(features, path))
     columns = {name: _typed(values) for name, values in properties.items()}
     shape_name = free_name("geometry", columns) if "geometry" in columns else "geometry"
     columns[shape_name] = shapes.reset_index(drop=True)
@@ -108,6 +137,14 @@ def _frame(features: list[Record], shapes: Any) -> Any:
         if set(map(type, numbers)) == {int} and len(set(numbers)) == len(numbers):
             return frame.set_axis(numbers)
     return frame
+
+
+def _properties(features: list[Record], path: Path) -> list[Record]:
+    """Refused if they share too few names."""
+    given = [_member(feature, "properties") for feature in features]
+    records = [each if isinstance(each, dict) else {} for each in given]
+    require_cells(str(path), len(records), len(set().union(*records)), sum(map(len, records)))
+    return records
 
 
 def _member(feature: Record, name: str) -> Any:

@@ -6,6 +6,8 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
+from evenpart.geo.proj import offline
+
 
 def exact_code(crs: Any) -> tuple[str, str] | None:
     """Such as `("EPSG", "4326")`. PROJ also offers near matches, on another datum say."""
@@ -20,7 +22,8 @@ def places_alike(frame: Any, other: Any) -> bool:
         return True
     corners = frame.total_bounds.reshape(2, 2).T
     try:  # a datum without a code may merely have been renamed
-        moved = Transformer.from_crs(frame.crs, other, always_xy=True).transform(*corners)
+        with offline():
+            moved = Transformer.from_crs(frame.crs, other, always_xy=True).transform(*corners)
     except ProjError:
         return False
     return np.allclose(moved, corners, rtol=1e-9, equal_nan=True)

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import pyogrio
 from pyproj import CRS
 
 from evenpart.errors import InputError
+from evenpart.geo import gdal
 from evenpart.model.feature_ids import GEOJSON_ID, GEOPACKAGE_FID, own_id_column
 from evenpart.model.wording import listing
 from evenpart.writers.crs import places_alike
@@ -102,8 +102,10 @@ def _write_shapefile(frame: Any, path: Path) -> Iterator[str]:
         frame[name] = values = shortest_floats(frame[name])
         if ((values.abs() < _SMALLEST_DBF_NUMBER) & (values != values.round(15))).any():
             yield f"the smallest numbers in {name!r} are rounded to 15 decimals."
-    pyogrio.write_dataframe(frame, path, encoding="UTF-8", use_arrow=True)
-    kept = pyogrio.read_info(path)["crs"]
+    written = gdal.write(frame, path, encoding="UTF-8")
+    if len(written["fields"]) < len(frame.columns) - 1:
+        raise ValueError("a shapefile has no room for all of its columns")
+    kept = written["crs"]
     if frame.crs is not None and not (kept and places_alike(frame, CRS(kept))):
         yield "a shapefile cannot describe this coordinate system exactly; a .gpkg can."
 
@@ -115,7 +117,7 @@ def _write_geopackage(frame: Any, path: Path, layer: str) -> None:
         "FID": key if key and _can_be_fids(frame[key]) else free_name("fid", frame),
         "GEOMETRY_NAME": free_name("geom", frame),
     }
-    pyogrio.write_dataframe(frame, path, layer=layer, layer_options=options, use_arrow=True)
+    gdal.write(frame, path, layer=layer, layer_options=options)
 
 
 def _can_be_fids(values: Any) -> bool:

@@ -13,6 +13,7 @@ from evenpart.errors import InputError
 from evenpart.model.arrays import Ints
 from evenpart.model.columns import named_columns
 from evenpart.model.numerals import is_numeral
+from evenpart.model.sizes import require_cells
 from evenpart.readers.sheets.trailers import FOOTNOTE, trailer_kind
 
 Row = list[Any]  # an empty cell is ""
@@ -172,8 +173,10 @@ def _transposed(rows: Iterator[NumberedRow], header: Row, source: str) -> tuple[
     """Columns and line numbers, without comments and repeats of the header."""
     width = len(header)
     columns: list[Row] = [[] for _ in header]
-    lines = array("q")
+    lines, given = array("q"), 0
     while batch := list(islice(rows, _ROWS_AT_ONCE)):
+        given += sum(len(row) for _, row in batch)
+        require_cells(source, len(lines) + len(batch), width, given)
         kept = []
         for line, row in batch:
             if row == header or (type(row[0]) is str and row[0][:1] == "#" and _is_comment(row)):

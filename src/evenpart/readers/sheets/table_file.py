@@ -5,7 +5,6 @@ from functools import cached_property
 from io import BytesIO
 from itertools import chain
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -14,19 +13,20 @@ from evenpart.errors import InputError
 from evenpart.model.columns import frame_columns
 from evenpart.model.wording import listing
 from evenpart.readers.archives import choose_table, tables_in
-from evenpart.readers.files import (
-    archive_members,
-    bulk_allocation,
-    read_bytes,
-    read_member,
-    refusing,
-    suffix_of,
+from evenpart.readers.files import bulk_allocation, read_bytes, refusing, suffix_of
+from evenpart.readers.formats import (
+    CENSUS_PL,
+    TYPED,
+    UNSUPPORTED,
+    WORKBOOKS,
+    Format,
+    format_by_name,
 )
-from evenpart.readers.formats import TYPED, UNSUPPORTED, WORKBOOKS, Format, format_by_name
 from evenpart.readers.sheets.decimal_marks import mark_decimals
 from evenpart.readers.sheets.delimited import delimited_rows, plain_columns, without_markup
 from evenpart.readers.sheets.layout import NumberedRow, Row, Table, find_table
 from evenpart.readers.text import Reading, as_text
+from evenpart.readers.zips import read_member
 
 
 class TableFile:
@@ -72,9 +72,13 @@ class TableFile:
     def text(self) -> str:
         return as_text(self._bytes(), self.source, self._reading)
 
+    @property
+    def _has_own_layout(self) -> bool:
+        return self.suffix in TYPED or (self.is_text and bool(CENSUS_PL.match(self.text)))
+
     def rows(self) -> Iterator[NumberedRow]:
         """Every row that holds anything, titles and header included."""
-        if self.suffix in TYPED:
+        if self._has_own_layout:
             columns = self._typed.columns
             body = map(list, zip(*columns.values(), strict=True))
             return enumerate(chain([list(columns)], body))
@@ -85,7 +89,7 @@ class TableFile:
     def table(self, is_data: Callable[[Row], bool] | None = None) -> Table:
         """`is_data` recognises a row that is no header; without it a header is required."""
         with bulk_allocation():
-            if self.suffix in TYPED:
+            if self._has_own_layout:
                 table, point_is_usual = self._typed, True
             else:
                 notes = self._reading.notes
@@ -114,6 +118,7 @@ class TableFile:
         with bulk_allocation():
             return workbook_rows(
                 self._bytes(),
+                self._path.stat().st_size,
                 self.source,
                 self._sheet,
                 self._usual_sheets,
@@ -123,28 +128,29 @@ class TableFile:
 
     @cached_property
     def _typed(self) -> Table:
+        if self.is_text:
+            from evenpart.readers.sheets.census_pl import header_table
+
+            # A join, which has no usual sheet, picks its rows by id. To the rest each is a unit.
+            blocks_only = bool(self._usual_sheets)
+            return header_table(self.text, self.source, blocks_only, self._reading.notes)
         frame = self._dbase_frame() if self.suffix == ".dbf" else self._parquet_frame()
         return Table(self.source, frame_columns(frame), np.arange(1, len(frame) + 1))
 
     def _parquet_frame(self) -> Any:
         import pandas as pd
 
-        with refusing(self.source, "Parquet"):
-            frame = pd.read_parquet(self._path if self._member is None else BytesIO(self._bytes()))
+        from evenpart.readers.parquet_sizes import measured_parquet
+
+        with (
+            refusing(self.source, "Parquet"),
+            self._path.open("rb") if self._member is None else BytesIO(self._bytes()) as file,
+        ):
+            measured_parquet(file, self.source, self._path.stat().st_size)
+            frame = pd.read_parquet(file)
         return frame if frame.index.name is None else frame.reset_index()
 
     def _dbase_frame(self) -> Any:
-        from evenpart.readers.map_files import read_dbf
+        from evenpart.readers.map_files import read_with_gdal
 
-        if self._member is None:
-            return read_dbf(self._path, self._reading)
-        with TemporaryDirectory() as folder:
-            copy = Path(folder, "table.dbf")
-            copy.write_bytes(self._bytes())
-            for name in archive_members(self._path):
-                if name.lower() == self._member.lower()[: -len("dbf")] + "cpg":  # its encoding
-                    copy.with_suffix(".cpg").write_bytes(read_member(self._path, name))
-            try:
-                return read_dbf(copy, self._reading)
-            except InputError as error:
-                raise InputError(str(error).replace(str(copy), self.source)) from None
+        return read_with_gdal(self._path, self._member, None, self._reading)

@@ -3,16 +3,25 @@
 import re
 import warnings
 import zipfile
+from collections import Counter
 from io import BytesIO
 from typing import Any
 
-from openpyxl import load_workbook
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.worksheet._reader import WorkSheetParser
 
 from evenpart.errors import InputError
+from evenpart.model.sizes import require_cells
 from evenpart.model.wording import find_column, listing
-from evenpart.readers.files import archive_members, refusing
+from evenpart.readers.files import refusing
 from evenpart.readers.sheets.layout import NumberedRow
+from evenpart.readers.xml_text import require_no_entities
+from evenpart.readers.zips import require_modest, unpacked
 
+_LAST_ROW = 2**20
+_WIDEST_GAP = 16  # of empty columns
+_MOST_OPENINGS = 8  # of one part; more means that many sheets are the same part
 _ZERO_PADDED = re.compile("00+")
 _STRICT_NAMESPACE = re.compile(rb"""(?<==["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
 _USUAL_NAMESPACE = rb"http://schemas.openxmlformats.org/\1/2006/"
@@ -20,6 +29,7 @@ _USUAL_NAMESPACE = rb"http://schemas.openxmlformats.org/\1/2006/"
 
 def workbook_rows(
     data: bytes,
+    packed: int,
     source: str,
     sheet: str | None,
     usual_sheets: tuple[str, ...],
@@ -28,18 +38,25 @@ def workbook_rows(
 ) -> list[NumberedRow]:
     """The rows of the sheet named, else of one with a usual name, else of the first table.
 
+    `packed` is the size of the file that it came in.
     With `percentages`, a cell that shows 5% is that text, and not 0.05.
     """
-    archive_members(source, BytesIO(data))
     with refusing(source, "an Excel workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        book = load_workbook(_transitional(BytesIO(data)), True, data_only=True)
-        pages = {page.title: page for page in book.worksheets}
+        reader = ExcelReader(BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        reader.archive = _Parts(data, packed, source)
+        try:
+            reader.read()
+        except ValueError as error:  # openpyxl hides the cause behind words of its own
+            raise error.__cause__ or error from None
+        # Once for each text, however many cells share it.
+        reader.shared_strings[:] = [text.strip() for text in reader.shared_strings]
+        pages = {page.title: page for page in reader.wb.worksheets}
         if sheet is not None:
-            return _rows(pages[find_column(sheet, pages, source, "sheet")], percentages)
+            return _rows(pages[find_column(sheet, pages, source, "sheet")], source, percentages)
         shown = [title for title, page in pages.items() if page.sheet_state == "visible"]
         for title in sorted(shown, key=lambda title: title.casefold() not in usual_sheets):
-            rows = _rows(pages[title], percentages)
+            rows = _rows(pages[title], source, percentages)
             if len(shown) == 1 or sum(len(row) - row.count("") > 1 for _, row in rows) > 1:
                 if others := [repr(other) for other in shown if other != title]:
                     notes.append(f"{source}: read the sheet {title!r}, not {listing(others)}.")
@@ -47,26 +64,53 @@ def workbook_rows(
     raise InputError(f"{source} has no sheet that holds a table.")
 
 
-def _transitional(file: BytesIO) -> BytesIO:
-    """A Strict Open XML workbook under the usual namespaces, the only ones that openpyxl knows."""
-    with zipfile.ZipFile(file) as book:
-        names = book.namelist()
-        outline = (name for name in names if name.endswith((".rels", "workbook.xml")))
-        if not any(_STRICT_NAMESPACE.search(book.read(name)) for name in outline):
-            return file
-        with zipfile.ZipFile(copy := BytesIO(), "w") as usual:
-            for name in names:
-                usual.writestr(name, _STRICT_NAMESPACE.sub(_USUAL_NAMESPACE, book.read(name)))
-    return copy
+class _Parts(zipfile.ZipFile):
+    """A workbook's parts, each checked when openpyxl asks for it."""
+
+    def __init__(self, data: bytes, packed: int, source: str) -> None:
+        super().__init__(BytesIO(data))
+        require_modest(self, source, packed)
+        self._source = source
+        self._openings: Counter[str] = Counter()
+
+    def open(self, name: Any, *_: Any, **__: Any) -> BytesIO:
+        self._openings[name] += 1
+        if self._openings[name] > _MOST_OPENINGS:
+            raise ValueError(f"many sheets are the one part {name}")
+        part = b"".join(unpacked(self, name, self._source))
+        require_no_entities(part, self._source)
+        if b"purl.oclc.org/ooxml" in part:  # Strict Open XML, whose namespaces openpyxl lacks
+            part = _STRICT_NAMESPACE.sub(_USUAL_NAMESPACE, part)
+        return BytesIO(part)
 
 
-def _rows(page: Any, percentages: bool) -> list[NumberedRow]:
-    value = _with_percentage if percentages else _value
-    page.reset_dimensions()  # the size that a file claims is often wrong
-    rows = [(at, list(map(value, cells))) for at, cells in enumerate(page.iter_rows(), 1)]
-    rows = [(at, row) for at, row in rows if row.count("") < len(row)]
-    width = max((len(row) for _, row in rows), default=0)
-    return [(at, row + [""] * (width - len(row))) for at, row in rows]
+def _rows(page: Any, source: str, percentages: bool) -> list[NumberedRow]:
+    """From the cells that the file lists: `iter_rows` makes up every cell and row between them."""
+    value, book = _with_percentage if percentages else _value, page.parent
+    parser = WorkSheetParser(
+        page._get_source(),
+        page._shared_strings,
+        data_only=True,
+        epoch=book.epoch,
+        date_formats=book._date_formats,
+        timedelta_formats=book._timedelta_formats,
+    )
+    rows: list[Any] = []
+    for at, cells in parser.parse():
+        if not 0 < at <= _LAST_ROW:
+            raise InputError(
+                f"{source} has a row numbered {at:,}, but a sheet ends at row {_LAST_ROW:,}. "
+                "Save it again, or as CSV."
+            )
+        values = ((cell["column"], value(ReadOnlyCell(page, **cell))) for cell in cells)
+        if filled := {column: held for column, held in values if held != ""}:
+            rows.append((at, filled))
+    used = set().union(*(filled for _, filled in rows))
+    columns = sorted({column - gap for column in used for gap in range(min(column, _WIDEST_GAP))})
+    require_cells(source, len(rows), len(columns), sum(len(filled) for _, filled in rows))
+    for place, (at, filled) in enumerate(rows):
+        rows[place] = at, [filled.get(column, "") for column in columns]
+    return rows
 
 
 def _with_percentage(cell: Any) -> Any:
