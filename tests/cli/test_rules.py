@@ -247,7 +247,8 @@ def test_schools_are_the_centres_of_their_parts(run, folder, flags):
     (folder / "today.csv").write_text("id,zone\na,West\nd,East\n")
     points = geopandas.points_from_xy([2.1, 0], [50, 50.1], crs=4326)
     geopandas.GeoDataFrame({"school": ["East", "West"]}, geometry=points).to_file("schools.gpkg")
-    done = run(f"solve homes.csv --bound @count=2..2 --minimize distance {flags} --json")
+    bounds = "--bound pupils=1.. --bound @count=2..2"
+    done = run(f"solve homes.csv {bounds} --minimize distance {flags} --json")
     assert holders(done) == ["West", "West", "East", "East"]
     # From c, where the best centre of East would be d: 10 pupils rather than 2 go 71.7 km.
     assert done.json["scores"]["distance"] == pytest.approx(717, abs=1)
