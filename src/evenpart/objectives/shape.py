@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenpart.engines.turns import Turn
 from evenpart.errors import InputError
 from evenpart.model.measure import Value, border_lengths
 from evenpart.model.score import Explanation
@@ -17,8 +16,6 @@ from evenpart.objectives.base import Context, Objective
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-    from evenpart.budget import Budget
-    from evenpart.engines.ledger import Ledger
     from evenpart.engines.search.costs.terms import Term
     from evenpart.engines.search.state import WeightedGraph
     from evenpart.model.arrays import Floats, Indices
@@ -64,12 +61,6 @@ class Shape(Objective):
             4 * math.pi * parts * outlines.area.sum()
         )
         return float(floor) * (1 - 1e-9), "the length of the outer border"
-
-    def provers(self, ledger: Ledger, budget: Budget, threads: int) -> list[Turn]:
-        from evenpart.engines.proofs.shape.engine import shape_engine
-
-        engine = shape_engine(ledger, budget, self._outlines, self.vertex[self._edges])
-        return [Turn("bounding the shape", engine, 0.1)]
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
         from evenpart.engines.search.costs.terms import OUTLINES, Term, arc_sums

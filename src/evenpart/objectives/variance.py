@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from evenpart.engines.search.schedules import ALIKE_PARTS
-from evenpart.engines.turns import Turn
 from evenpart.model.attributes import attributes
 from evenpart.model.score import Explanation
 from evenpart.model.wording import listing
@@ -16,8 +16,6 @@ from evenpart.objectives.base import Context, Objective
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-    from evenpart.budget import Budget
-    from evenpart.engines.ledger import Ledger
     from evenpart.engines.search.costs.terms import Term
     from evenpart.engines.search.state import WeightedGraph
     from evenpart.model.arrays import Floats, Indices
@@ -47,20 +45,13 @@ class Variance(Objective):
 
     def floor(self, problem: Problem, parts: int) -> tuple[Value, str]:
         """The parts' means span one dimension fewer than their number, and explain no others."""
-        from evenpart.engines.proofs.variance.engine import forest_floor, points_of
+        from threadpoolctl import threadpool_limits
 
-        ascending = np.linalg.eigvalsh(self._values.T @ self._values)
+        with threadpool_limits(1):
+            ascending = np.linalg.eigvalsh(self._values.T @ self._values)
         unexplained = float(ascending[: max(0, len(ascending) - parts + 1)].sum())
-        forest = forest_floor(points_of(self._values, self.vertex), problem, parts)
-        if forest > unexplained:
-            return max(0.0, forest), "the differences between neighbours"
-        return max(0.0, unexplained - 1e-12), "the principal components"
-
-    def provers(self, ledger: Ledger, budget: Budget, threads: int) -> list[Turn]:
-        from evenpart.engines.proofs.variance.engine import variance_engine
-
-        engine = variance_engine(ledger, budget, self._values, self.vertex)
-        return [Turn("bounding the variance", engine, 0.1)]
+        rounding = 16 * math.ulp(1.0) * (self._values.size + len(ascending) ** 2)
+        return max(0.0, unexplained - rounding), "the principal components"
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
         from evenpart.engines.search.costs.terms import MOMENTS, Term

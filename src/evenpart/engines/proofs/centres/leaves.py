@@ -17,8 +17,10 @@ _MOST_VERTICES = 1000
 
 
 def cutoff(ledger: Ledger) -> float:
-    """Ruling out all plans below this settles the ledger."""
-    return min(ledger.score * (1 - PROVED / 10), math.nextafter(ledger.wanted, math.inf))
+    """Ruling out all plans below this settles the ledger. It never rises."""
+    if ledger.wanted < ledger.score:  # a cap, which the best plan may miss by a hair
+        return math.nextafter(ledger.wanted, math.inf)
+    return ledger.score * (1 - PROVED / 10)
 
 
 def least_with_centres(

@@ -1,1 +1,0 @@
-"""Bounds on `variance`, from relaxations of k-means. See docs/bounds.md."""
