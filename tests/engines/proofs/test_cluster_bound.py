@@ -1,22 +1,22 @@
 """The bound on splits against brute force, with no other engine to hide a false one."""
 
+import math
 import random
 from itertools import combinations
 
 import networkx as nx
 import numpy as np
+import pytest
+from brute_force import finish
 from grouped_cases import SPLITS, goal_for, least_splits, small_case
 from ruled_cases import RuledCase, ruled_case
 
 from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Ledger
-from evenpart.engines.proofs.clusters import engine
-from evenpart.engines.proofs.clusters.pricing import list_cheap
-from evenpart.engines.proofs.clusters.subproblem import (
-    FOUND,
-    Subproblem,
-    new_search,
-)
+from evenpart.engines.proofs.prices.covering import Covering, Decisions
+from evenpart.engines.proofs.prices.generation import Relaxation
+from evenpart.engines.proofs.prices.master import Prices
+from evenpart.engines.proofs.prices.pricing import Pricer
 from evenpart.engines.turns import capped
 
 
@@ -103,14 +103,10 @@ def random_counties(seed):
     return network, totals, case, clusters_in(network, totals, low, high)
 
 
-def test_branching_finds_the_most_clusters(monkeypatch):
-    branched, branch = [], engine._Prover._branch
-
-    def watched(*arguments):
-        branched.append((yield from branch(*arguments)))
-        return branched[-1]
-
-    monkeypatch.setattr(engine._Prover, "_branch", watched)
+@pytest.mark.parametrize("cuts", [False, True])
+def test_branching_finds_the_most_clusters(cuts, monkeypatch):
+    if not cuts:
+        monkeypatch.setattr(Relaxation, "cut", lambda *_: False)
     exact = 0
     for seed in range(24):
         network, _, case, clusters = random_counties(seed)
@@ -124,44 +120,28 @@ def test_branching_finds_the_most_clusters(monkeypatch):
         assert bound <= case.parts - most, seed
         exact += bound == case.parts - most
     assert exact >= 22
-    assert any(branched)
 
 
-def obeys(members, a, b, together):
-    return (a in members) == (b in members) if together else not {a, b} <= members
-
-
-def test_the_listing_finds_a_cluster_just_if_one_is_cheap_enough():
+def test_any_prices_give_the_cheapest_cluster():
+    proofs = 0
     for seed in range(15):
-        network, totals, case, clusters = random_counties(seed)
+        _, totals, case, clusters = random_counties(seed)
         rng, problem = np.random.default_rng(seed), goal_for(case).instance.problem
-        blocks = engine.blocks_of(problem, case.columns["county"].astype(np.int32), case.parts)
-        usable = []
-        for members, holds in clusters.items():
-            rest = nx.connected_components(network.subgraph(set(network) - members))
-            others = [clusters.get(frozenset(each), (99, 0)) for each in rest]
-            fewest, most = np.sum([holds, *others], axis=0)
-            usable += [members] * bool(fewest <= case.parts <= most)
-        for _ in range(20):
-            prize = (np.array(totals) * rng.uniform(0, 6) + rng.normal(0, 30, 9)).astype(np.int64)
-            rules = np.array([[*rng.choice(9, 2, replace=False), rng.integers(2)]], np.int32)
-            rules = rules[: rng.integers(2)]
-            costs = [
-                100 * clusters[members][0] - int(prize[list(members)].sum())
-                for members in usable
-                if all(obeys(members, *rule) for rule in rules.tolist())
-            ]
-            cheapest = min(costs, default=10**6)
-            for limit in (cheapest, cheapest + bool(costs)):
-                orders = (
-                    engine._by_ratio(prize.tolist(), totals),
-                    rng.permutation(9).astype(np.int32),
-                )
-                subproblem = Subproblem(100, prize, limit, *orders, 10**6, rules)
-                search = new_search(blocks)
-                while not list_cheap(blocks, subproblem, search, 300):
-                    pass
-                assert bool(search.counters[FOUND]) == (limit > cheapest), seed
+        counties = problem.contracted(case.columns["county"].astype(np.int32), 9)
+        covering = Covering(counties, 1, parts=case.parts)
+        for _ in range(10):
+            per_part = rng.integers(0, 32) / 16
+            vertices = np.round(rng.normal(7, 3, 9) - per_part * np.array(totals) * 0.8) / 16
+            prices = Prices(vertices, np.zeros((0, 3), np.int32), np.zeros(0), per_part)
+            least = min(per_part * clusters[c][0] + vertices[list(c)].sum() for c in clusters)
+            found = finish(Pricer(covering, Decisions(), case.parts).round(prices, 10**9))
+            listed = per_part * covering.parts_needed(found.sets) + found.sets @ vertices
+            assert (len(listed) > 0) == (least < 1), seed
+            if found.bound < math.inf and least < 1:
+                proofs += 1
+                assert listed.min() == least, seed
+                assert found.bound == (vertices.sum() + per_part * case.parts) // least, seed
+    assert proofs > 20
 
 
 def test_an_enclave_ties_its_county_to_the_host():

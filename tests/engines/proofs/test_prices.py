@@ -11,7 +11,7 @@ from brute_force import Case, finish, random_case
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.ledger import SECOND, Ledger
 from evenpart.engines.proofs.prices import branching, generation, master, pricing, schedule
-from evenpart.engines.proofs.prices.decisions import Decisions
+from evenpart.engines.proofs.prices.covering import Covering, Decisions
 from evenpart.engines.proofs.prices.engine import price_engine
 from evenpart.engines.proofs.prices.master import Prices
 from evenpart.engines.proofs.prices.pricing import Pricer
@@ -122,8 +122,8 @@ def test_branches_agree_with_the_tables(crippled, monkeypatch):
         monkeypatch.setattr(branching, "QUICK", 20)
         for name in ("_FIRST_EFFORT", "_EFFORT"):
             monkeypatch.setattr(branching, name, 100_000)
-        monkeypatch.setattr(master, "PARTS_PER_VERTEX", 3)
-        monkeypatch.setattr(pricing, "SLICE", 500)
+        monkeypatch.setattr(master, "_SETS_PER_VERTEX", 3)
+        monkeypatch.setattr(pricing, "_SLICE", 500)
     settled = 0
     for seed in range(10):
         problem, _ = lattice(seed, 7, 3)
@@ -154,11 +154,11 @@ def all_parts(problem, decisions):
 
 
 def cost_of(parts, prices):
-    return parts @ prices.vertices + (parts[:, prices.triples].sum(axis=2) > 1) @ prices.tolls
+    return parts @ prices.vertices + (parts[:, prices.triples].sum(axis=2) > 1) @ prices.surcharges
 
 
 def test_any_prices_give_the_cheapest_part_and_a_true_bound(monkeypatch):
-    monkeypatch.setattr(pricing, "SLICE", 1000)
+    monkeypatch.setattr(pricing, "_SLICE", 1000)
     for seed in range(500):
         rng, (problem, _) = np.random.default_rng(seed), lattice(seed, 3, 3 + seed % 2)
         if seed % 3 == 0:
@@ -173,12 +173,12 @@ def test_any_prices_give_the_cheapest_part_and_a_true_bound(monkeypatch):
         prices = Prices(units, triples.reshape(-1, 3), rng.integers(0, 3, len(triples)) / 16)
         parts = all_parts(problem, decisions)
         least = cost_of(parts, prices).min(initial=sign)
-        pricer = Pricer(problem, sign, packing, decisions)
+        pricer = Pricer(Covering(problem, sign, packing), decisions)
         found = finish(pricer.round(prices, 10**9))
-        listed = found.parts.toarray() > 0
+        listed = found.sets.toarray() > 0
         assert cost_of(listed, prices).min(initial=sign) == least, seed
         assert set(map(bytes, listed)) <= set(map(bytes, parts)), seed
-        total = units.sum() + prices.tolls.sum()
+        total = units.sum() + prices.surcharges.sum()
         if least < sign and sign * least > 0:
             assert found.bound == total // abs(least), seed
         if sign * total > 0:

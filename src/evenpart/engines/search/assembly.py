@@ -4,13 +4,16 @@ Where a part has few vertices and a narrow window, a walk seldom has all parts v
 often one. Prices on the vertices tell which of those could be in a better plan.
 """
 
+from collections.abc import Generator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, hstack
 
+from evenpart.budget import TooLarge
 from evenpart.engines.ledger import Engine
+from evenpart.engines.linear_program import LinearProgram
 from evenpart.engines.search.part_pool import PartPool
 from evenpart.engines.search.searcher import Searcher
 from evenpart.kernels.jit import inlined, kernel
@@ -42,8 +45,7 @@ def assemble_plans(searcher: Searcher, measure: Measure, pool: PartPool) -> Engi
     members = csr_array(inside, dtype=np.float64)
     costs = measure.part_scores(members @ membership(measure.vertex, n), best.parts)[:, 0]
     yield 30.0 * members.nnz + 2 * inside.size
-    reduced, floor = _reduced_costs(members, costs, best.parts)
-    yield _PRICINGS * (200_000.0 + 3 * min(len(costs), _NEW_COLUMNS * _PRICINGS) * n)
+    reduced, floor = yield from _reduced_costs(members, costs, best.parts)
     kept = np.argsort(reduced)[: np.count_nonzero(reduced < searcher.score - floor)]
     inside, reduced = inside[kept], reduced[kept]
     padded = np.pad(inside, ((0, 0), (0, -n % 64)))
@@ -59,22 +61,25 @@ def assemble_plans(searcher: Searcher, measure: Measure, pool: PartPool) -> Engi
         yield 10_000.0 + (int(search.cursor[_WORK]) - before) / 2
 
 
-def _reduced_costs(members: csr_array, costs: Floats, parts: int) -> tuple[Floats, float]:
+def _reduced_costs(
+    members: csr_array, costs: Floats, parts: int
+) -> Generator[float, None, tuple[Floats, float]]:
     """A plan costs the floor plus its parts' reduced costs, none of which is negative.
 
     The prices are those of the linear relaxation, on the best plan's parts and the most promising.
     """
-    scale, rows = costs[:parts].mean() or 1.0, vstack([members.T, np.ones((1, len(costs)))]).tocsc()
-    wanted = np.append(np.ones(members.shape[1]), parts)
-    prices = rows[:, :parts] @ (costs / np.diff(rows.indptr))[:parts]
-    columns = np.arange(parts)
-    for _ in range(_PRICINGS):
-        columns = np.union1d(columns, np.argsort(costs - prices @ rows)[:_NEW_COLUMNS])
-        solved = linprog(
-            costs[columns] / scale, A_eq=rows[:, columns], b_eq=wanted, options={"presolve": False}
-        )
-        prices = solved.eqlin.marginals * scale if solved.success else prices
-    reduced = costs - prices @ rows
+    columns = hstack([members, np.ones((len(costs), 1))], format="csr")
+    scale, wanted = costs[:parts].mean() or 1.0, np.append(np.ones(members.shape[1]), parts)
+    prices = (costs / np.diff(columns.indptr))[:parts] @ columns[:parts]
+    program, listed = LinearProgram(wanted), np.arange(parts)
+    program.add_columns(columns[listed], costs[listed] / scale)
+    with suppress(TooLarge):  # any prices will do
+        for _ in range(_PRICINGS):
+            new = np.setdiff1d(np.argsort(costs - columns @ prices)[:_NEW_COLUMNS], listed)
+            program.add_columns(columns[new], costs[new] / scale)
+            listed = np.r_[listed, new]
+            prices = scale * (yield from program.solve()).duals
+    reduced = costs - columns @ prices
     return reduced - reduced.min(), float(prices @ wanted + parts * reduced.min())
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.engines.ledger import SECOND
-from evenpart.engines.proofs.prices.decisions import Decisions, members_held
+from evenpart.engines.proofs.prices.covering import Decisions, members_held
 from evenpart.engines.proofs.prices.generation import NOISE, QUICK, Relaxation
 from evenpart.engines.proofs.prices.master import Solution
 from evenpart.engines.proofs.prices.pricing import Pricer
@@ -55,7 +55,7 @@ class Tree:
         """Bound the next branch, and split it if it may still hold a better plan."""
         relaxation, branch = self._relaxation, heapq.heappop(self._open)
         self._current, decisions = -branch.negated_bound, branch.decisions
-        relaxation.master.allow(decisions.allow(relaxation.master.parts))
+        relaxation.master.allow(decisions.allow(relaxation.master.sets))
         pricer = relaxation.pricer(decisions)
         solution = yield from self._tighten(pricer, is_root=not any(map(len, decisions)))
         if self._current > relaxation.value:
@@ -104,18 +104,18 @@ class Tree:
             if target >= self._current:
                 return solution
             relaxation.master.prune(solution)
-            relaxation.master.add(found.parts)
+            relaxation.master.add(found.sets)
             effort -= found.effort
             if found.cut_short and effort > 4 * found.effort:
                 patience *= 4
-            elif effort < 0 or found.parts.shape[0] == 0:
+            elif effort < 0 or found.sets.shape[0] == 0:
                 leeway = 2 * leeway + 1
 
     def _edge_to_split(self, solution: Solution) -> Generator[float, None, Indices | None]:
         """Of the edges that the LP half keeps, the one that lowers it most on both sides."""
-        master, edges = self._relaxation.master, self._relaxation.problem.edges
+        master, edges = self._relaxation.master, self._relaxation.covering.problem.edges
         used, allowed = solution.amounts > NOISE, master.allowed
-        kept = solution.amounts[used] @ (members_held(master.parts[used], edges) == 2)
+        kept = solution.amounts[used] @ (members_held(master.sets[used], edges) == 2)
         fraction = np.minimum(kept, 1 - kept)
         promise = fraction * (0.01 + np.abs(solution.prices.vertices[edges]).min(axis=1))
         ranked = np.argsort(-promise, kind="stable")
@@ -123,7 +123,7 @@ class Tree:
         for edge in edges[ranked[fraction[ranked] > NOISE][:_CANDIDATES]]:
             score = 1.0
             for side in Decisions().branches(edge):
-                master.allow(allowed & side.allow(master.parts))
+                master.allow(allowed & side.allow(master.sets))
                 trial = yield from self._relaxation.solve()
                 score *= max(solution.value - trial.value, NOISE)
             if score > best_score:

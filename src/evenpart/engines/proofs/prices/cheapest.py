@@ -12,9 +12,9 @@ from evenpart.engines.proofs.prices.subproblem import (
     LEAST,
     LIMIT,
     NEAR,
-    PARTS,
     PRICE,
     ROOTS,
+    SETS,
     STOP,
     WORK,
     Listing,
@@ -105,7 +105,7 @@ def _move(subproblem: Subproblem, listing: Listing, vertex: int, sign: int) -> N
         paid = listing.held[triple] >= 2
         listing.held[triple] += sign
         if paid != (listing.held[triple] >= 2):
-            listing.cursor[PRICE] += sign * subproblem.tolls[triple]
+            listing.cursor[PRICE] += sign * subproblem.surcharges[triple]
 
 
 @inlined
@@ -130,7 +130,7 @@ def _back_up(subproblem: Subproblem, listing: Listing) -> int:
             _move(subproblem, listing, vertex, wide(-1))
             if cursor[DEPTH] == 1:
                 cursor[DEPTH] = 0
-                cursor[PARTS] += listing.start[cursor[PARTS] + 1] > 0
+                cursor[SETS] += listing.start[cursor[SETS] + 1] > 0
                 return 0
             if not _is_free(subproblem, vertex):
                 return cursor[WORK] - listing.taken_at[cursor[DEPTH] - 1]
@@ -143,7 +143,7 @@ def _record(subproblem: Subproblem, listing: Listing) -> None:
     """Keep the set as its root's cheapest. A packing is better off without its spare leaves."""
     cursor = listing.cursor
     cursor[LIMIT], cursor[LEAST] = cursor[PRICE], min(cursor[LEAST], cursor[PRICE])
-    end, spare = listing.start[cursor[PARTS]], 0
+    end, spare = listing.start[cursor[SETS]], 0
     if end + cursor[DEPTH] > len(listing.members):
         return
     for at in range(cursor[DEPTH] - 1, -1, -1):
@@ -160,6 +160,6 @@ def _record(subproblem: Subproblem, listing: Listing) -> None:
         else:
             listing.members[end] = vertex
             end += 1
-    listing.start[cursor[PARTS] + 1] = end
+    listing.start[cursor[SETS] + 1] = end
     for vertex in listing.queue[:spare]:
         _move(subproblem, listing, vertex, wide(1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
-from evenpart.engines.proofs.prices.regions import Regions
+from evenpart.engines.proofs.prices.compartments import Regions
 from evenpart.engines.proofs.prices.schedule import holding, settle_regions
 from evenpart.model.problem import Plan, Problem
 

@@ -6,19 +6,16 @@ from collections.abc import Generator
 import numpy as np
 from scipy.sparse import csr_array
 
-from evenpart.engines.proofs.prices.decisions import Decisions
+from evenpart.engines.proofs.prices.covering import Covering, Decisions
 from evenpart.engines.proofs.prices.master import Master, Solution
-from evenpart.engines.proofs.prices.pricing import Pricer, even_prices
+from evenpart.engines.proofs.prices.pricing import Pricer
 from evenpart.engines.proofs.prices.triples import violated_triples
 from evenpart.model.arrays import Indices
-from evenpart.model.problem import Problem
 
 # The work for each root while parts are only sought, and nothing is to be proved.
 QUICK = 10_000
 # How far the LP's own figures may be off.
 NOISE = 1e-6
-# What the LP pays, in parts, for a vertex that it cannot cover.
-_PENALTY = 16
 # The LP's first prices swing wildly, so they are mixed with these fractions of even ones.
 _SMOOTHING = (0.9, 0.7, 0.4)
 # Generation has stalled when this many rounds gain less than this, or this fraction of the gap.
@@ -26,34 +23,34 @@ _ROUNDS, _GAIN, _FRACTION = 3, 0.002, 0.1
 
 
 class Relaxation:
-    """One connected region's LP, and the best plan that is known for it."""
+    """The LP of a covering, and the best cover that is known."""
 
-    def __init__(self, problem: Problem, sign: int, value: int, packing: bool) -> None:
-        self.problem, self.sign, self.packing = problem, sign, packing
-        self.master = Master(problem.n, sign, 0 if self.packing else _PENALTY)
-        self.value = value  # only plans of a greater value are wanted
+    def __init__(self, covering: Covering, value: int) -> None:
+        self.covering, self.master = covering, Master(covering)
+        self.value = value  # only covers of a greater value are wanted
         self.labels: Indices | None = None  # the last one found; -1 for a vertex left over
 
     def pricer(self, decisions: Decisions) -> Pricer:
-        return Pricer(self.problem, self.sign, self.packing, decisions)
+        """In a cover that is wanted, each cluster leaves a part for `value` others."""
+        parts = self.covering.parts
+        return Pricer(self.covering, decisions, parts - self.value if parts else 1)
 
     def seed(self) -> Generator[float, None, None]:
         """List the first parts, at prices near the even ones."""
-        problem, pricer = self.problem, self.pricer(Decisions())
-        even = even_prices(problem, self.sign)
+        even, pricer = self.covering.even_prices(), self.pricer(Decisions())
         for mix in _SMOOTHING:
             for _ in range(2 * _ROUNDS):
                 solution = yield from self.solve()
                 mixed = mix * even + (1 - mix) * solution.prices.vertices
                 found = yield from pricer.round(solution.prices._replace(vertices=mixed), QUICK)
-                if found.parts.shape[0] <= problem.n // 10:
+                if found.sets.shape[0] <= len(even) // 10:
                     break
-                self.master.add(found.parts)
+                self.master.add(found.sets)
 
     def solve(self) -> Generator[float, None, Solution]:
         """Solve the LP over the parts listed so far. If that gives a better plan, keep it."""
         solution = yield from self.master.solve()
-        self._keep(self.master.parts[solution.amounts > 0.5 + NOISE])
+        self._keep(self.master.sets[solution.amounts > 0.5 + NOISE])
         return solution
 
     def generate(self, pricer: Pricer, aim: float) -> Generator[float, None, Solution]:
@@ -67,24 +64,25 @@ class Relaxation:
             if solution.value > aim - NOISE or gain < max(_GAIN, _FRACTION * lacking):
                 return solution
             found = yield from pricer.round(solution.prices, QUICK)
-            if found.parts.shape[0] == 0:
+            if found.sets.shape[0] == 0:
                 return solution
             self.master.prune(solution)
-            self.master.add(found.parts)
+            self.master.add(found.sets)
 
     def cut(self, solution: Solution) -> bool:
         """Add triples that the solution violates. Say whether there were any."""
         split = (solution.amounts > NOISE) & (solution.amounts < 1 - NOISE)
-        most = 1 + self.problem.n // 4
-        triples = violated_triples(self.master.parts[split], solution.amounts[split], most)
+        most = 1 + self.covering.problem.n // 4
+        triples = violated_triples(self.master.sets[split], solution.amounts[split], most)
         if len(triples):
             self.master.cut(triples, solution)
         return len(triples) > 0
 
-    def _keep(self, parts: csr_array) -> None:
-        """Every listed part is valid, so only the covering needs a check."""
-        covered = np.bincount(parts.indices, minlength=self.problem.n)
-        value = self.sign * parts.shape[0]
-        if value > self.value and covered.max() <= 1 and (self.packing or covered.all()):
-            self.value, self.labels = value, np.full(self.problem.n, -1, np.int32)
-            self.labels[parts.indices] = parts.tocoo().row
+    def _keep(self, sets: csr_array) -> None:
+        """Every listed set is valid, so only how they fit together needs a check."""
+        problem, sign, packing, parts = self.covering
+        covered, value = np.bincount(sets.indices, minlength=problem.n), sign * sets.shape[0]
+        is_cover = covered.max() <= 1 and (packing or covered.all())
+        if value > self.value and is_cover and self.covering.parts_needed(sets).sum() <= parts:
+            self.value, self.labels = value, np.full(problem.n, -1, np.int32)
+            self.labels[sets.indices] = sets.tocoo().row

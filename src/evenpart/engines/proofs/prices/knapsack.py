@@ -87,8 +87,9 @@ def sift(subproblem: Subproblem, listing: Listing) -> None:
                 extra = subproblem.prices[vertex] * knapsack.size - knapsack.cost * sizes[vertex]
                 listing.lengths[vertex] = max(0, extra) // knapsack.size
                 for at in range(first_triple[vertex], first_triple[vertex + 1]):
-                    if listing.held[subproblem.triples[at]] == 1:  # half, as a path may take both
-                        listing.lengths[vertex] += subproblem.tolls[subproblem.triples[at]] // 2
+                    triple = subproblem.triples[at]
+                    if listing.held[triple] == 1:  # half, as a path may take both
+                        listing.lengths[vertex] += subproblem.surcharges[triple] // 2
             elif listing.inside[vertex]:
                 listing.distance[vertex] = 0
         _reach(subproblem, listing, listing.lengths, near, cursor[LIMIT] - 1 - knapsack.price)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from itertools import islice
 
@@ -11,14 +11,15 @@ import numpy as np
 from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.proofs.prices.branching import Tree
+from evenpart.engines.proofs.prices.compartments import Regions
+from evenpart.engines.proofs.prices.covering import Covering
 from evenpart.engines.proofs.prices.diving import dive
 from evenpart.engines.proofs.prices.generation import NOISE, Relaxation
-from evenpart.engines.proofs.prices.regions import Regions
 
 # Beyond these, in vertices, the LP or the listing is too slow to be of use.
 _LARGEST_REGION, _LARGEST_PART = 1000, 20
 _AT_ONCE = 8  # regions
-_BYTES_PER_VERTEX, _BYTES_PER_REGION = 60_000, 2_000_000
+_BYTES_PER_VERTEX, _BYTES_PER_SEARCH = 60_000, 2_000_000
 _MOST_EFFORT = 600 * SECOND  # for one region
 _DIVING_SHARE = 1.0  # of the effort on branches
 
@@ -52,12 +53,16 @@ def holding(budget: Budget, size: int) -> Iterator[None]:
         budget.hold(-size)
 
 
+def holding_search(budget: Budget, vertices: int) -> AbstractContextManager[None]:
+    return holding(budget, _BYTES_PER_SEARCH + _BYTES_PER_VERTEX * vertices)
+
+
 def _settle_region(
     regions: Regions, region: int, sign: int, budget: Budget
 ) -> Generator[float, None, None]:
-    with holding(budget, _BYTES_PER_REGION + _BYTES_PER_VERTEX * int(regions.sizes[region])):
-        problem, value = regions.problem_of(region), int(regions.values[region])
-        relaxation = Relaxation(problem, sign, value, regions.packing)
+    with holding_search(budget, int(regions.sizes[region])):
+        covering = Covering(regions.problem_of(region), sign, regions.packing)
+        relaxation = Relaxation(covering, int(regions.values[region]))
         tree = Tree(relaxation, int(regions.bounds[region]))
         for effort in _search(relaxation, tree):
             if relaxation.labels is not None and relaxation.value > regions.values[region]:

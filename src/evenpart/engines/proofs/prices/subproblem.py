@@ -9,7 +9,7 @@ from evenpart.model.arrays import Adjacency, Flags, Ints, Ints2D
 
 NEVER = 2**61  # the price of what cannot be had
 # The cursor. LEAST is proved: no valid part with a finished root costs less.
-WORK, LEAST, PARTS, CUT_SHORT, ROOTS, DEPTH, NEAR, PRICE, LIMIT, FLOOR, STOP = range(11)
+WORK, LEAST, SETS, CUT_SHORT, ROOTS, DEPTH, NEAR, PRICE, LIMIT, FLOOR, STOP = range(11)
 
 
 class Subproblem(NamedTuple):
@@ -23,7 +23,7 @@ class Subproblem(NamedTuple):
     prices: Ints
     triple_start: Ints  # vertex v counts in each of `triples[triple_start[v]:triple_start[v + 1]]`
     triples: Ints
-    tolls: Ints  # of each triple: paid by a part in which it counts twice or more
+    surcharges: Ints  # of each triple: paid by a part in which it counts twice or more
     packing: bool  # there is no upper bound, and no negative price
     sizes: Ints2D  # [weight, vertex]: the weight shifted down, so that products with prices fit
     shifts: Ints
@@ -63,7 +63,7 @@ def new_listing(subproblem: Subproblem, gone: Flags) -> Listing:
         trail=np.zeros(n, np.int64),
         taken_at=np.zeros(n, np.int64),
         totals=np.zeros(q, np.int64),
-        held=np.zeros(len(subproblem.tolls), np.int64),
+        held=np.zeros(len(subproblem.surcharges), np.int64),
         lengths=np.full(n, NEVER, np.int64),
         distance=np.full(n, NEVER, np.int64),
         queue=np.zeros(n, np.int64),
