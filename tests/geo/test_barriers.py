@@ -165,3 +165,19 @@ def test_pieces_do_not_touch_across_a_barrier():
     ]
     assert notes[0] == ()
     assert "not connected on the map" in notes[1][0]
+
+
+def test_a_border_on_the_barrier_is_shut_wherever_the_middles_lie():
+    far_reaching = MultiPolygon([box(100, 0, 200, 100), box(-900, 900, 0, 1800)])
+    graph = graph_of([CELLS[0], far_reaching], [LineString([(100, 0), (100, 100)])])
+    assert len(graph.edges) == 0
+
+
+def test_barriers_need_a_file_of_their_own(tmp_path):
+    units, both = tmp_path / "map.gpkg", tmp_path / "both.gpkg"
+    frame_of(CELLS).to_file(units)
+    for layer in ("rivers", "roads"):
+        frame_of([RIVER]).to_file(both, layer=layer)
+    for file in units, both:
+        with pytest.raises(InputError, match=r"\. Save the barriers in a file of their own\.$"):
+            read(units, barriers=file)

@@ -30,18 +30,22 @@ class Crossings:
         self._line, start, end = _joined(along, segments_of(barriers))
         paired = len(along.owner) if shapely.get_dimensions(units).max() > 0 else 0
         self._line[paired:] = np.arange(paired, len(start))
-        ends = np.stack([start, end], axis=1) + _NUDGE * noise_in(units)
+        nudge = _NUDGE * noise_in(units)
+        ends, self._reach = np.stack([start, end], axis=1) + nudge, 2 * nudge.max()
         self._tree = shapely.STRtree(shapely.linestrings(ends))
 
     def __call__(self, pairs: Ints) -> Flags:
         """For each pair of units, whether every way between them is blocked."""
         near = self._near_a_barrier(pairs)
-        gates = _gates(*self._units[pairs[near]].T).reshape(-1, 2)
+        gates, on_border = _gates(*self._units[pairs[near]].T)
         middles = self._inner[pairs[near].repeat(len(_GATES), axis=0)]
         legs = [shapely.linestrings(np.stack([middles[:, at], gates], axis=1)) for at in (0, 1)]
         way, segment = np.hstack([self._tree.query(each, "intersects") for each in legs])
         crossed, times = np.unique([way, self._line[segment]], axis=1, return_counts=True)
         shut = np.bincount(crossed[0, times % 2 == 1], minlength=len(gates)) > 0
+        # A gate on the barrier itself is shut, even if the way to it goes round the barrier's end.
+        covered = self._tree.query(shapely.points(gates), "dwithin", self._reach)[0]
+        shut[covered[on_border[covered]]] = True
         blocked = np.zeros(len(pairs), bool)
         blocked[near] = shut.reshape(-1, len(_GATES)).all(axis=1)
         return blocked
@@ -57,8 +61,8 @@ def _joined(*sets: Segments) -> Segments:
     return Segments(*map(np.concatenate, zip(*sets, strict=True)))
 
 
-def _gates(one: Any, other: Any) -> Floats:
-    """For each pair, points along its common border, or else in the middle of the gap."""
+def _gates(one: Any, other: Any) -> tuple[Floats, Flags]:
+    """Each pair's gates, and whether they lie on a common border and not just between the two."""
     gaps = shapely.get_coordinates(shapely.shortest_line(one, other)).reshape(-1, 2, 2)
     gates = gaps.mean(axis=1, keepdims=True).repeat(len(_GATES), axis=1)
     common = shapely.intersection(one, other)
@@ -71,4 +75,4 @@ def _gates(one: Any, other: Any) -> Floats:
     at = np.searchsorted(reached, sought).clip(first[:, None], (first + count - 1)[:, None])
     short = ((reached[at] - sought) / length[at]).clip(0, 1)
     gates[pairs] = end[at] - short[..., None] * (end[at] - start[at])
-    return gates
+    return gates.reshape(-1, 2), (total > 0).repeat(len(_GATES))

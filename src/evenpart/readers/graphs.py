@@ -1,6 +1,7 @@
 """From a path to a graph."""
 
 import os
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -180,7 +181,13 @@ def _barrier(draft: Draft, path: Path, reading: Reading) -> Any:
         return read_links(draft, path, reading)
     from evenpart.readers.map_files import read_map
 
-    return read_map(path, None, reading).geometry
+    remedy = "Save the barriers in a file of their own."
+    if path.samefile(draft.source):
+        raise InputError(f"{path} holds the units. {remedy}")
+    try:
+        return read_map(path, None, reading).geometry
+    except InputError as fault:  # --layer is for the units
+        raise InputError(re.sub(r"[^.]*--layer\.$", f" {remedy}", str(fault))) from None
 
 
 def _identify(path: Path, reading: Reading, has_edges: bool) -> tuple[Format, str]:
