@@ -45,7 +45,7 @@ class Attempt:
         return list(np.maximum(np.maximum(below, above), 0))
 
 
-@dataclass
+@dataclass(eq=False)
 class Ledger:
     """Wanted: the plan of least score among those with `fewest..most` parts that meet the caps.
 
@@ -84,7 +84,8 @@ class Ledger:
         """What a better plan must meet: the caps, and last a better score if one is measured."""
         if not isinstance(self.objective, Measure):
             return list(self.caps)
-        limit = min(self.wanted, self.objective.better_than(self.score))
+        asks_for_best = self.wanted == math.inf
+        limit = self.objective.better_than(self.score) if asks_for_best else self.wanted
         return [*self.caps, Cap(self.objective, limit)]
 
     def open_counts(self) -> tuple[int, int]:
@@ -111,14 +112,16 @@ class Ledger:
             self.closest = attempt
 
     def prove(self, floor: Value, proof: str, prover: str) -> None:
-        """No plan within the `limits` scores less than `floor`."""
+        """No plan within the `limits` scores less than `floor`. Of other plans that says nothing."""
+        if isinstance(self.objective, Measure):
+            floor = min(floor, self.objective.beyond(self.limits()[-1].limit))
+        self.raise_floor(floor, proof, prover)
+
+    def raise_floor(self, floor: Value, proof: str, prover: str) -> None:
+        """No plan at all scores less than `floor`."""
         if self.objective in ("min", "max") and floor > (
             self.most if self.objective == "min" else -self.fewest
         ):
             floor = math.inf
-        whole = not isinstance(self.objective, Measure) or self.objective.whole
-        floor = min(
-            floor, self.score, self.wanted + 1 if whole else math.nextafter(self.wanted, math.inf)
-        )
-        if floor > self.floor:
+        if (floor := min(floor, self.score)) > self.floor:
             self.floor, self.proof, self.prover = floor, proof, prover

@@ -51,7 +51,7 @@ def _fill(
                 east, north, up = east - slope * x, north - slope * y, up - slope * z
             if cost < costs[k]:
                 costs[k], centres[k] = cost, trial
-            tried, trial, lowest = trial, wide(-1), costs[k] * (1 - 1e-13)
+            tried, trial, lowest = trial, wide(-1), costs[k]
             for at in range(0 if is_final else len(own)):
                 x, y, z = _offset(units, tried, wide(own[at]))
                 floors[at] = max(floors[at], cost + east * x + north * y + up * z)

@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 
 # A whole number of some fixed unit, or a float in the user's units.
 Value = int | float
-# Floats this close, relatively, are equal; and a bound this close to a value proves it.
-SAME, PROVED = 1e-10, 1e-6
+# Relative differences of floats: the most that is ever put down to rounding, the least gain that
+# an exhaustive search looks for, and the gap within which a bound proves a value.
+SAME, _LEAST_GAIN, PROVED = 1e-10, 1e-12, 1e-6
 
 
 class Measure(ABC):
@@ -48,13 +49,24 @@ class Measure(ABC):
         scores = self.part_scores(membership(unit_labels, parts), parts)
         return scores[np.arange(parts), np.minimum(np.arange(parts), self.labels)]
 
+    @property
+    def rounding(self) -> float:
+        """How far two ways to add up the units may differ, relatively."""
+        return 0.0 if self.whole else min(SAME, 4 * (len(self.vertex) + 16) * math.ulp(1.0))
+
     def same_as(self, value: Value) -> Value:
         """The largest value that is no worse than this one."""
-        return value if self.whole else value * (1 + SAME) + self.noise
+        return value if self.whole else value * (1 + self.rounding) + self.noise
 
     def better_than(self, value: Value) -> Value:
         """The largest value that is better than this one."""
-        return value - 1 if self.whole else value * (1 - 10 * SAME) - self.noise
+        if self.whole:
+            return value - 1
+        return value * (1 - _LEAST_GAIN - 10 * self.rounding) - self.noise
+
+    def beyond(self, limit: Value) -> Value:
+        """The least value that a search within this limit has not ruled out."""
+        return limit + 1 if self.whole else math.nextafter(limit, math.inf)
 
     def proves(self, floor: Value, value: Value) -> bool:
         return floor >= (value if self.whole else value * (1 - 0.9 * PROVED) - self.noise)

@@ -6,10 +6,11 @@ from numbers import Integral
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, Ints
+from evenpart.model.arrays import Indices, Ints, sum_by
 
 _WHOLE = re.compile(r"-?[0-9]{1,18}(?:\.0*)?")
 _MOST_CELLS = 4_000_000
+_EXACT_IN_FLOATS = 2**50  # with room for the sums that a matching forms
 
 
 def name_key(name: Hashable) -> int | str:
@@ -42,7 +43,9 @@ def match_by_overlap(
 
     known, match = old >= 0, np.full(parts, -1, np.int32)
     amounts = weight[known].astype(np.float64)
-    if amounts.sum() * (len(new) + 1) < 2**50:
+    if amounts.sum() >= _EXACT_IN_FLOATS:
+        return _match_exactly(new[known], parts, old[known], old_parts, weight[known])
+    if amounts.sum() * (len(new) + 1) < _EXACT_IN_FLOATS:
         amounts = amounts * (len(new) + 1) + 1
     if parts * old_parts <= _MOST_CELLS:
         cells = new[known].astype(np.int64) * old_parts + old[known]
@@ -54,4 +57,25 @@ def match_by_overlap(
         choices = hstack([sparse, eye_array(parts)], format="csr")
         rows, columns = min_weight_full_bipartite_matching(choices, maximize=True)
     match[rows] = np.where(columns < old_parts, columns, -1)
+    return match
+
+
+def _match_exactly(new: Indices, parts: int, old: Indices, old_parts: int, weight: Ints) -> Indices:
+    """The same in 128-bit integers, which is slower."""
+    import rustworkx
+
+    cells, cell = np.unique(new.astype(np.int64) * old_parts + old, return_inverse=True)
+    overlaps = sum_by(cell, weight, len(cells)).tolist(), np.bincount(cell).tolist()
+    graph = rustworkx.PyGraph()
+    graph.extend_from_weighted_edge_list(
+        [
+            (at // old_parts, parts + at % old_parts, amount * (len(new) + 1) + units)
+            for at, amount, units in zip(cells.tolist(), *overlaps, strict=True)
+        ]
+    )
+    match = np.full(parts, -1, np.int32)
+    for pair in rustworkx.max_weight_matching(graph, weight_fn=int):
+        match[min(pair)] = max(pair) - parts
+    spare, unmatched = np.setdiff1d(np.arange(old_parts), match), np.flatnonzero(match < 0)
+    match[unmatched[: len(spare)]] = spare[: len(unmatched)]
     return match

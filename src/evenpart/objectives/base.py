@@ -49,6 +49,7 @@ class Objective(Measure):
     settles_borders: ClassVar[bool] = True  # it leaves nothing to tidy
     annealing: ClassVar[Schedule] = ANY_OBJECTIVE
     unit = Fraction(1)  # of a whole value, in the user's units
+    largest: Value = 1e300  # no plan scores more, so no cap need be higher
 
     def __init__(self, name: str, argument: str, context: Context) -> None:
         self.name, self.vertex, self._argument = name, context.vertex, argument
@@ -91,8 +92,10 @@ class Objective(Measure):
     def limit_for(self, cap: Fraction) -> Value:
         """The largest value within a cap that is given in the user's units."""
         if not self.whole:
-            return self.same_as(float(cap))
+            return self.same_as(min(float(cap), self.largest))
         limit = math.floor(cap / self.unit)
+        if limit >= self.largest:
+            return self.largest
         if self.unit.denominator == 1:
             return limit
         # A cap that was copied from a result stands for every value that rounds to that float.
@@ -105,7 +108,8 @@ class Objective(Measure):
         exact = int(value) * self.unit if self.whole else Fraction(repr(float(value)))
         digits = max(10 if self.whole else 7, len(str(int(exact))))
         if not self.whole and digits < 12 and rounding == ROUND_CEILING:
-            exact = Fraction(f"{value:.12g}")  # caps allow for noise, so it must not round up
+            # Caps allow for rounding, so 1.5000000000000002 need not become 1.500001.
+            exact = Fraction(max(0.0, value * (1 - self.rounding / 2) - self.noise / 2))
         with localcontext(prec=digits, rounding=rounding):
             return number(Fraction(Decimal(exact.numerator) / exact.denominator))
 

@@ -45,7 +45,7 @@ class Change(Objective):
             )
         self._weight, self._bounded = request.weight(argument), [b.weight for b in context.bounds]
         self.unit, self._fixed = self._weight.unit, context.problem.roles is not None
-        self.labels = len(request.own or request.start.names)
+        self.labels, self.largest = len(request.own or request.start.names), self._weight.total
         if context.problem.roles is not None:
             self.labels = len(context.problem.roles.low)
         self._home = np.where(request.start.label < self.labels, request.start.label, np.int32(-1))

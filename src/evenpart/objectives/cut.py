@@ -45,7 +45,7 @@ class Cut(Objective, EdgeSum):
         else:
             weight = graph.edge_weight(self._column)
             self._unit_costs, self.unit = weight.values, weight.unit
-        self.edge_cost = self._unit_costs
+        self.edge_cost, self.largest = self._unit_costs, int(self._unit_costs.sum())
         if problem.n < len(graph):
             place = simple_edges(problem.n, context.vertex[graph.edges])[1]
             self.edge_cost = sum_by(place + 1, self._unit_costs, len(problem.edges) + 1)[1:]

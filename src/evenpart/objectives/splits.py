@@ -47,6 +47,7 @@ class Splits(Objective):
                 f"Column {found.column!r} is blank throughout, so nothing can be split."
             )
         self._column, self._names, self.group = found.column, found.names, found.code
+        self.largest = len(self.group)
         self._weights = np.stack([bound.weight.values for bound in context.bounds], axis=1)
 
     def _meetings(self, unit_labels: Indices) -> tuple[Indices, Indices]:

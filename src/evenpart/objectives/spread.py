@@ -43,7 +43,7 @@ class Spread(Objective, TotalRange):
         factors, unit = _whole_factors(shares)
         self.unit = self._weight.unit * unit
         self.factors = None if len(set(shares)) == 1 else factors
-        self.labels = len(self.factors or ())
+        self.labels, self.largest = len(self.factors or ()), self._weight.total * max(factors)
 
     @classmethod
     def totals_needed(cls, argument: str, request: Request) -> list[Weight]:

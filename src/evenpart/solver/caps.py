@@ -4,7 +4,6 @@ So every engine and bound that serves an objective also serves its cap.
 """
 
 import math
-from itertools import count
 
 from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.proofs.causes import NoPlan
@@ -13,7 +12,8 @@ from evenpart.objectives.base import Objective
 from evenpart.solver.openings import objective_ledger
 from evenpart.solver.portfolio import Portfolio
 
-_FIRST_EFFORT = 0.05 * SECOND
+# Each number of parts gets this much effort in the first round, and more in each later one.
+_FIRST_EFFORT, _FIRST_EFFORT_PER_VERTEX, _EFFORT_GROWTH = 0.05 * SECOND, 500, 1.5
 # With no more open numbers of parts than this, each round tries them all.
 _FEW = 8
 
@@ -23,6 +23,7 @@ class Approach:
 
     def __init__(self, portfolio: Portfolio, ledger: Ledger) -> None:
         self._portfolio, self.ledger, self._begun = portfolio, ledger, 0
+        self.ended = False  # with a plan, with a proof, or as every engine has withdrawn
 
     @property
     def failed(self) -> bool:
@@ -36,15 +37,17 @@ class Approach:
             yield from portfolio.settle(self.ledger)
             plan, finder = self.ledger.best, self.ledger.finder
             if plan is None or self.failed or not self.ledger.settled:
-                return
+                outer.obstacles += [why for why in self.ledger.obstacles if why not in outer.obstacles]
+                break
             if self._begun == len(caps):
                 outer.offer(plan, finder)
-                return
+                break
             objective, limit = caps[self._begun]
             assert isinstance(objective, Objective)
             met = caps[: self._begun]
             self.ledger = objective_ledger(portfolio.problem, objective, met, plan, finder, limit)
             self._begun += 1
+        self.ended = True
 
 
 class CapWork:
@@ -54,34 +57,37 @@ class CapWork:
         """`free` is the same question without the caps."""
         self._portfolio, self._ledger, self._free = portfolio, ledger, free
         self.approaches: dict[int, Approach] = {}
-        self._ruled_out: set[int] = set()
 
     def work(self) -> Engine:
         ledger, free = self._ledger, self._free
         if ledger.objective == "any":
             approach = self.approaches.setdefault(ledger.fewest, Approach(self._portfolio, free))
             yield from approach.work(ledger)
-            ledger.obstacles = approach.ledger.obstacles
             if approach.failed:
-                ledger.prove(math.inf, approach.ledger.proof, approach.ledger.prover)
+                ledger.raise_floor(math.inf, approach.ledger.proof, approach.ledger.prover)
             return
-        for level in count():
-            effort = (_FIRST_EFFORT + 500 * ledger.problem.n) * 1.5**level
+        effort = _FIRST_EFFORT + _FIRST_EFFORT_PER_VERTEX * ledger.problem.n
+        while not ledger.settled and self._worth_trying():
             yield from capped(self._portfolio.settle(free), effort)
-            ledger.prove(free.floor, free.proof, free.prover)
+            self._lift_floor()
             tried: set[int] = set()
             while not ledger.settled and (parts := self._next(tried)) is not None:
                 tried.add(parts)
                 yield from self._try(parts, effort)
+                self._lift_floor()
             self._portfolio.budget.check_time()
-            if ledger.settled:
-                return
+            effort *= _EFFORT_GROWTH
+
+    def _worth_trying(self) -> list[int]:
+        """The open numbers of parts, best first, but for those where all work has ended."""
+        fewest, most = self._ledger.open_counts()
+        ended = {parts for parts, approach in self.approaches.items() if approach.ended}
+        wanted = [parts for parts in range(fewest, most + 1) if parts not in ended]
+        return wanted if self._ledger.objective == "min" else wanted[::-1]
 
     def _next(self, tried: set[int]) -> int | None:
         """Caps bind less at one end or the other, so both are tried; and then it is a bisection."""
-        fewest, most = self._ledger.open_counts()
-        wanted = [k for k in range(fewest, most + 1) if k not in self._ruled_out]
-        wanted = wanted if self._ledger.objective == "min" else wanted[::-1]
+        wanted = self._worth_trying()
         if len(wanted) > _FEW:
             ends = [wanted[0], wanted[-1]] if self._ledger.best is None else []
             known = [] if self._free.best is None else [self._free.best.parts]
@@ -92,7 +98,7 @@ class CapWork:
         return next((parts for parts in wanted if parts not in tried), None)
 
     def _try(self, parts: int, effort: float) -> Engine:
-        ledger, known = self._ledger, self._free.best
+        known = self._free.best
         if parts not in self.approaches:
             first = self._portfolio.open_ledger(parts, parts, parts)
             if known is not None:
@@ -101,12 +107,17 @@ class CapWork:
             self.approaches[parts] = Approach(self._portfolio, first)
         approach = self.approaches[parts]
         try:
-            yield from capped(approach.work(ledger), effort)
+            yield from capped(approach.work(self._ledger), effort)
         except NoPlan:
-            approach.ledger.prove(math.inf, "counting the weights", "presolve")
-        if approach.failed:
-            self._ruled_out.add(parts)
-            step = 1 if ledger.objective == "min" else -1
-            while not ledger.settled and abs(ledger.floor) in self._ruled_out:
-                proved = self.approaches[int(step * ledger.floor)].ledger
-                ledger.prove(ledger.floor + 1, proved.proof, proved.prover)
+            approach.ledger.raise_floor(math.inf, "counting the weights", "presolve")
+            approach.ended = True
+
+    def _lift_floor(self) -> None:
+        """To what holds without the caps, and past each number of parts that is ruled out."""
+        ledger, free = self._ledger, self._free
+        ledger.raise_floor(free.floor, free.proof, free.prover)
+        while not ledger.settled:
+            approach = self.approaches.get(int(abs(ledger.floor)))
+            if approach is None or not approach.failed:
+                return
+            ledger.raise_floor(ledger.floor + 1, approach.ledger.proof, approach.ledger.prover)

@@ -21,6 +21,7 @@ class Claims:
     cap_work: CapWork | None = None
     tidied: Ledger | None = None
     cause: NoPlan | None = None
+    hurried: list[Ledger] = field(default_factory=list)  # ended by their share of the time
     stopped_by: str = ""
 
     @property

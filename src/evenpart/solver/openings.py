@@ -26,7 +26,7 @@ def limit_counts(ledger: Ledger, fewest: int, most: int) -> None:
     ledger.fewest, ledger.most = max(ledger.fewest, fewest), min(ledger.most, most)
     floor = {"min": ledger.fewest, "max": -ledger.most}.get(str(ledger.objective), 0)
     proof = "counting the weights"
-    ledger.prove(floor if ledger.fewest <= ledger.most else math.inf, proof, "presolve")
+    ledger.raise_floor(floor if ledger.fewest <= ledger.most else math.inf, proof, "presolve")
 
 
 def offer_plain_plans(ledger: Ledger) -> None:
@@ -62,7 +62,7 @@ def objective_ledger(
         plan = replace(plan, cut=int(objective.value(plan)))
     parts = plan.parts
     ledger = Ledger(problem, objective, parts, parts, tuple(caps), wanted, best=plan, finder=finder)
-    ledger.prove(*objective.floor(problem, parts), "presolve")
+    ledger.raise_floor(*objective.floor(problem, parts), "presolve")
     if problem.roles is None and parts in (problem.n, problem.components[0]):
-        ledger.prove(math.inf, "the fact that there is no other plan", "presolve")
+        ledger.raise_floor(math.inf, "the fact that there is no other plan", "presolve")
     return ledger

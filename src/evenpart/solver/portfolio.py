@@ -80,8 +80,11 @@ class Portfolio(ExitStack):
         self._running = self._turns(ledger)
         return interleave(self._running, lambda: ledger.settled, ledger.obstacles, self.tell)
 
-    def drive(self, ledger: Ledger, work: Engine, share_of_time: float = 1.0) -> None:
-        """Run the work on a ledger. Once that has a plan, stop early if that is due."""
+    def drive(self, ledger: Ledger, work: Engine, share_of_time: float = 1.0) -> bool:
+        """Run the work on a ledger. Once that has a plan, stop early if that is due.
+
+        Returns whether it was the share of the time that ended it.
+        """
         stop_at = self.budget.remaining * (1 - share_of_time) if share_of_time < 1 else -math.inf
         spent, improved_at, score = 0.0, 0.0, ledger.score
         longest = _LONGEST_STAGE if isinstance(ledger.objective, Measure) else math.inf
@@ -92,10 +95,11 @@ class Portfolio(ExitStack):
             if ledger.best is None or self.options.method not in ("auto", "search"):
                 continue
             waits = self.options.patient or any(turn.finishing for turn in self._running)
-            if (
-                spent > min(_PATIENCE + 2 * improved_at, longest) and not waits
-            ) or self.budget.remaining < stop_at:
-                return
+            if spent > min(_PATIENCE + 2 * improved_at, longest) and not waits:
+                break
+            if self.budget.remaining < stop_at:
+                return True
+        return False
 
     def search(self, ledger: Ledger) -> Engine:
         from evenpart.engines.search.engine import search_engine

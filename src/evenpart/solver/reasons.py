@@ -40,14 +40,14 @@ def _about_plan(claims: Claims, plan: Plan) -> str:
     found = counted(plan.parts, "part")
     if goal.asked:
         found += f" with {listing([each.phrase(each.value(plan)) for each in goal.asked], 9)}"
+    stop = f" ({claims.stopped_by})" if claims.stopped_by else ""
     if ledger.objective == "any":
-        return f"{found}, each connected and within its bounds."
+        return f"{found}, each connected and within its bounds{stop}."
     if isinstance(ledger.objective, Objective) and ledger.floor <= 0 and not claims.proved(ledger):
-        why = f" ({claims.stopped_by})" if claims.stopped_by else ""
-        return f"{found}; {ledger.objective.name} is not proved least{why}."
+        return f"{found}; {ledger.objective.name} is not proved least{stop}."
     claim = f"{found}; no plan {'within the caps ' if goal.caps else ''}has {_ruled_out(claims)}"
     if claims.proved(ledger):
-        return f"{claim}, as proved by {ledger.proof}."
+        return f"{claim}, as proved by {ledger.proof}{stop}."
     why = claims.stopped_by or listing(ledger.obstacles if claims.method != "search" else [])
     return f"{claim} ({why})." if why else f"{claim}."
 

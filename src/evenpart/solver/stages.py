@@ -11,6 +11,7 @@ from evenpart.engines.proofs.rule_causes import check_rules
 from evenpart.engines.turns import capped
 from evenpart.errors import LimitReached
 from evenpart.model.measure import Cap
+from evenpart.model.wording import number
 from evenpart.objectives.base import Objective
 from evenpart.solver.caps import CapWork
 from evenpart.solver.claims import Claims
@@ -41,6 +42,8 @@ def solve_goal(goal: Goal, parts: int | str, options: Options, budget: Budget) -
             claims.stopped_by = "the run was interrupted"
         while claims.plan is not None and len(claims.current) <= len(goal.ranked):
             stages.open_next()  # for its cheap bound, which may even settle it
+    if not claims.stopped_by and not all(map(claims.proved, claims.hurried)):
+        claims.stopped_by = f"the time limit of {number(budget.time_limit)} s cut a stage short"
     if options.progress is not None:
         with suppress(KeyboardInterrupt):  # the run has ended, as that asks
             options.progress(claims.progress("done", budget.elapsed))
@@ -85,7 +88,8 @@ class _Stages:
             usual = (
                 _BEFORE_A_STAGE if rank < last else _BEFORE_TIDYING if self._goal.tidying else 1.0
             )
-            self._portfolio.drive(ledger, self._work(ledger), share or usual)
+            if self._portfolio.drive(ledger, self._work(ledger), share or usual):
+                claims.hurried.append(ledger)
             if ledger.best is None or len(claims.current) > last:
                 return
             ledger, share = self.open_next(), None
@@ -118,8 +122,9 @@ class _Stages:
             effort = min(0.005 * SECOND + 20_000 * n, 0.4 * SECOND + 100 * n)
             effort *= 5 if objective is goal.closeness else 1
             for _ in capped(portfolio.search(ledger), effort):
-                if ledger.settled or portfolio.budget.remaining == 0:
+                if ledger.settled:
                     break
+                portfolio.budget.check_time()
 
 
 class _ProgressReporter:
