@@ -13,7 +13,7 @@ SPLITS = "splits:county"
 
 
 def goal_for(case):
-    request = make_request(case.graph, case.bounds, case.parts, None, case.keep_together)
+    request = make_request(case.graph, case.bounds, case.parts, keep_together=case.keep_together)
     return make_goal(request, case.minimize, case.at_most)
 
 

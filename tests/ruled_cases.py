@@ -27,7 +27,9 @@ class RuledCase:
     bounds: dict
     parts: object  # a number, "min", "max", or a list of evenpart.Part
     start: dict | None = None
-    keep_together: str | None = None
+    keep_together: str | list | None = None
+    within: str | None = None
+    keep_apart: str | None = None
     minimize: list = field(default_factory=list)
     at_most: dict = field(default_factory=dict)
 
@@ -35,16 +37,13 @@ class RuledCase:
     def graph(self):
         return evenpart.Graph.from_edges(self.edges, self.columns, edge_weights=self.edge_columns)
 
+    @property
+    def rules(self):
+        return {name: getattr(self, name) for name in ("keep_together", "within", "keep_apart")}
+
     def solve(self, **options):
         asked = {name: getattr(self, name) for name in ("minimize", "at_most", "start")}
-        return evenpart.solve(
-            self.graph,
-            self.bounds,
-            self.parts,
-            keep_together=self.keep_together,
-            **asked,
-            **options,
-        )
+        return evenpart.solve(self.graph, self.bounds, self.parts, **self.rules | asked | options)
 
     @cached_property
     def plans(self):
@@ -53,9 +52,9 @@ class RuledCase:
         common = {"a": (0, None)} if own else self.bounds
         found = []
         for plan in Case(self.n, self.edges, self.columns, common, []).plans:
-            if self._keeps_groups(plan) and self.parts in ("min", "max", len(plan)):
+            if self.meets_rules(plan) and self.parts in ("min", "max", len(plan)):
                 found += self._namings(list(plan))
-            elif self._keeps_groups(plan) and own and len(plan) == len(self.parts):
+            elif self.meets_rules(plan) and own and len(plan) == len(self.parts):
                 named = (
                     {p.name: s for p, s in zip(self.parts, o, strict=True)}
                     for o in permutations(plan)
@@ -63,12 +62,21 @@ class RuledCase:
                 found += filter(self._meets_own_rules, named)
         return found
 
-    def _keeps_groups(self, plan):
-        towns = self.columns["town"]
-        pairs = [
-            (a, b) for a, b in combinations(range(self.n), 2) if towns[a] and towns[a] == towns[b]
-        ]
-        return not self.keep_together or all((a in s) == (b in s) for a, b in pairs for s in plan)
+    def meets_rules(self, plan):
+        together = self.keep_together or []
+        together = [together] if isinstance(together, str) else together
+        for a, b in combinations(range(self.n), 2):
+            share = any(a in part and b in part for part in plan)
+            for column, values in self.columns.items():
+                if values[a] == "" or values[b] == "":
+                    continue
+                if column in together and values[a] == values[b] and not share:
+                    return False
+                if share and column == self.within and values[a] != values[b]:
+                    return False
+                if share and column == self.keep_apart:
+                    return False
+        return True
 
     def _namings(self, sets):
         if not any(name.startswith("change") for name in (*self.minimize, *self.at_most)):
@@ -151,10 +159,11 @@ def _squares(values, units):
 
 def at_most(a, b):
     exact = isinstance(a, int | Fraction) and isinstance(b, int | Fraction)
-    return a <= b if exact else a <= b + 1e-11 * abs(b) + 1e-13
+    return a <= b if exact else a <= b + 1e-13 * abs(b) + 1e-13
 
 
-def ruled_case(seed, objectives=OBJECTIVES, largest=8):
+def ruled_case(seed, objectives=OBJECTIVES, largest=8, vary=None):
+    """`vary` may change the case before its objectives and caps are drawn."""
     rng = random.Random(seed)
     n = rng.randint(4, largest)
     edges = {(rng.randrange(v), v) for v in range(1, n) if rng.random() < 0.97}
@@ -185,6 +194,8 @@ def ruled_case(seed, objectives=OBJECTIVES, largest=8):
         bounds, parts = {"a": f"{round(100 * slack)}%"}, _random_parts(rng, columns, count)
     case = RuledCase(n, edges, columns, edge_columns, bounds, parts)
     case.keep_together = rng.choice(["town", None])
+    if vary is not None:
+        vary(case, rng)
     asked = rng.sample(objectives, min(len(objectives), rng.randint(0, 3)))
     asked = [name for name in asked if name != "change:b" or "change" not in asked]
     if rng.random() < 0.3 or any(name.startswith("change") for name in asked):
@@ -197,6 +208,29 @@ def ruled_case(seed, objectives=OBJECTIVES, largest=8):
             case.at_most[name] = rng.choice([value, value, value * 9 // 10])
     case.minimize = [name for name in asked if name not in case.at_most or rng.random() < 0.3]
     return case
+
+
+def more_rules(case, rng):
+    """Regions that mostly follow the numbering, as the edges do, so that plans remain."""
+    edge, blank = rng.randrange(1, case.n), rng.choice([0, 0, 0.4])
+    case.columns["senate"] = [
+        "" if rng.random() < blank else "NS"[v >= edge] for v in range(case.n)
+    ]
+    case.columns["member"] = [rng.choice(["Ann", "Bo", "", "", "", "", ""]) for _ in range(case.n)]
+    case.columns["school"] = [rng.choice(["S", *[""] * 4]) for _ in range(case.n)]
+    case.within, case.keep_apart = rng.choice(["senate", None]), rng.choice(["member", None])
+    case.keep_together = rng.choice([None, None, "town", ["town", "school"]])
+
+
+def near_ties(case, rng):
+    """Weights that differ in their last digit, on few distinct positions."""
+    more_rules(case, rng)
+    base = rng.choice([10**9, 10**12])
+    for name in "ab":
+        case.columns[name] = [base + rng.randrange(10) for _ in range(case.n)]
+    case.columns["x"], case.columns["y"] = zip(*(divmod(v, 3) for v in range(case.n)), strict=True)
+    if not isinstance(case.parts, list):
+        case.bounds = {"a": (base, 4 * base + 40)}
 
 
 def _random_parts(rng, columns, count):

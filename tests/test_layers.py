@@ -14,7 +14,7 @@ LAYERS = [
     {"budget", "kernels", "geo"},
     {"builders"},
     {"engines", "checker"},
-    {"objectives", "writers"},
+    {"objectives", "rules", "writers"},
     {"readers", "solver"},
     {"report"},
     {"result"},

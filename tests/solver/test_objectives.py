@@ -53,7 +53,7 @@ MAP = town_map()
 @pytest.mark.parametrize("name", PRICED)
 def test_running_values_match_recomputation_on_every_level(name):
     start = start_from(MAP, list(MAP.columns["old"]))
-    goal = make_goal(make_request(MAP, {"a": "2%"}, 3, start, "block"), name)
+    goal = make_goal(make_request(MAP, {"a": "2%"}, 3, start, keep_together="block"), name)
     (objective,), problem, rng = goal.ranked, goal.instance.problem, np.random.default_rng(0)
     starts = Starts(problem, problem.edge_cost[problem.adjacency.edge], False, rng)
     targets = starts.targets(3)

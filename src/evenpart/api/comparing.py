@@ -12,7 +12,7 @@ from evenpart.errors import InputError
 from evenpart.kernels.ahead import AHEAD
 from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
-from evenpart.model.request import make_request, whole_number
+from evenpart.model.request import Columns, make_request, whole_number
 from evenpart.model.spelling import names_in
 from evenpart.readers import as_graph, as_start
 from evenpart.readers.starts import plan_in_column_or_file
@@ -75,7 +75,9 @@ def compare(
     executor: Client | str | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
-    keep_together: str | None = None,
+    keep_together: Columns = None,
+    within: Columns = None,
+    keep_apart: Columns = None,
 ) -> Comparison:
     """Draw valid plans at random, and say where a given plan stands among them.
 
@@ -101,6 +103,8 @@ def compare(
         time_limit: As in `sample_plans`.
         memory_limit: As in `solve`.
         keep_together: As in `solve`.
+        within: As in `solve`.
+        keep_apart: As in `solve`.
 
     Returns:
         A `Comparison`. Read its `warnings` before its `percentiles`.
@@ -119,7 +123,15 @@ def compare(
             plan = plan_in_column_or_file(plan, graph)
         labelling = labelling_of(graph, plan)
         parts = max(1, len(labelling.names)) if parts is None else parts
-        request = make_request(graph, bounds, parts, as_start(start, graph), keep_together)
+        request = make_request(
+            graph,
+            bounds,
+            parts,
+            as_start(start, graph),
+            keep_together=keep_together,
+            within=within,
+            keep_apart=keep_apart,
+        )
         asked = names_in(scores, "scores"), _share_names(shares)
         try:
             return place_plan(request, labelling, *asked, at_most, sampling, Comparison)

@@ -8,7 +8,7 @@ from evenpart.api.arguments import AnyGraph
 from evenpart.budget import Budget
 from evenpart.kernels.ahead import AHEAD
 from evenpart.model.bounds import BoundSpecs
-from evenpart.model.request import make_request
+from evenpart.model.request import Columns, make_request
 from evenpart.readers import as_graph
 from evenpart.solver.feasible import feasible_counts_of
 from evenpart.solver.goal import make_goal
@@ -23,7 +23,9 @@ def feasible_counts(
     *,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
-    keep_together: str | None = None,
+    keep_together: Columns = None,
+    within: Columns = None,
+    keep_apart: Columns = None,
 ) -> list[int]:
     """The sorted list of every number of parts that has a plan. It may have holes.
 
@@ -34,7 +36,9 @@ def feasible_counts(
     """
     graph = as_graph(graph)
     budget = Budget(time_limit, memory_limit)
-    request = make_request(graph, bounds, None, keep_together=keep_together)
+    request = make_request(
+        graph, bounds, None, keep_together=keep_together, within=within, keep_apart=keep_apart
+    )
     return feasible_counts_of(make_goal(request), Options(), budget)
 
 
@@ -46,7 +50,9 @@ def count_plans(
     *,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
-    keep_together: str | None = None,
+    keep_together: Columns = None,
+    within: Columns = None,
+    keep_apart: Columns = None,
 ) -> int:
     """The exact number of plans with `parts` parts, or with any number. The graph must be narrow.
 
@@ -56,7 +62,14 @@ def count_plans(
     Raises:
         LimitReached: Time or memory ran out first.
     """
-    request = make_request(as_graph(graph), bounds, parts, keep_together=keep_together)
+    request = make_request(
+        as_graph(graph),
+        bounds,
+        parts,
+        keep_together=keep_together,
+        within=within,
+        keep_apart=keep_apart,
+    )
     return PlanSpace(request, Budget(time_limit, memory_limit), "total").total
 
 
@@ -68,11 +81,20 @@ def all_plans(
     *,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
-    keep_together: str | None = None,
+    keep_together: Columns = None,
+    within: Columns = None,
+    keep_apart: Columns = None,
 ) -> Iterator[Mapping[Hashable, int]]:
     """Each plan once, lazily, as a mapping from id to part.
 
     The plans are counted first, so the arguments and limits are those of `count_plans`.
     """
-    request = make_request(as_graph(graph), bounds, parts, keep_together=keep_together)
+    request = make_request(
+        as_graph(graph),
+        bounds,
+        parts,
+        keep_together=keep_together,
+        within=within,
+        keep_apart=keep_apart,
+    )
     return PlanSpace(request, Budget(time_limit, memory_limit), "plans").listing()

@@ -12,7 +12,7 @@ from evenpart.errors import LimitReached
 from evenpart.kernels.ahead import AHEAD
 from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
-from evenpart.model.request import make_request
+from evenpart.model.request import Columns, make_request
 from evenpart.readers import as_graph, as_start
 from evenpart.solver.ensembles.diagnostics import Diagnostics
 from evenpart.solver.ensembles.ensemble import Ensemble
@@ -48,7 +48,9 @@ def sample_plans(
     executor: Client | str | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
-    keep_together: str | None = None,
+    keep_together: Columns = None,
+    within: Columns = None,
+    keep_apart: Columns = None,
 ) -> Sample:
     """Draw valid plans at random.
 
@@ -72,6 +74,8 @@ def sample_plans(
         time_limit: Seconds. The default is a minute for `"uniform"`, and otherwise none.
         memory_limit: As in `solve`.
         keep_together: As in `solve`.
+        within: As in `solve`.
+        keep_apart: As in `solve`.
 
     Returns:
         A list of plans, each a mapping from id to part that has passed `check`. It is empty if
@@ -86,7 +90,15 @@ def sample_plans(
     )
     with AHEAD.compiling(threads=sampling.threads):
         graph = as_graph(graph)
-        request = make_request(graph, bounds, parts, as_start(start, graph), keep_together)
+        request = make_request(
+            graph,
+            bounds,
+            parts,
+            as_start(start, graph),
+            keep_together=keep_together,
+            within=within,
+            keep_apart=keep_apart,
+        )
         ensemble = Ensemble(request, at_most, sampling)
         try:
             ensemble.budget.check_memory(

@@ -18,7 +18,7 @@ from evenpart.kernels.ahead import AHEAD
 from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
 from evenpart.model.progress import Progress
-from evenpart.model.request import make_request, whole_number
+from evenpart.model.request import Columns, Request, make_request, whole_number
 from evenpart.model.spelling import names_in
 from evenpart.readers import as_graph, as_start, read_decomposition
 from evenpart.readers.starts import plan_in_column_or_file
@@ -30,8 +30,6 @@ from evenpart.solver.stages import solve_goal
 
 if TYPE_CHECKING:
     from distributed import Client
-
-    from evenpart.model.graph import Graph
 
 
 def solve(
@@ -50,7 +48,9 @@ def solve(
     tidy: bool = True,
     progress: Callable[[Progress], object] | None = None,
     edge_weight: str | None = None,
-    keep_together: str | None = None,
+    keep_together: Columns = None,
+    within: Columns = None,
+    keep_apart: Columns = None,
     decomposition: FilePath | None = None,
     executor: Client | str | None = None,
 ) -> Result:
@@ -79,7 +79,10 @@ def solve(
         progress: Called for each better plan and a few times a second. If it raises
             `KeyboardInterrupt`, the run ends with the best plan so far, as on Ctrl-C.
         edge_weight: The edge column that the cut sums. Otherwise each edge counts 1.
-        keep_together: A column. Units that share a value stay in one part; a blank is free.
+        keep_together: A column, or a list of them. Units that share a value stay in one part.
+            Here and in the next two, a blank leaves a unit free.
+        within: The same. No part holds two values, as house districts lie within senate districts.
+        keep_apart: The same. No part holds two units that have a value, such as sitting members.
         decomposition: The path of a PACE `.td` file, for the tables.
         executor: A Dask client, or a scheduler's address, to search on.
 
@@ -102,9 +105,18 @@ def solve(
             method, seed, threads, time_limit is not None, progress, executor=executor
         )
         given = None if isinstance(parts, str) else parts
-        request = make_request(graph, bounds, given, today, keep_together, edge_weight)
+        request = make_request(
+            graph,
+            bounds,
+            given,
+            today,
+            edge_weight=edge_weight,
+            keep_together=keep_together,
+            within=within,
+            keep_apart=keep_apart,
+        )
         if decomposition is not None:
-            options = replace(options, order=_order(decomposition, graph, method, keep_together))
+            options = replace(options, order=_order(decomposition, request, method))
         goal = make_goal(request, minimize, at_most, tidy)
         claims = solve_goal(goal, request.parts or str(extreme), options, budget)
         return answer_of(claims, budget.elapsed, Result)
@@ -118,7 +130,9 @@ def check(
     parts: int | Sequence[Part] | None = None,
     start: AnyPlan | FilePath | None = None,
     scores: str | Sequence[str] | None = None,
-    keep_together: str | None = None,
+    keep_together: Columns = None,
+    within: Columns = None,
+    keep_apart: Columns = None,
 ) -> Verdict:
     """Judge anyone's plan from scratch, and measure it.
 
@@ -132,6 +146,8 @@ def check(
         start: The earlier plan that the score `"change"` compares with, as in `solve`.
         scores: Objectives to measure, spelt as in `solve`.
         keep_together: As in `solve`.
+        within: As in `solve`.
+        keep_apart: As in `solve`.
 
     Returns:
         A verdict, which is truthy when the plan is valid. It has `parts`, `violations`, `notes`
@@ -142,14 +158,23 @@ def check(
         assignment = plan_in_column_or_file(assignment, graph)
     plan = labelling_of(graph, assignment)
     parts = max(1, len(plan.names)) if parts is None else parts
-    request = make_request(graph, bounds, parts, as_start(start, graph), keep_together)
+    request = make_request(
+        graph,
+        bounds,
+        parts,
+        as_start(start, graph),
+        keep_together=keep_together,
+        within=within,
+        keep_apart=keep_apart,
+    )
     return check_plan(request, plan, names_in(scores, "scores"))
 
 
-def _order(path: FilePath, graph: Graph, method: str, keep_together: str | None) -> list[int]:
+def _order(path: FilePath, request: Request, method: str) -> list[int]:
     from evenpart.engines.tables.decompose.given import order_from_bags
 
-    if method not in ("auto", "treewidth") or keep_together is not None:
+    graph = request.graph
+    if method not in ("auto", "treewidth") or request.groups is not None:
         raise InputError(
             "A tree decomposition goes with the method 'treewidth' or 'auto', "
             "and not with units that are kept together."

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from evenpart.checker.labels import Labelling, some_units, with_rows
+from evenpart.checker.rules import broken_rules
 from evenpart.checker.scores import score
 from evenpart.checker.verdict import Verdict, Violation
 from evenpart.model.arrays import Indices, Ints
@@ -14,8 +15,8 @@ from evenpart.model.bounds import Bound
 from evenpart.model.graph import Graph
 from evenpart.model.map_notes import notes_on_map
 from evenpart.model.names import match_by_overlap, name_key
-from evenpart.model.request import Categories, Request
-from evenpart.model.wording import counted, listing, number
+from evenpart.model.request import Request
+from evenpart.model.wording import counted, number
 
 
 def check_plan(request: Request, plan: Labelling, scores: Sequence[str] = ()) -> Verdict:
@@ -28,8 +29,7 @@ def check_plan(request: Request, plan: Labelling, scores: Sequence[str] = ()) ->
     for j, common in enumerate(request.bounds):
         own = [request.limits_of(row)[j] if row >= 0 else common for row in plan.rows or ()]
         violations += _out_of_bounds(own or [common], names, label)
-    if request.groups is not None:
-        violations += _split_groups(request.groups, names, label)
+    violations += broken_rules(request, names, label)
     violations += _not_held(request, plan)
     notes = notes_on_map(graph, names, label)
     if scores and (renamed := _named_after_start(request, plan)) is not None:
@@ -55,8 +55,7 @@ def all_valid(request: Request, plans: list[Assignment]) -> bool:
         bounds = [common] if own is None else [limits[j] for limits in own.limits]
         if _out_of_bounds(bounds, names, label, len(plans)):
             return False
-    groups = request.groups
-    return groups is None or not any(_split_groups(groups, names, row) for row in numbers - 1)
+    return not request.rules or not any(broken_rules(request, names, row) for row in numbers - 1)
 
 
 def _pieces(edges: Indices | Ints, label: Ints) -> tuple[int, Ints]:
@@ -124,21 +123,6 @@ def _out_of_bounds(
     return [
         Violation(kind, names[at], f"Part {names[at]} has {weight.name} {words}.")
         for at, (kind, words) in sorted(faults.items())
-    ]
-
-
-def _split_groups(groups: Categories, names: Sequence[Hashable], label: Ints) -> list[Violation]:
-    counts = (groups.code >= 0) & (label >= 0)
-    pairs = np.unique(groups.code[counts].astype(np.int64) * len(names) + label[counts])
-    group, part = np.divmod(pairs, max(1, len(names)))
-    return [
-        Violation(
-            "split-group",
-            names[part[group == at][0]],
-            f"{groups.column} {groups.names[at]} is split among parts "
-            f"{listing([names[k] for k in part[group == at].tolist()])}.",
-        )
-        for at in np.flatnonzero(np.bincount(group) > 1).tolist()
     ]
 
 

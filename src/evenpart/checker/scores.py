@@ -10,8 +10,9 @@ from evenpart.checker.labels import Labelling
 from evenpart.errors import InputError
 from evenpart.model.arrays import Floats, Ints
 from evenpart.model.attributes import attributes
+from evenpart.model.categories import categories
 from evenpart.model.names import name_key
-from evenpart.model.request import Request, categories
+from evenpart.model.request import Request
 from evenpart.model.spelling import spell_out
 
 # Up to this many pairs of units, all of a part's centres are tried at once.

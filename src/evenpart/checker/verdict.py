@@ -11,8 +11,9 @@ class Violation:
     """One way in which a plan is invalid.
 
     Attributes:
-        kind: "unassigned", "unknown-id", "disconnected", "below", "above" or "split-group"; where
-            parts are given, also "part-count", "unknown-part", "empty-part" or "not-held".
+        kind: "unassigned", "unknown-id", "disconnected", "below", "above", "split-group",
+            "not-within" or "not-apart"; where parts are given, also "part-count", "unknown-part",
+            "empty-part" or "not-held".
         part: The name of the part at fault, if there is one.
         message: The same in a sentence.
     """

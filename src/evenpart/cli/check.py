@@ -8,7 +8,7 @@ import evenpart
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
-from evenpart.cli.problem import add_problem, bounds_of
+from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.rules import add_rules, given_plan, rules_of
 
 
@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> ExitCode:
         parts=parts,
         start=start,
         scores=options.score,
-        keep_together=options.keep_together,
+        **column_rules(options),
     )
     terminal.tell_notes(verdict.notes)
     if options.json:

@@ -6,7 +6,7 @@ from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.ensembles import add_sampling, live_sampling
 from evenpart.cli.exit_code import ExitCode
-from evenpart.cli.problem import add_problem, bounds_of
+from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.rules import add_rules, given_plan, rules_of
 from evenpart.errors import InputError
 
@@ -59,7 +59,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     assert not isinstance(parts, str)
     plan = labelling_of(graph, given)
     parts = max(1, len(plan.names)) if parts is None else parts
-    request = make_request(graph, bounds, parts, as_start(start, graph), options.keep_together)
+    request = make_request(graph, bounds, parts, as_start(start, graph), **column_rules(options))
     asked = list(dict.fromkeys(options.score)), list(dict.fromkeys(options.share))
     try:
         with live_sampling(options) as sampling:

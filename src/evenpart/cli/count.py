@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
-from evenpart.cli.problem import add_problem, bounds_of
+from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import refuse_rules
 
@@ -46,7 +46,7 @@ def counted_plans(graph: Graph, options: argparse.Namespace, use: Use) -> PlanSp
     from evenpart.solver.plan_space import PlanSpace
 
     bounds, budget = bounds_of(options), Budget(options.time_limit, options.memory_limit)
-    request = make_request(graph, bounds, options.parts, keep_together=options.keep_together)
+    request = make_request(graph, bounds, options.parts, **column_rules(options))
     with live_progress("Counting"):
         return PlanSpace(request, budget, use)
 

@@ -6,7 +6,7 @@ import evenpart
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
-from evenpart.cli.problem import add_problem, bounds_of
+from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import refuse_rules
 
@@ -32,7 +32,7 @@ def run(options: argparse.Namespace) -> ExitCode:
             bounds,
             time_limit=options.time_limit,
             memory_limit=options.memory_limit,
-            keep_together=options.keep_together,
+            **column_rules(options),
         )
     if options.json:
         terminal.show_json({"counts": counts})

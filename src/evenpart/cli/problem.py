@@ -2,9 +2,15 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from evenpart.errors import InputError
 
+_COLUMN_RULES = {
+    "keep_together": "units that share a value stay in one part",
+    "within": "no part holds two values, such as two senate districts",
+    "keep_apart": "no part holds two units that have a value, such as sitting members",
+}
 _BOUND_FORMS = """\
 bounds (ends are inclusive):
   pop=100..200   a range; also pop=100.. and pop=..200
@@ -25,10 +31,15 @@ def add_problem(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         metavar="COLUMN=BOUND",
         help="each part's total of COLUMN lies within BOUND; repeat for more weights",
     )
-    group.add_argument(
-        "--keep-together", metavar="COLUMN", help="units that share a value stay in one part"
-    )
+    for name, meaning in _COLUMN_RULES.items():
+        flag, text = f"--{name.replace('_', '-')}", f"{meaning}; may be repeated"
+        group.add_argument(flag, action="append", metavar="COLUMN", help=text)
     return group
+
+
+def column_rules(options: argparse.Namespace) -> dict[str, Any]:
+    """Arguments of the public calls, under their names."""
+    return {name: getattr(options, name) for name in _COLUMN_RULES}
 
 
 def bounds_of(options: argparse.Namespace) -> dict[str, str]:

@@ -17,7 +17,7 @@ from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.ensembles import add_sampling, live_sampling
 from evenpart.cli.exit_code import ExitCode
-from evenpart.cli.problem import add_problem, bounds_of
+from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import add_rules, rules_of
 from evenpart.errors import InputError, LimitReached
@@ -68,7 +68,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     today = as_start(start, graph)
     if parts is None and today is not None:
         parts = len(today.names)
-    request = make_request(graph, bounds, parts, today, options.keep_together)
+    request = make_request(graph, bounds, parts, today, **column_rules(options))
     ensembles.check_ensemble(graph, options.output or Path("standard output.csv"), request.parts)
     most = ensembles.most_plans(graph, options.output, options.layout == "rows")
     try:

@@ -10,7 +10,7 @@ import evenpart
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
-from evenpart.cli.problem import add_problem, bounds_of
+from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import Rules, add_rules, rules_of
 from evenpart.errors import InputError
@@ -31,7 +31,6 @@ _EXIT_CODES = {
 _SETTINGS = (
     "minimize",
     "edge_weight",
-    "keep_together",
     "time_limit",
     "memory_limit",
     "method",
@@ -127,6 +126,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     if options.json:
         require_distinct_texts(graph)
     settings: dict[str, Any] = {name: getattr(options, name) for name in _SETTINGS}
+    settings |= column_rules(options)
     with live_progress("Starting") as progress:
         result = evenpart.solve(graph, bounds, progress=progress, **rules._asdict(), **settings)
     told = rules.start.notes if rules.start else ()

@@ -66,6 +66,7 @@ class Ledger:
     closest: Attempt | None = None
     hint: Plan | None = None  # a valid plan with another number of parts, to start from
     obstacles: list[str] = field(default_factory=list)  # why engines gave up
+    real: "Ledger | None" = None  # if this one is an engine's own, made by `scope.honours`
 
     @property
     def score(self) -> Value:
@@ -105,6 +106,16 @@ class Ledger:
             and all(cap.admits(plan) for cap in self.caps)
         ):
             self.best, self.finder = plan, finder
+        if self.real is not None:
+            self.real.offer(plan, finder)
+
+    def catch_up(self) -> None:
+        """Learn what the other engines have found for the real question."""
+        real = self.real
+        assert real is not None
+        self.fewest, self.most, self.floor = real.fewest, real.most, real.floor
+        if real.score < self.score:
+            self.best, self.finder = real.best, real.finder
 
     def note(self, attempt: Attempt) -> None:
         nearest = math.inf if self.closest is None else max(self.closest.misses(self.problem))
@@ -112,7 +123,9 @@ class Ledger:
             self.closest = attempt
 
     def prove(self, floor: Value, proof: str, prover: str) -> None:
-        """No plan within the `limits` scores less than `floor`. Of other plans that says nothing."""
+        """No plan within the `limits` scores less than `floor`. Others are not ruled out."""
+        if self.real is None and (self.problem.rules or self.caps):
+            raise AssertionError("an engine must declare what it honours before it proves anything")
         if isinstance(self.objective, Measure):
             floor = min(floor, self.objective.beyond(self.limits()[-1].limit))
         self.raise_floor(floor, proof, prover)
@@ -125,3 +138,5 @@ class Ledger:
             floor = math.inf
         if (floor := min(floor, self.score)) > self.floor:
             self.floor, self.proof, self.prover = floor, proof, prover
+            if self.real is not None:
+                self.real.raise_floor(floor, proof, prover)

@@ -20,6 +20,12 @@ class Capacity(NamedTuple):
         return self.fewest.max(axis=1), self.most.min(axis=1)
 
 
+def parts_that_fit(totals: Ints, low: Ints, high: Ints, vertices: Ints | int) -> tuple[Ints, Ints]:
+    """The fewest and the most parts of each row of totals, by each weight alone."""
+    fewest = np.maximum(-(-totals // np.maximum(high, 1)), 1)
+    return fewest, np.where(low > 0, np.minimum(totals // np.maximum(low, 1), vertices), vertices)
+
+
 def capacity_of(problem: Problem) -> Capacity:
     """Assumes that no vertex is above an upper bound."""
     count, component = problem.components
@@ -27,12 +33,11 @@ def capacity_of(problem: Problem) -> Capacity:
     totals = sum_by(component, weights, count)
     # No two vertices above half the upper bound share a part.
     large = sum_by(component, (weights > high // 2).astype(np.int64), count)
-    fewest = np.maximum(np.maximum(-(-totals // np.maximum(high, 1)), large), 1)
+    sizes = np.bincount(component)[:, None]
+    fewest = np.maximum(parts_that_fit(totals, low, high, sizes)[0], large)
     # What a vertex has beyond the lower bound helps no other part.
     useful = sum_by(component, np.minimum(weights, low), count)
-    sizes = np.bincount(component)[:, None]
-    most = np.where(low > 0, np.minimum(useful // np.maximum(low, 1), sizes), sizes)
-    return Capacity(totals, fewest, most)
+    return Capacity(totals, fewest, parts_that_fit(useful, low, high, sizes)[1])
 
 
 def lightest_part_at_most(weights: Ints, parts: int) -> int:

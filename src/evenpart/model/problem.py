@@ -2,35 +2,30 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from evenpart.model.arrays import (
     Adjacency,
+    Flags,
     Indices,
     Ints,
     adjacency_of,
     components_of,
-    is_cut,
     simple_edges,
     sum_by,
 )
+from evenpart.model.rules import Roles, Rule
 
-
-@dataclass(frozen=True, eq=False)
-class Roles:
-    """The rules of parts that differ from each other. The part with label k has row k."""
-
-    low: Ints  # (parts, q)
-    high: Ints
-    held: Indices  # for each vertex, the part that must hold it, or -1
+Kind = TypeVar("Kind", bound=Rule)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Split the graph into connected parts whose totals lie within `low..high`.
+    """Split the graph into connected parts whose totals lie within `low..high`, and meet `rules`.
 
-    `roles` and `ties` only take plans away, so a bound that ignores them is still true.
+    Rules only take plans away, so a bound that ignores them is still true.
     """
 
     edges: Indices
@@ -39,14 +34,15 @@ class Problem:
     weights: Ints  # (n, q)
     low: Ints
     high: Ints  # at most the weight's total
-    roles: Roles | None = None
-    ties: Indices | None = None  # vertices with one number share a part; -1 is free
+    rules: tuple[Rule, ...] = ()
     start: Indices | None = None  # each vertex's part today, or -1: a hint, and no rule
 
-    @property
-    def plain(self) -> bool:
-        """Whether the common bounds are the only rule."""
-        return self.roles is None and self.ties is None
+    def rule(self, kind: type[Kind]) -> Kind | None:
+        return next((rule for rule in self.rules if isinstance(rule, kind)), None)
+
+    @cached_property
+    def roles(self) -> Roles | None:
+        return self.rule(Roles)
 
     @property
     def n(self) -> int:
@@ -59,6 +55,12 @@ class Problem:
     @cached_property
     def total(self) -> Ints:
         return np.array([column.sum() for column in self.weights.T], np.int64)
+
+    @cached_property
+    def arc_cost(self) -> Ints:
+        """Beside each neighbour."""
+        cost, edge = self.edge_cost, self.adjacency.edge
+        return np.ones(len(edge), np.int64) if (cost == 1).all() else cost[edge]
 
     @cached_property
     def components(self) -> tuple[int, Indices]:
@@ -76,17 +78,27 @@ class Problem:
 
     def admits(self, plan: "Plan") -> bool:
         """Whether a partition into connected parts meets every rule."""
-        limits = self.roles or self
-        if self.roles is not None:
-            held = self.roles.held
-            if plan.parts != len(limits.low) or ((held >= 0) & (held != plan.labels)).any():
-                return False
-        if self.ties is not None:
-            home = np.zeros(self.ties.max() + 2, np.int32)
-            home[self.ties] = plan.labels
-            if ((self.ties >= 0) & (home[self.ties] != plan.labels)).any():
-                return False
-        return bool(((plan.totals >= limits.low) & (plan.totals <= limits.high)).all())
+        within = ((plan.totals >= self.low) & (plan.totals <= self.high)).all()
+        return bool(within) and all(rule.admits(plan.labels, plan.totals) for rule in self.rules)
+
+    def rules_beyond(self, *kinds: type) -> list[Rule]:
+        return [rule for rule in self.rules if not isinstance(rule, kinds)]
+
+    def relaxed(self, *kinds: type) -> "Problem":
+        """The same problem with only the rules of these kinds."""
+        kept = tuple(rule for rule in self.rules if isinstance(rule, kinds))
+        return self if len(kept) == len(self.rules) else replace(self, rules=kept)
+
+    def with_rule(self, rule: Rule) -> "Problem":
+        return replace(self, rules=(*self.rules, rule))
+
+    def with_edges(self, kept: Flags) -> "Problem":
+        """The same problem on fewer edges."""
+        if kept.all():
+            return self
+        edges = self.edges[kept]
+        adjacency = adjacency_of(self.n, edges)
+        return replace(self, edges=edges, adjacency=adjacency, edge_cost=self.edge_cost[kept])
 
     def windows(self, parts: int) -> tuple[Ints, Ints]:
         """The lower and upper bounds, with a row for each part."""
@@ -101,7 +113,7 @@ class Problem:
         return replace(self, low=lows, high=highs)
 
     def contracted(self, group: Indices, groups: int) -> "Problem":
-        """The plain problem on connected groups of vertices that stay together."""
+        """The problem, without its rules, on connected groups of vertices that stay together."""
         edges, place = simple_edges(groups, group[self.edges])
         between = place >= 0
         cost = sum_by(place[between], self.edge_cost[between], len(edges))
@@ -115,7 +127,6 @@ class Plan:
 
     labels: Indices  # 0..parts-1
     parts: int
-    cut: int  # under the edge costs of the problem that measured it
     totals: Ints  # (parts, q)
     values: dict[str, int | float] = field(default_factory=dict)  # of objectives, once worked out
 
@@ -125,5 +136,4 @@ class Plan:
         used = np.bincount(labels) > 0
         labels = (np.cumsum(used, dtype=np.int32) - np.int32(1)).take(labels)
         parts = int(used.sum())
-        cut = int(problem.edge_cost[is_cut(labels, problem.edges)].sum())
-        return cls(labels, parts, cut, sum_by(labels, problem.weights, parts))
+        return cls(labels, parts, sum_by(labels, problem.weights, parts))

@@ -1,21 +1,28 @@
 """What the user calls a valid plan, validated, in the user's own units."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from evenpart.errors import InputError
-from evenpart.model.arrays import Indices
 from evenpart.model.bounds import Bound, BoundSpecs, resolve_bounds
+from evenpart.model.categories import Categories, categories, overlapped
 from evenpart.model.graph import Graph
 from evenpart.model.parts import Part, PartRules, resolve_parts
 from evenpart.model.start import Start
-from evenpart.model.weights import Weight, is_missing
-from evenpart.model.wording import find_column
+from evenpart.model.weights import Weight
+
+_TOGETHER = "keep_together"
+Columns = str | Sequence[str] | None
+
+
+class ColumnRule(NamedTuple):
+    """A rule that goes by the values of a column."""
+
+    kind: str  # the name of its argument
+    groups: Categories
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +32,7 @@ class Request:
     parts: int | None = None  # their number, if it is given
     own: PartRules | None = None
     start: Start | None = None  # with `own`, its first names are those of the parts
-    keep_together: str | None = None
+    rules: tuple[ColumnRule, ...] = ()
     edge_weight: str | None = None
 
     def weight(self, name: str) -> Weight:
@@ -36,36 +43,13 @@ class Request:
         return self.bounds if self.own is None else self.own.limits[part]
 
     @cached_property
-    def groups(self) -> "Categories | None":
-        """The groups of `keep_together`."""
-        return None if self.keep_together is None else categories(self.graph, self.keep_together)
+    def groups(self) -> Categories | None:
+        """The units that are kept together."""
+        kept = [rule.groups for rule in self.rules if rule.kind == _TOGETHER]
+        return overlapped(kept) if kept else None
 
-
-@dataclass(frozen=True, eq=False)
-class Categories:
-    """A column's distinct values."""
-
-    column: str
-    names: list[Hashable]
-    code: Indices  # each unit's place in `names`, or -1 for a blank
-
-
-def categories(graph: Graph, column: str) -> Categories:
-    column = find_column(column, graph.columns, graph.source)
-    values = graph.columns[column]
-    places: dict[Hashable, int] = {}
-    try:
-        code = [
-            -1 if is_missing(value) else places.setdefault(value, len(places))
-            for value in (values.tolist() if isinstance(values, np.ndarray) else values)
-        ]
-    except TypeError:
-        raise InputError(f"Column {column!r} must hold plain names or numbers.") from None
-    # A column with blanks turns 7 into 7.0.
-    names = [
-        int(name) if isinstance(name, float) and name.is_integer() else name for name in places
-    ]
-    return Categories(column, names, np.array(code, np.int32))
+    def without_groups(self) -> "Request":
+        return replace(self, rules=tuple(rule for rule in self.rules if rule.kind != _TOGETHER))
 
 
 def make_request(
@@ -73,10 +57,11 @@ def make_request(
     specs: BoundSpecs,
     parts: int | Sequence[Part] | None,
     start: Start | None = None,
-    keep_together: str | None = None,
+    *,
     edge_weight: str | None = None,
+    **rules: Columns,
 ) -> Request:
-    """`parts` is None unless their number is given."""
+    """`parts` is None unless their number is given. `rules` go by their arguments' names."""
     own = None
     if isinstance(parts, Sequence) and not isinstance(parts, str):
         own = resolve_parts(graph, specs, parts)
@@ -85,7 +70,21 @@ def make_request(
     else:
         parts = None if parts is None else whole_number("The number of parts", parts, 1)
         bounds = resolve_bounds(graph, specs, parts)
-    return Request(graph, tuple(bounds), parts, own, start, keep_together, edge_weight)
+    asked = tuple(
+        ColumnRule(kind, categories(graph, column))
+        for kind, columns in rules.items()
+        for column in _listed(kind, columns)
+    )
+    return Request(graph, tuple(bounds), parts, own, start, asked, edge_weight)
+
+
+def _listed(kind: str, columns: Columns) -> list[str]:
+    if columns is None:
+        return []
+    listed: Sequence[Any] = columns if isinstance(columns, list | tuple) else [columns]
+    if not all(isinstance(column, Hashable) for column in listed):
+        raise InputError(f"{kind} must be the name of a column, or a list of such names.")
+    return list(dict.fromkeys(listed))
 
 
 def whole_number(what: str, value: Any, least: int, others: str = "") -> int:

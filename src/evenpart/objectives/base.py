@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
 from fractions import Fraction
 from typing import TYPE_CHECKING, ClassVar
@@ -16,6 +15,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from evenpart.engines.search.schedules import ANY_OBJECTIVE, Schedule
+from evenpart.model.instance import Instance
 from evenpart.model.measure import Measure, Value
 from evenpart.model.wording import number
 
@@ -26,29 +26,24 @@ if TYPE_CHECKING:
     from evenpart.engines.turns import Turn
     from evenpart.model.arrays import Indices
     from evenpart.model.assignment import Assignment
-    from evenpart.model.bounds import Bound
     from evenpart.model.problem import Problem
     from evenpart.model.request import Request
     from evenpart.model.score import Explanation
     from evenpart.model.weights import Weight
 
 
-@dataclass(frozen=True)
-class Context:
-    """What an objective is made from. It keeps only arrays, as it may be sent to a cluster."""
-
-    request: Request
-    problem: Problem
-    bounds: tuple[Bound, ...]  # beside the problem's weights
-    vertex: Indices  # of each unit
+Context = Instance
 
 
 class Objective(Measure):
+    """It keeps only arrays of its instance, as it may be sent to a cluster."""
+
     kind: ClassVar[str]  # the word before the colon
     follows_start: ClassVar[bool] = False  # it compares each part with its earlier self
     settles_borders: ClassVar[bool] = True  # it leaves nothing to tidy
     annealing: ClassVar[Schedule] = ANY_OBJECTIVE
     unit = Fraction(1)  # of a whole value, in the user's units
+    offset = 0  # what every plan scores, and so is left out of a whole value
     largest: Value = 1e300  # no plan scores more, so no cap need be higher
 
     def __init__(self, name: str, argument: str, context: Context) -> None:
@@ -86,14 +81,14 @@ class Objective(Measure):
         """A value in the user's units."""
         if not self.whole:
             return float(value)
-        exact = int(value) * self.unit
+        exact = (int(value) + self.offset) * self.unit
         return int(exact) if self.unit.denominator == 1 else float(exact)
 
     def limit_for(self, cap: Fraction) -> Value:
         """The largest value within a cap that is given in the user's units."""
         if not self.whole:
             return self.same_as(min(float(cap), self.largest))
-        limit = math.floor(cap / self.unit)
+        limit = math.floor(cap / self.unit) - self.offset
         if limit >= self.largest:
             return self.largest
         if self.unit.denominator == 1:
@@ -101,11 +96,13 @@ class Objective(Measure):
         # A cap that was copied from a result stands for every value that rounds to that float.
         nearest = float(cap)
         last = math.floor((Fraction(nearest) + Fraction(math.ulp(nearest)) / 2) / self.unit)
+        last -= self.offset
         return max(limit, last - (self.amount(last) > nearest))
 
     def show(self, value: Value, rounding: str = ROUND_CEILING) -> str:
         """Long decimals are rounded up, so that a cap copied from the text admits the value."""
-        exact = int(value) * self.unit if self.whole else Fraction(repr(float(value)))
+        exact = Fraction(repr(float(value)))
+        exact = (int(value) + self.offset) * self.unit if self.whole else exact
         digits = max(10 if self.whole else 7, len(str(int(exact))))
         if not self.whole and digits < 12 and rounding == ROUND_CEILING:
             # Caps allow for rounding, so 1.5000000000000002 need not become 1.500001.

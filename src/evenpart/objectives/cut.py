@@ -8,7 +8,7 @@ import numpy as np
 
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.turns import Turn
-from evenpart.model.arrays import is_cut, simple_edges, sum_by
+from evenpart.model.arrays import is_cut, sum_by
 from evenpart.model.measure import EdgeSum, Value, border_lengths
 from evenpart.model.score import Explanation
 from evenpart.objectives.base import Context, Objective
@@ -39,16 +39,18 @@ class Cut(Objective, EdgeSum):
         super().__init__(name, argument, context)
         graph, problem = context.request.graph, context.problem
         self._column = argument or context.request.edge_weight
-        self._unit_edges, self._edges = graph.edges, problem.edges
-        if self._column is None:
-            self._unit_costs = np.ones(len(graph.edges), np.int64)
-        else:
+        costs = np.ones(len(graph.edges), np.int64)
+        if self._column is not None:
             weight = graph.edge_weight(self._column)
-            self._unit_costs, self.unit = weight.values, weight.unit
-        self.edge_cost, self.largest = self._unit_costs, int(self._unit_costs.sum())
-        if problem.n < len(graph):
-            place = simple_edges(problem.n, context.vertex[graph.edges])[1]
-            self.edge_cost = sum_by(place + 1, self._unit_costs, len(problem.edges) + 1)[1:]
+            costs, self.unit = weight.values, weight.unit
+        self._unit_edges, self._edges = graph.edges, problem.edges
+        self._unit_costs = self.edge_cost = costs
+        if problem.edges is not graph.edges:
+            kept = context.edge >= 0
+            self._unit_edges, self._unit_costs = graph.edges[kept], costs[kept]
+            self.edge_cost = sum_by(context.edge[kept], costs[kept], len(problem.edges))
+            self.offset = int(costs[~kept & is_cut(context.vertex, graph.edges)].sum())
+        self.largest = int(self.edge_cost.sum())
 
     def _value(self, plan: Plan) -> Value:
         return int(self.edge_cost[is_cut(plan.labels, self._edges)].sum())
@@ -66,12 +68,13 @@ class Cut(Objective, EdgeSum):
     def search(self, searcher: Searcher) -> Engine:
         from evenpart.engines.search.strategies.short_borders import shorten_borders
 
-        return super().search(searcher) if searcher.priced_caps else shorten_borders(searcher)
+        alone = not searcher.priced_caps and len(searcher.problem.edges) == len(self._edges)
+        return shorten_borders(searcher) if alone else super().search(searcher)
 
     def provers(self, ledger: Ledger, budget: Budget, threads: int) -> list[Turn]:
         n = ledger.problem.n
         # Its bound ignores further rules and caps, so under those it seldom closes the gap.
-        share = 4.0 if ledger.problem.plain and not ledger.caps else 0.2
+        share = 0.2 if ledger.problem.rules or ledger.caps else 4.0
         peeling = Turn("peeling", iter(()), share, 0.01 * SECOND + 300 * n)
         if n <= _LARGEST_PEELED:
             peeling.engine = _peeling(ledger, budget, threads, peeling)
@@ -80,8 +83,8 @@ class Cut(Objective, EdgeSum):
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
         from evenpart.engines.search.costs.terms import EDGES, Term, arc_sums
 
-        arcs = arc_sums(graph, vertex[self._unit_edges], self._unit_costs.astype(float))
-        return Term(EDGES, vertex[:0], arcs=arcs)
+        arcs, elsewhere = arc_sums(graph, vertex[self._unit_edges], self._unit_costs.astype(float))
+        return Term(EDGES, vertex[:0], arcs=arcs, offset=elsewhere.sum() / 2)
 
     def linear_form(self, model: PlanModel) -> Form:
         return dict(zip(model.is_cut, self.edge_cost.tolist(), strict=True))

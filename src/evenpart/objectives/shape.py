@@ -66,9 +66,9 @@ class Shape(Objective):
         from evenpart.engines.search.costs.terms import OUTLINES, Term, arc_sums
 
         n, outlines = len(graph.weights), self._outlines
-        arcs = arc_sums(graph, vertex[self._edges], outlines.shared)
+        arcs, walls = arc_sums(graph, vertex[self._edges], outlines.shared)
         perimeter = np.bincount(vertex, outlines.outer) + np.bincount(graph.neighbours, arcs, n)
-        data = np.stack([np.bincount(vertex, outlines.area), perimeter], axis=1)
+        data = np.stack([np.bincount(vertex, outlines.area), perimeter + walls], axis=1)
         each = np.arange(n, dtype=np.int32)
         return Term(OUTLINES, each, data=data, arcs=arcs, setting=1 / (4 * math.pi * parts))
 

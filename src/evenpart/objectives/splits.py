@@ -11,8 +11,9 @@ from evenpart.engines.ledger import SECOND
 from evenpart.engines.turns import Turn
 from evenpart.errors import InputError
 from evenpart.model.arrays import components_of, sum_by
+from evenpart.model.categories import categories
+from evenpart.model.counts import parts_that_fit
 from evenpart.model.measure import Value, membership
-from evenpart.model.request import categories
 from evenpart.model.score import Breakdown, Explanation
 from evenpart.model.wording import counted, listing, number
 from evenpart.objectives.base import Context, Objective
@@ -87,7 +88,7 @@ class Splits(Objective):
         pairs = self.group[known].astype(np.int64) * count + component[self.vertex[known]]
         pieces, piece = np.unique(pairs, return_inverse=True)
         totals = sum_by(piece, self._weights[known], len(pieces))
-        needed = np.maximum(-(-totals // np.maximum(problem.high, 1)), 1).max(axis=1).sum()
+        needed = parts_that_fit(totals, problem.low, problem.high, parts)[0].max(axis=1).sum()
         meetings = max(int(needed), parts if known.all() else 0)
         return meetings - len(self._names), f"counting the weights of each {self._column}"
 

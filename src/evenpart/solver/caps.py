@@ -37,7 +37,9 @@ class Approach:
             yield from portfolio.settle(self.ledger)
             plan, finder = self.ledger.best, self.ledger.finder
             if plan is None or self.failed or not self.ledger.settled:
-                outer.obstacles += [why for why in self.ledger.obstacles if why not in outer.obstacles]
+                outer.obstacles += [
+                    why for why in self.ledger.obstacles if why not in outer.obstacles
+                ]
                 break
             if self._begun == len(caps):
                 outer.offer(plan, finder)

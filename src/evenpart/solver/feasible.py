@@ -4,12 +4,12 @@ from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Engine
 from evenpart.engines.proofs.causes import NoPlan
 from evenpart.engines.proofs.presolve import count_range, tight_count_range
-from evenpart.engines.proofs.rule_causes import check_rules
 from evenpart.engines.turns import Turn, interleave
 from evenpart.errors import LimitReached
 from evenpart.model.problem import Plan
 from evenpart.model.wording import in_runs, listing
 from evenpart.solver.goal import Goal
+from evenpart.solver.instances import check_rules
 from evenpart.solver.options import Options
 from evenpart.solver.portfolio import Portfolio
 

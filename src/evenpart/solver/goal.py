@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from evenpart.errors import InputError
-from evenpart.model.instance import Instance, make_instance
+from evenpart.model.instance import Instance
 from evenpart.model.measure import Cap, EdgeSum
 from evenpart.model.request import Request
 from evenpart.model.spelling import Spelling, caps_in, names_in, spell_out
 from evenpart.objectives import EVEN_TOTALS, KINDS, SHORT_BORDERS, STAYING_CLOSE
-from evenpart.objectives.base import Context, Objective
+from evenpart.objectives.base import Objective
+from evenpart.solver.instances import make_instance
 
 
 @dataclass(frozen=True)
@@ -44,25 +45,24 @@ def make_goal(
         w for each in spellings for w in KINDS[each.kind].totals_needed(each.argument, request)
     ]
     instance = make_instance(request, needed, _tells_parts_apart(request, spellings))
-    context = Context(request, instance.problem, instance.bounds, instance.vertex)
-    asked = {name: KINDS[kind](name, argument, context) for name, kind, argument in spellings}
+    asked = {name: KINDS[kind](name, argument, instance) for name, kind, argument in spellings}
     # A ranked cost of edges is the one reported, unless `edge_weight` names another.
     own_borders = (
         asked[each.name]
         for each in spellings[: len(ranks)]
         if KINDS[each.kind] is SHORT_BORDERS and not (each.argument and request.edge_weight)
     )
-    borders = next(own_borders, None) or SHORT_BORDERS("the borders", "", context)
+    borders = next(own_borders, None) or SHORT_BORDERS("the borders", "", instance)
     assert isinstance(borders, EdgeSum)
     problem = replace(instance.problem, edge_cost=borders.edge_cost)
     closeness = next((each for each in asked.values() if each.follows_start), None)
     if closeness is None and request.start is not None:
-        closeness = STAYING_CLOSE("the repair", "", context)
+        closeness = STAYING_CLOSE("the repair", "", instance)
     ranked, tidying = [asked[name] for name in ranks], []
     if closeness is not None and not ranked:
         tidying.append(closeness)
     if tidy and not any(each.settles_borders for each in ranked):
-        tidiers = (each.tidier(context) for each in (*ranked, *tidying))
+        tidiers = (each.tidier(instance) for each in (*ranked, *tidying))
         tidying.append(next(filter(None, tidiers), borders))
     return Goal(
         replace(instance, problem=problem),
@@ -71,7 +71,7 @@ def make_goal(
         {name: int(cap) if cap.denominator == 1 else float(cap) for name, cap in caps.items()},
         tuple(asked.values()),
         borders,
-        EVEN_TOTALS("the evenness", "", context),
+        EVEN_TOTALS("the evenness", "", instance),
         closeness,
         tuple(tidying),
     )

@@ -58,8 +58,6 @@ def objective_ledger(
     """An objective among plans with as many parts as this one, which meets the caps."""
     if isinstance(objective, EdgeSum) and objective.edge_cost is not problem.edge_cost:
         problem = replace(problem, edge_cost=objective.edge_cost)
-    if isinstance(objective, EdgeSum):
-        plan = replace(plan, cut=int(objective.value(plan)))
     parts = plan.parts
     ledger = Ledger(problem, objective, parts, parts, tuple(caps), wanted, best=plan, finder=finder)
     ledger.raise_floor(*objective.floor(problem, parts), "presolve")

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
@@ -14,8 +15,10 @@ from evenpart.engines.proofs.presolve import count_range
 from evenpart.errors import InputError, LimitReached
 from evenpart.model.arrays import Indices
 from evenpart.model.assignment import Assignment
-from evenpart.model.instance import make_instance
+from evenpart.model.instance import Instance
 from evenpart.model.request import Request
+from evenpart.model.rules import Roles, Ties
+from evenpart.solver.instances import make_instance
 
 # The number of plans, that for each number of parts, or the plans themselves.
 Use = Literal["total", "breakdown", "plans"]
@@ -27,12 +30,14 @@ _FIRST_BATCH, _LABELS_PER_BATCH = 256, 2_000_000
 class PlanSpace:
     """Every plan with `parts` parts, or with any number. Making one does the count."""
 
-    def __init__(self, request: Request, budget: Budget, use: Use) -> None:
-        self._instance, self._budget, self._use = make_instance(request), budget, use
-        parts, problem = request.parts, self._instance.problem
-        if not problem.plain:
+    def __init__(self, request: Request, budget: Budget, use: Use, relaxed: bool = False) -> None:
+        """Counting knows no `Rule`. With `relaxed` it leaves them out, and otherwise refuses."""
+        instance, parts = make_instance(request), request.parts
+        self._instance = replace(instance, problem=instance.problem.relaxed())
+        self._budget, self._use = budget, use
+        if instance.problem.rules and not relaxed:
             raise InputError(
-                f"Plans cannot be counted, listed or drawn uniformly {self._obstacle()}"
+                f"Plans cannot be counted, listed or drawn uniformly {_obstacle(instance)}"
             )
         self.counts: dict[int, int] = {}  # by number of parts, if one is given or for a breakdown
         try:
@@ -65,15 +70,6 @@ class PlanSpace:
             used = np.zeros((len(labels), labels.max() + 1), np.int32)
             used[rows, labels] = 1
             yield used.cumsum(axis=1, dtype=np.int32)[rows, labels[:, self._instance.vertex]] - 1
-
-    def _obstacle(self) -> str:
-        ties = self._instance.problem.ties
-        if ties is None:
-            return "with parts that have rules of their own. Give a number of parts."
-        return (
-            f"while a group is in pieces, as {self._instance.group_of(int(ties.argmax()))} is. "
-            "Give each piece its own value, or link them."
-        )
 
     def _batches(self, numbers: Iterable[int], size: int) -> Iterator[list[int]]:
         """Each batch costs up to one more pass over the tables, so batches grow."""
@@ -116,3 +112,15 @@ class PlanSpace:
                 f"The plans were not counted: {limit}, after {self._numbering.vertices_done:,} of "
                 f"{problem.n:,} units and {self._numbering.states:,} states (width {found.width})."
             ) from None
+
+
+def _obstacle(instance: Instance) -> str:
+    rule = instance.problem.rules[0]
+    if isinstance(rule, Ties):
+        return (
+            f"while a group is in pieces, as {instance.group_of(int(rule.number.argmax()))} is. "
+            "Give each piece its own value, or link them."
+        )
+    if isinstance(rule, Roles):
+        return "with parts that have rules of their own. Give a number of parts."
+    return f"with {rule.title}."

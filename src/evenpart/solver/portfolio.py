@@ -52,18 +52,16 @@ class Portfolio(ExitStack):
     def prepare(self) -> None:
         """Refuse a method that does not apply, or a missing cluster, whatever the bounds."""
         method, asked = self.options.method, self.goal.asked
+        others: list[str] = []
         if method in _TABLE_METHODS and not self.tables_take(asked):
-            what = listing([repr(each.name) for each in asked])
-            if not self.problem.plain:
-                what = "parts with rules of their own" if self.problem.roles else "groups in pieces"
-            raise InputError(f"The method {method!r} cannot honour {what}. Use 'auto'.")
+            others = [rule.title for rule in self.problem.rules] or [repr(m.name) for m in asked]
         if method == "cp-sat":
-            from evenpart.engines.proofs.cp_sat.model import Linear
+            from evenpart.engines.proofs.cp_sat.model import RULES, Linear
 
-            if others := [repr(each.name) for each in asked if not isinstance(each, Linear)]:
-                raise InputError(
-                    f"The method 'cp-sat' cannot honour {listing(others)}. Use 'auto'."
-                )
+            others = [rule.title for rule in self.problem.rules_beyond(*RULES)]
+            others += [repr(each.name) for each in asked if not isinstance(each, Linear)]
+        if others:
+            raise InputError(f"The method {method!r} cannot honour {listing(others)}. Use 'auto'.")
         if method == "series-parallel":
             self.table_choice()
         if self.options.executor is not None:
@@ -104,7 +102,9 @@ class Portfolio(ExitStack):
     def search(self, ledger: Ledger) -> Engine:
         from evenpart.engines.search.engine import search_engine
 
-        yield from search_engine(ledger, self._pool, self.budget, next(self._questions))
+        yield from search_engine(
+            ledger, self._pool, self.budget, self._questions, self.options.seed
+        )
 
     def tables_take(self, measures: "tuple[Measure, ...] | list[Measure]" = ()) -> bool:
         from evenpart.engines.tables.scope import tables_take
@@ -190,7 +190,7 @@ class Portfolio(ExitStack):
         yield from table_engine(ledger, choice.method, self.budget)
 
     def _forests(self, ledger: Ledger) -> Engine:
-        if self.problem.plain and not isinstance(ledger.objective, Measure):
+        if not self.problem.rules and not isinstance(ledger.objective, Measure):
             from evenpart.engines.search.forests import forest_engine
 
             yield from forest_engine(ledger, self.budget, self.options.seed)

@@ -7,14 +7,17 @@ from evenpart.model.instance import Instance
 from evenpart.model.problem import Plan
 from evenpart.model.wording import counted, listing
 from evenpart.objectives.base import Objective
+from evenpart.rules.base import BrokenRule
 from evenpart.solver.claims import Claims
+from evenpart.solver.instances import glosses
 
 _BETTER_COUNT = {"min": "fewer", "max": "more"}
 
 
 def reason_for(claims: Claims) -> str:
     if claims.cause is not None:
-        return claims.cause.reason
+        more = [] if isinstance(claims.cause, BrokenRule) else glosses(claims.goal.instance)
+        return " ".join([claims.cause.reason, *more])
     if claims.plan is not None:
         return _about_plan(claims, claims.plan)
     instance, ledger = claims.goal.instance, claims.ledgers[0] if claims.ledgers else None
@@ -30,7 +33,11 @@ def reason_for(claims: Claims) -> str:
     nearness = ""
     if furthest is not None and isinstance(furthest.objective, Objective):
         nearness = f"; {_best_found(furthest)}, above its cap"
-    elif furthest is not None and furthest.closest is not None:
+    elif (
+        furthest is not None
+        and furthest.closest
+        and _misses_only_bounds(instance, furthest.closest)
+    ):
         nearness = f"; {_nearness(instance, furthest.closest)}"
     return f"Neither a plan nor a proof was found: {why}{nearness}."
 
@@ -74,11 +81,17 @@ def _about_proof(instance: Instance, ledger: Ledger, furthest: Ledger) -> str:
     if isinstance(furthest.objective, Objective):
         rules = f"the cap{'s' if furthest.caps else ''}"
         remedy = f"{_best_found(furthest)}, so raise the cap on {furthest.objective.name!r} to that"
-    elif furthest.closest is not None:
+    elif furthest.closest is not None and _misses_only_bounds(instance, furthest.closest):
         remedy = _wider_bounds(instance, furthest.closest)
-    elif not instance.problem.plain:
+    elif instance.problem.rules or instance.request.without_groups().rules:
         rules, remedy = "the bounds and rules", "widen a bound or relax a rule"
-    return f"No plan with {which} meets {rules}, as proved by {ledger.proof}; {remedy}{other}."
+    claim = f"No plan with {which} meets {rules}, as proved by {ledger.proof}; {remedy}{other}."
+    return " ".join([claim, *glosses(instance)])
+
+
+def _misses_only_bounds(instance: Instance, attempt: Attempt) -> bool:
+    """The problem's later weights stand for rules."""
+    return not any(attempt.misses(instance.problem)[len(instance.request.bounds) :])
 
 
 def _best_found(ledger: Ledger) -> str:

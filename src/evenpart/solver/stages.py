@@ -7,7 +7,6 @@ from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.proofs.causes import NoPlan
 from evenpart.engines.proofs.presolve import count_range
-from evenpart.engines.proofs.rule_causes import check_rules
 from evenpart.engines.turns import capped
 from evenpart.errors import LimitReached
 from evenpart.model.measure import Cap
@@ -16,6 +15,7 @@ from evenpart.objectives.base import Objective
 from evenpart.solver.caps import CapWork
 from evenpart.solver.claims import Claims
 from evenpart.solver.goal import Goal
+from evenpart.solver.instances import check_rules
 from evenpart.solver.openings import objective_ledger
 from evenpart.solver.options import Options
 from evenpart.solver.portfolio import Portfolio

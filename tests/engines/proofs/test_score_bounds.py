@@ -27,7 +27,7 @@ def proved(case, name, parts, score, effort=0.015 * SECOND, wanted=math.inf):
     """The ledger after the objective's provers, which start beside a plan with this score."""
     given = case.parts if isinstance(case.parts, list) else parts
     start = as_start(case.start, case.graph)
-    request = make_request(case.graph, case.bounds, given, start, case.keep_together)
+    request = make_request(case.graph, case.bounds, given, start, keep_together=case.keep_together)
     goal = make_goal(request, name, case.at_most)
     objective, problem = goal.ranked[0], goal.instance.problem
     if name.startswith(("distance", "inertia")) and case.n % 2:

@@ -1,11 +1,9 @@
 """Cheap proofs: the causes that rule out every plan, and bounds on the number of parts."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from evenpart.engines.proofs import causes
-from evenpart.model.arrays import adjacency_of, components_of, sum_by
+from evenpart.model.arrays import components_of, sum_by
 from evenpart.model.counts import Capacity, capacity_of
 from evenpart.model.instance import Instance
 from evenpart.model.problem import Problem
@@ -68,12 +66,8 @@ def _require(
 def _without_heavy_edges(problem: Problem) -> Problem:
     """Drop the edges whose two ends are too heavy for one part."""
     tails, heads = problem.edges.T
-    usable = (problem.weights[tails] + problem.weights[heads] <= problem.high).all(axis=1)
-    if usable.all():
-        return problem
-    edges = problem.edges[usable]
-    adjacency, edge_cost = adjacency_of(problem.n, edges), problem.edge_cost[usable]
-    return replace(problem, edges=edges, adjacency=adjacency, edge_cost=edge_cost)
+    together = problem.weights[tails] + problem.weights[heads]
+    return problem.with_edges((together <= problem.high).all(axis=1))
 
 
 def _most_around_heavy(problem: Problem, j: int) -> int:

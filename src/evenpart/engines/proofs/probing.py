@@ -16,6 +16,7 @@ from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs import causes
 from evenpart.engines.tables.decompose.tree import neighbour_sets
 from evenpart.model.arrays import components_of, sum_by
+from evenpart.model.counts import parts_that_fit
 from evenpart.model.instance import Instance
 
 _PROBED_VERTICES = 40
@@ -105,9 +106,8 @@ class _Prober:
         pieces, piece = components_of(problem.n, problem.edges[free[problem.edges].all(axis=1)])
         sizes = np.bincount(piece[free], minlength=pieces)
         totals = sum_by(piece, problem.weights, pieces)[sizes > 0]
-        sizes = sizes[sizes > 0, None]
-        fewest = np.maximum(-(-totals // np.maximum(problem.high, 1)), 1).max(axis=1)
-        most = np.where(problem.low > 0, totals // np.maximum(problem.low, 1), sizes).min(axis=1)
+        fewest, most = parts_that_fit(totals, problem.low, problem.high, sizes[sizes > 0, None])
+        fewest, most = fewest.max(axis=1), most.min(axis=1)
         return bool(
             (fewest <= most).all() and fewest.sum() < self._most and most.sum() >= self._fewest - 1
         )

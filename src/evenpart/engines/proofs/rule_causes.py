@@ -12,6 +12,7 @@ from evenpart.model.arrays import Flags, Indices, Ints, components_of, sum_by
 from evenpart.model.bounds import Bound
 from evenpart.model.instance import Instance
 from evenpart.model.problem import Problem
+from evenpart.model.rules import Ties
 from evenpart.model.wording import counted, listing, number
 
 # Each search of the whole graph is quick, but there is one for each set of vertices to be joined.
@@ -25,7 +26,7 @@ class _Joined(NamedTuple):
     part: int  # that holds them, or -1
 
 
-def check_rules(instance: Instance) -> None:
+def check_roles_and_ties(instance: Instance) -> None:
     """Raises `NoPlan`."""
     problem = instance.problem
     if instance.request.own is not None:
@@ -52,7 +53,8 @@ def check_routes(instance: Instance) -> Iterator[float]:
 
 def _joined_sets(problem: Problem) -> Iterator[_Joined]:
     held = np.full(problem.n, -1) if problem.roles is None else problem.roles.held
-    ties = np.full(problem.n, -1) if problem.ties is None else np.where(held < 0, problem.ties, -1)
+    tied = problem.rule(Ties)
+    ties = np.full(problem.n, -1) if tied is None else np.where(held < 0, tied.number, -1)
     for numbers, is_part in ((held, True), (ties, False)):
         vertices = np.flatnonzero(numbers >= 0)
         vertices = vertices[np.argsort(numbers[vertices], kind="stable")]

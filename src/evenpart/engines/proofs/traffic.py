@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
+from evenpart.engines.scope import honours
 from evenpart.model.arrays import Floats
 from evenpart.model.problem import Problem
 
@@ -22,6 +23,7 @@ _LARGEST_GRAPH = 1000
 _ROUTINGS = 60
 
 
+@honours()
 def traffic_engine(ledger: Ledger, budget: Budget) -> Engine:
     problem, parts = ledger.problem, ledger.fewest
     if problem.n > _LARGEST_GRAPH or problem.components[0] > 1 or not problem.edge_cost.all():

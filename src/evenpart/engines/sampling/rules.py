@@ -9,6 +9,7 @@ from evenpart.engines.sampling.state import Rules
 from evenpart.model.arrays import Indices, Ints, sum_by
 from evenpart.model.measure import Cap, EdgeSum
 from evenpart.model.problem import Problem
+from evenpart.model.rules import Ties
 
 
 @runtime_checkable
@@ -68,7 +69,7 @@ def _tokens(problem: Problem, parts: int) -> tuple[Ints, Ints] | None:
     """
     free = np.full(problem.n, -1, np.int32)
     held = free if problem.roles is None else problem.roles.held
-    ties = free if problem.ties is None else problem.ties
+    ties = free if (tied := problem.rule(Ties)) is None else tied.number
     count = int((held >= 0).sum() + (ties >= 0).sum())
     if count == 0:
         return None

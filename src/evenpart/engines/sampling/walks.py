@@ -16,6 +16,7 @@ from evenpart.kernels.randomness import new_random_state
 from evenpart.model.arrays import Indices
 from evenpart.model.measure import Cap
 from evenpart.model.problem import Plan, Problem
+from evenpart.model.rules import Roles, Ties
 
 # The work of a call from Python, and of measuring a plan there: flat, and for each edge.
 _CALL, _MEASURING, _MEASURING_AN_EDGE = 2_000, 30_000, 8
@@ -32,6 +33,7 @@ class Walk:
     def __init__(self, problem: Problem, parts: int, caps: Sequence[Cap], forests: bool) -> None:
         self.problem, self.parts, self.forests = problem, parts, forests
         self._kept, self._measured = sorted_caps(caps)
+        self._judged_outside = bool(self._measured or problem.rules_beyond(Roles, Ties))
         self._rules = rules_of(problem, parts, self._kept)
         self._groups = int(self._rules.group.max(initial=-1)) + 1
 
@@ -86,7 +88,7 @@ class Walk:
             if counters[CUT] == 0:  # each part is a whole component
                 counters[STEPS] = stop
             while counters[STEPS] < stop and counters[WORK] < work - spent:
-                if self._measured:
+                if self._judged_outside:
                     self._measured_step(chain, run, work)
                 else:
                     run(stop, work)
@@ -97,7 +99,7 @@ class Walk:
         return Stretch(chain, plans)
 
     def _measured_step(self, chain: Chain, run: Callable[[int, int], None], work: int) -> None:
-        """One step, taken back if it breaks a cap that only its objective can measure exactly."""
+        """One step, taken back if it breaks a cap or a rule that the kernels do not know."""
         before, counters = _copy(chain), chain.counters
         run(int(counters[STEPS]) + 1, work)
         counters[WORK] += _CALL * int(counters[STEPS] - before.counters[STEPS])
@@ -105,7 +107,7 @@ class Walk:
             return
         counters[WORK] += _MEASURING + _MEASURING_AN_EDGE * len(self.problem.edges)
         plan = Plan.of(self.problem, chain.label)
-        if all(cap.admits(plan) for cap in self._measured):
+        if self.problem.admits(plan) and all(cap.admits(plan) for cap in self._measured):
             return
         for field in set(Chain._fields) - {"counters", "random"}:
             np.copyto(getattr(chain, field), getattr(before, field))

@@ -13,6 +13,7 @@ from evenpart.kernels.heap import Heap, new_heap, pop, push
 from evenpart.kernels.jit import inlined, kernel, wide
 from evenpart.model.arrays import Floats, Indices, Indices2D, Ints, components_of, sum_by
 from evenpart.model.problem import Problem
+from evenpart.model.rules import Ties
 
 _PASSES = 40
 # Passes after which a cluster may stay too heavy, as boundary moves may still shorten its paths.
@@ -34,7 +35,8 @@ class _Routing(NamedTuple):
 
 def must_share(problem: Problem) -> Indices | None:
     """For each vertex a number that it shares with all that must lie in its part, or -1."""
-    tie = np.full(problem.n, -1, np.int32) if problem.ties is None else problem.ties
+    tied = problem.rule(Ties)
+    tie = np.full(problem.n, -1, np.int32) if tied is None else tied.number
     if problem.roles is not None:
         held = problem.roles.held
         tie = np.where(held >= 0, held, np.where(tie >= 0, tie + len(problem.roles.low), -1))

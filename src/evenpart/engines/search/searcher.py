@@ -90,11 +90,12 @@ class Searcher:
         yield last + self.problem.n
 
     def _note(self, partition: Partition) -> None:
+        """A near miss is worth telling only if wider bounds are all that it needs."""
         if self.best is None and not partition.valid and self.problem.roles is None:
             totals = sum_by(partition.labels, self.problem.weights, len(partition.totals))
-            self._finds.attempts.append(
-                Attempt(len(totals), totals.min(axis=0), totals.max(axis=0))
-            )
+            if all(rule.admits(partition.labels, totals) for rule in self.problem.rules):
+                attempt = Attempt(len(totals), totals.min(axis=0), totals.max(axis=0))
+                self._finds.attempts.append(attempt)
 
 
 @runtime_checkable

@@ -16,6 +16,7 @@ from evenpart.engines.search.state import Penalties, WeightedGraph
 from evenpart.engines.search.targets import Targets
 from evenpart.model.arrays import Indices, Ints, sum_by
 from evenpart.model.problem import Plan, Problem
+from evenpart.model.rules import Ties
 
 Building = Generator[float, None, Partition]
 Labelling = Generator[float, None, Indices]
@@ -29,7 +30,7 @@ class NoStart(Exception):
 
 
 class Starts:
-    def __init__(self, problem: Problem, costs: Ints, clip: bool, rng: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, clip: bool, rng: np.random.Generator) -> None:
         """With `clip`, a weight that has only a lower bound counts for no more than that bound."""
         self.problem, self.rng = problem, rng
         weights, self._total = problem.weights, problem.total
@@ -38,7 +39,9 @@ class Starts:
             weights = np.where(only_low, np.minimum(weights, problem.low), weights)
             self._total = weights.sum(axis=0)
         self._tie = must_share(problem)
-        self.graph = WeightedGraph(*problem.adjacency[:2], costs, weights, self._tokens())
+        self.graph = WeightedGraph(
+            *problem.adjacency[:2], problem.arc_cost, weights, self._tokens()
+        )
         self.allocation = Allocation(problem, weights, self._total, rng)
 
     def targets(self, parts: int) -> Targets:
@@ -49,7 +52,7 @@ class Starts:
 
     def ragged(self, targets: Targets, penalties: Penalties) -> Building:
         """Split each component along random spanning trees, or grow parts that have rules."""
-        if not self.problem.plain:
+        if self.problem.rules:
             return self.partition((yield from self.grown(targets)), penalties)
         partition = self.partition(self.problem.components[1], penalties)
         yield from partition.split(self.allocation.of_components(targets.parts))
@@ -57,7 +60,7 @@ class Starts:
 
     def compact(self, targets: Targets, penalties: Penalties, clusters_per_part: float) -> Building:
         """Divide a coarsened graph, and anneal the borders on the way back to the vertices."""
-        if self.problem.plain:
+        if not self.problem.rules:
             labels, quota = self.problem.components[1], self.allocation.of_components(targets.parts)
         else:
             labels, quota = (yield from self.grown(targets)), np.ones(targets.parts, np.int64)
@@ -160,9 +163,9 @@ class Starts:
         if self._tie is None:
             return np.zeros(0, np.int64)
         tokens = self.rng.integers(1, 2**36, self.problem.n) * (self._tie >= 0)
-        if self.problem.ties is not None:
-            ties, firsts = np.unique(self.problem.ties, return_index=True)
-            sums = sum_by(self.problem.ties + 1, tokens, int(ties[-1]) + 2)
+        if (tied := self.problem.rule(Ties)) is not None:
+            ties, firsts = np.unique(tied.number, return_index=True)
+            sums = sum_by(tied.number + 1, tokens, int(ties[-1]) + 2)
             free = ties >= 0
             if self.problem.roles is not None:
                 free &= self.problem.roles.held[firsts] < 0

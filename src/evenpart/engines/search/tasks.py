@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from evenpart.engines.ledger import Attempt, Count
+from evenpart.model.arrays import Flags
 from evenpart.model.measure import Value
 from evenpart.model.problem import Plan
 
@@ -20,6 +21,7 @@ class Task:
     floor: Value
     best: Plan | None
     hint: Plan | None
+    safe: Flags | None  # the edges that parts may use, if not all
     effort: float
     seconds: float
 

@@ -15,7 +15,6 @@ from evenpart.engines.search.starts import NoStart, Starts
 from evenpart.engines.search.strategies.any_plan import find_any
 from evenpart.engines.search.strategies.part_count import push_parts
 from evenpart.engines.search.tasks import Finds, Task
-from evenpart.model.arrays import Ints
 from evenpart.model.measure import Cap, EdgeSum, Measure, TotalRange
 from evenpart.model.problem import Problem
 
@@ -38,7 +37,6 @@ class Workspace:
     def __init__(self, problem: Problem, measures: Sequence[Measure], seed: int) -> None:
         self.problem, self.measures, self.seed = problem, measures, seed
         self.stopped = False
-        self._arc_costs: dict[int, Ints] = {}
         self._running: dict[int, _Running] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -80,18 +78,13 @@ class Workspace:
         objective, problem = None if task.minimize is None else named[task.minimize], self.problem
         if isinstance(objective, EdgeSum) and objective.edge_cost is not problem.edge_cost:
             problem = replace(problem, edge_cost=objective.edge_cost)
-        if (key := id(problem.edge_cost)) not in self._arc_costs:
-            self._arc_costs[key] = _arc_costs(problem)
+        if task.safe is not None:
+            problem = problem.with_edges(task.safe)
         in_use = [objective, *(cap.measure for cap in caps)]
         clip = not any(isinstance(measure, TotalRange) for measure in in_use)
-        starts = Starts(problem, self._arc_costs[key], clip, np.random.default_rng(seed))
+        starts = Starts(problem, clip, np.random.default_rng(seed))
         searcher = Searcher(starts, objective or task.count, caps, task)
         return _Running(searcher, _steps(searcher))
-
-
-def _arc_costs(problem: Problem) -> Ints:
-    cost, edge = problem.edge_cost, problem.adjacency.edge
-    return np.ones(len(edge), np.int64) if (cost == 1).all() else cost[edge]
 
 
 def _steps(searcher: Searcher) -> Engine:

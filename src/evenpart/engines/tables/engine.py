@@ -7,8 +7,10 @@ from itertools import cycle
 
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
+from evenpart.engines.scope import honours
 from evenpart.engines.tables.circuit import Circuit
 from evenpart.engines.tables.passes import counts_of
+from evenpart.engines.tables.scope import tables_take
 from evenpart.engines.tables.tables import Tables
 from evenpart.model.measure import Cap, EdgeSum, TotalRange
 from evenpart.model.problem import Plan, Problem
@@ -23,7 +25,10 @@ class TableMethod:
     proof: str
 
 
+@honours(EdgeSum, TotalRange, or_stands_aside=True)
 def table_engine(ledger: Ledger, method: TableMethod, budget: Budget) -> Engine:
+    if not tables_take(ledger.problem, [measure for measure, _ in ledger.limits()]):
+        return
     if ledger.objective in ("min", "max"):
         yield from _settle_parts(ledger, method, budget)
     elif isinstance(ledger.objective, TotalRange):
@@ -36,6 +41,7 @@ def table_engine(ledger: Ledger, method: TableMethod, budget: Budget) -> Engine:
 def all_counts(
     problem: Problem, method: TableMethod, budget: Budget, fewest: int, most: int
 ) -> Generator[float, None, list[int]]:
+    assert tables_take(problem, ())
     outcomes = yield from Tables(problem, method.circuit, budget, fewest, most).fill()
     return sorted(counts_of(outcomes))
 

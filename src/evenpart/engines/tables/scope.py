@@ -11,4 +11,4 @@ def tables_take(problem: Problem, measures: Sequence[Measure]) -> bool:
     sums = {measure.name for measure in measures if isinstance(measure, EdgeSum)}
     ranges = {measure.name for measure in measures if isinstance(measure, TotalRange)}
     others = {measure.name for measure in measures} - sums - ranges
-    return problem.plain and not others and len(sums) <= 1 and len(ranges) <= 1
+    return not problem.rules and not others and len(sums) <= 1 and len(ranges) <= 1

@@ -53,7 +53,6 @@ def _rules(placing: Placing) -> Iterator[str]:
         yield f"A part's {weight}: {allowed}."
     if shown.own is not None and (held := int((shown.own.held >= 0).sum())):
         yield f"Held in given parts: {counted(held, 'unit')}."
-    if placing.keep_together is not None:
-        yield f"Units with the same {placing.keep_together} stay together."
+    yield from placing.rules
     for name, cap in placing.caps.items():
         yield f"The score {name} is at most {number(cap)}."

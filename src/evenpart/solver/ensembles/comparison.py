@@ -25,6 +25,7 @@ from evenpart.solver.ensembles.diagnostics import Diagnostics
 from evenpart.solver.ensembles.ensemble import Ensemble
 from evenpart.solver.ensembles.sampling import Sampling
 from evenpart.solver.ensembles.standings import Scorer, ShareStanding, Standing
+from evenpart.solver.instances import sentences
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Placing:
     shown: Answer = field(repr=False)  # the plan, as the report draws one
     seed: int = field(repr=False)
     caps: dict[str, int | float] = field(repr=False)
-    keep_together: str | None = field(repr=False)
+    rules: list[str] = field(repr=False)  # those that go by a column, in words
 
 
 Kind = TypeVar("Kind", bound=Placing)
@@ -85,7 +86,7 @@ def place_plan(
         shown,
         sampling.seed,
         dict(ensemble.goal.at_most),
-        request.keep_together,
+        sentences(request),
     )
 
 

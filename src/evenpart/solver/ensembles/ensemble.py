@@ -7,6 +7,7 @@ from dataclasses import replace
 from evenpart.errors import InputError, LimitReached
 from evenpart.model.arrays import Floats
 from evenpart.model.request import Request
+from evenpart.model.rules import Ties
 from evenpart.solver.ensembles.diagnostics import Diagnostics
 from evenpart.solver.ensembles.sampling import Sampling
 from evenpart.solver.ensembles.sources import Batches, Source
@@ -75,8 +76,7 @@ class Ensemble:
 
     def _on_units(self) -> Goal:
         """To merge a group into one vertex would change the numbers of spanning trees."""
-        if (groups := self.request.groups) is None:
+        if (groups := self.request.groups) is None or not groups.names:
             return self.goal
-        goal = make_goal(replace(self.request, keep_together=None), None, self._at_most)
-        problem = replace(goal.instance.problem, ties=groups.code if groups.names else None)
-        return replace(goal, instance=replace(goal.instance, problem=problem))
+        goal = make_goal(self.request.without_groups(), None, self._at_most)
+        return replace(goal, instance=goal.instance.with_rule(Ties(groups.code)))

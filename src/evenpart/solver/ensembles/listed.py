@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -12,6 +11,7 @@ from evenpart.engines.sampling.kirchhoff import TreeCounts
 from evenpart.errors import LimitReached
 from evenpart.model.arrays import Floats, Indices, Ints
 from evenpart.model.problem import Plan, Problem
+from evenpart.model.rules import Roles, Ties
 from evenpart.solver.ensembles.diagnostics import Diagnostics
 from evenpart.solver.ensembles.sampling import Sampling
 from evenpart.solver.ensembles.sources import Batches, NoValidPlan, Source, checked
@@ -35,14 +35,11 @@ def listed_source(goal: Goal, on_units: Goal, sampling: Sampling, budget: Budget
         return None
     if problem.roles is not None and parts > _MOST_PERMUTED:
         return None
-    # What counting cannot heed is left out here, and sifted afterwards.
-    groups = request.keep_together if problem.ties is None else None
-    plain = replace(request, own=None, start=None, keep_together=groups)
     sampling.tell("Counting", 0)
     budget.check_time()
     trial = Budget(min(_COUNTING_SECONDS, budget.remaining / 2), min(_COUNTING_BYTES, budget.free))
     try:
-        space = PlanSpace(plain, trial, "plans")
+        space = PlanSpace(request, trial, "plans", relaxed=True)  # the rules sift them afterwards
         labels = space.total * n * (1 if problem.roles is None else math.factorial(parts))
         if labels > min(_MOST_LABELS if n <= _SMALL else _MOST_LABELS_IF_LARGE, budget.free // 4):
             return None
@@ -70,7 +67,8 @@ class _Listed(Source):
         if not sum(map(len, valid)):
             raise NoValidPlan
         self._plans, self._logarithms = np.concatenate(valid), np.concatenate(logarithms)
-        self._admitted = np.full(len(self._plans), not self._goal.caps)
+        sifted = not (self._goal.caps or problem.rules_beyond(Roles, Ties))
+        self._admitted = np.full(len(self._plans), sifted)
         rng = np.random.default_rng(self._sampling.seed)
         size, at_once = self._sampling.size, max(1, _LABELS_PER_BATCH // max(50, problem.n))
         for done in range(0, size, at_once):
@@ -78,17 +76,18 @@ class _Listed(Source):
             yield checked(self._request, self._goal, self._plans[rows].astype(np.int32))
 
     def _draw(self, rng: np.random.Generator, size: int) -> Ints:
-        """A plan is held against the caps only once it is drawn. If it fails, it is struck out."""
+        """Caps and other rules judge a plan only once it is drawn, and may strike it out."""
         problem, rows = self._goal.instance.problem, np.zeros(0, np.int64)
         while len(rows) < size:
             self._budget.check_time()
             if (top := self._logarithms.max()) == -math.inf:
-                raise NoValidPlan("All plans were listed, and none is within the caps.")
+                raise NoValidPlan("All plans were listed, and none meets the caps and rules.")
             weights = np.exp(self._logarithms - top)
             drawn = rng.choice(len(weights), max(size - len(rows), 1000), p=weights / weights.sum())
             for row in np.unique(drawn[~self._admitted[drawn]]).tolist():
                 plan = Plan.of(problem, self._plans[row].astype(np.int32))
-                self._admitted[row] = all(cap.admits(plan) for cap in self._goal.caps)
+                within = all(cap.admits(plan) for cap in self._goal.caps)
+                self._admitted[row] = within and problem.admits(plan)
             self._logarithms[drawn[~self._admitted[drawn]]] = -math.inf
             rows = np.append(rows, drawn[self._admitted[drawn]])
         return rows[:size]
@@ -99,10 +98,8 @@ class _Listed(Source):
 
 def _meeting_rules(problem: Problem, parts: int, plans: Indices) -> Iterator[Indices]:
     """Those that keep ties together. With roles, each in every order of its parts that fits."""
-    if (ties := problem.ties) is not None:
-        tied, example = np.flatnonzero(ties >= 0), np.zeros(ties.max() + 1, np.int64)
-        example[ties[tied]] = tied
-        plans = plans[(plans[:, tied] == plans[:, example[ties[tied]]]).all(axis=1)]
+    if (ties := problem.rule(Ties)) is not None:
+        plans = plans[ties.kept_by(plans)]
     if (roles := problem.roles) is None:
         yield plans
         return

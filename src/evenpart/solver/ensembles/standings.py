@@ -69,8 +69,8 @@ class Scorer:
     """A plan's figures: its scores, and then each share's sorted parts."""
 
     def __init__(self, request: Request, scores: Sequence[str], shares: Sequence[str]) -> None:
-        # The plan to be placed may split a group.
-        self._request = replace(request, keep_together=None)
+        # The plan to be placed may break any rule.
+        self._request = replace(request, rules=())
         self._goal = make_goal(self._request, scores)
         self.shares = [Share(request.graph, name) for name in shares]
 

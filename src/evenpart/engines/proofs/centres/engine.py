@@ -12,8 +12,11 @@ from evenpart.engines.proofs.centres.branching import branches, promising
 from evenpart.engines.proofs.centres.dual import Dual
 from evenpart.engines.proofs.centres.leaves import cutoff, least_with_centres
 from evenpart.engines.proofs.centres.model import Assignments, Choice
+from evenpart.engines.scope import honours
 from evenpart.engines.turns import Turn
 from evenpart.model.arrays import Floats, Indices
+from evenpart.model.measure import Measure
+from evenpart.model.rules import PartByPart, Roles
 
 _PROOF = "a Lagrangian relaxation"
 # Up to so many units, each is a site from the start. Beyond, a part has about so many sites.
@@ -28,6 +31,7 @@ _BRANCHING_MEMORY = 200e6
 _LEAST_SHARE = 0.01
 
 
+@honours(Roles, PartByPart, Measure)
 def centres_engine(
     ledger: Ledger, budget: Budget, turn: Turn, units: Floats, vertex: Indices, given: Indices,
     power: int,

@@ -6,11 +6,13 @@ from evenpart.engines.proofs.prices.branching import Tree
 from evenpart.engines.proofs.prices.covering import Covering
 from evenpart.engines.proofs.prices.generation import Relaxation
 from evenpart.engines.proofs.prices.schedule import holding_search
+from evenpart.engines.scope import honours
 from evenpart.model.arrays import Indices
 
 _MOST_BLOCKS = 600
 
 
+@honours()
 def cluster_engine(ledger: Ledger, budget: Budget, block: Indices, proof: str) -> Engine:
     """`block` numbers the sets of vertices that no cluster's border may part."""
     n, parts = int(block.max()) + 1, ledger.fewest

@@ -6,8 +6,9 @@ from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.proofs.cp_sat.linear import Form, negated
 from evenpart.engines.proofs.cp_sat.messages import Ended, Floor, Job, Solution
-from evenpart.engines.proofs.cp_sat.model import Linear, PlanModel
+from evenpart.engines.proofs.cp_sat.model import RULES, Linear, PlanModel
 from evenpart.engines.proofs.cp_sat.process import answers_to
+from evenpart.engines.scope import honours
 from evenpart.model.measure import EdgeSum
 
 _PROOF = "an exhaustive search with CP-SAT"
@@ -15,6 +16,7 @@ _PROOF = "an exhaustive search with CP-SAT"
 _EFFORT_PER_UNIT = 2.5 * SECOND
 
 
+@honours(*RULES, Linear, or_stands_aside=True)
 def cp_sat_engine(ledger: Ledger, budget: Budget, seed: int, alone: bool) -> Engine:
     """It stands aside unless every objective is `Linear`. A solve cannot be resumed."""
     units = math.inf if alone else 0.3

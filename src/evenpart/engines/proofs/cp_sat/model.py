@@ -8,6 +8,7 @@ from evenpart.budget import Budget
 from evenpart.engines.ledger import Ledger
 from evenpart.engines.proofs.cp_sat.linear import Form, LinearModel, negated
 from evenpart.model.problem import Plan
+from evenpart.model.rules import Roles, Ties
 
 _BYTES_PER_PAIR = 4000  # of a vertex or edge and a part, before any clause is learnt
 
@@ -33,7 +34,7 @@ class PlanModel(LinearModel):
         self.at_least(dict.fromkeys(self.used, 1), fewest)
         self.at_most(dict.fromkeys(self.used, 1), most)
         self._bound()
-        self._tie()
+        self._add_rules()
         self.is_cut = self._connect(roots)
 
     def total(self, part: int, j: int) -> Form:
@@ -87,14 +88,19 @@ class PlanModel(LinearModel):
                 self.at_most(total | {used: total.get(used, 0) - int(high[part, j])}, 0)
                 self.at_most(negated(total) | {used: int(low[part, j]) - total.get(used, 0)}, 0)
 
-    def _tie(self) -> None:
-        problem, firsts = self.problem, dict[int, int]()
-        for vertex, part in enumerate(problem.roles.held.tolist() if problem.roles else ()):
-            if part >= 0:
-                self.any_of(self.in_part[vertex][part])
-        for vertex, tie in enumerate(() if problem.ties is None else problem.ties.tolist()):
-            if tie >= 0:
-                self._together(vertex, firsts.setdefault(tie, vertex), ~self.true)
+    def _add_rules(self) -> None:
+        firsts: dict[int, int] = {}
+        for rule in self.problem.rules:
+            if isinstance(rule, Roles):
+                for vertex in np.flatnonzero(rule.held >= 0).tolist():
+                    self.any_of(self.in_part[vertex][rule.held[vertex]])
+            elif isinstance(rule, Ties):
+                for vertex in np.flatnonzero(rule.number >= 0).tolist():
+                    first = firsts.setdefault(rule.number[vertex], vertex)
+                    self._together(vertex, first, ~self.true)
+            else:
+                assert isinstance(rule, Constraints)
+                rule.constrain(self)
 
     def _together(self, a: int, b: int, unless: int) -> None:
         for ours, theirs in ((a, b), (b, a)):
@@ -130,3 +136,14 @@ class Linear(Protocol):
 
     def linear_form(self, model: PlanModel) -> Form:
         """Over flags. For each plan, the least that the model lets it be is the plan's value."""
+
+
+@runtime_checkable
+class Constraints(Protocol):
+    """A rule that CP-SAT can take."""
+
+    def constrain(self, model: PlanModel) -> None:
+        """Leave the model just the plans that meet the rule."""
+
+
+RULES = Roles, Ties, Constraints

@@ -10,6 +10,7 @@ from evenpart.engines.proofs.listing.covers import Choices
 from evenpart.model.arrays import Flags, Floats, Ints
 from evenpart.model.measure import Measure, TotalRange, membership
 from evenpart.model.problem import Problem
+from evenpart.model.rules import PartByPart
 
 # Pairs of a part and a unit that are scored between two looks at the clock.
 _BATCH = 300_000
@@ -62,9 +63,9 @@ def _bits(masks: Ints, n: int) -> Flags:
 def _allowed(problem: Problem, inside: Flags, totals: Ints, labels: int) -> Flags:
     """[part, label]; the last column is for a part without a label."""
     allowed = np.ones((len(inside), labels + 1), np.bool_)
-    for tie in () if problem.ties is None else np.unique(problem.ties[problem.ties >= 0]):
-        tied = inside[:, problem.ties == tie]
-        allowed &= np.isin(tied.sum(axis=1, keepdims=True), (0, tied.shape[1]))
+    for rule in problem.rules:
+        if isinstance(rule, PartByPart):
+            allowed &= rule.allows(inside)[:, None]
     if (roles := problem.roles) is not None:
         holds = roles.held >= 0
         allowed[:, -1] = False

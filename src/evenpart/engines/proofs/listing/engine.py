@@ -20,9 +20,11 @@ from evenpart.engines.proofs.listing.covers import (
     next_cover,
 )
 from evenpart.engines.proofs.listing.parts import valid_parts
+from evenpart.engines.scope import honours
 from evenpart.model.arrays import Floats, Ints
-from evenpart.model.measure import Cap, TotalRange
+from evenpart.model.measure import Cap, Measure, TotalRange
 from evenpart.model.problem import Plan
+from evenpart.model.rules import PartByPart, Roles
 
 _PROOF = "listing every plan"
 _SLICE = 2_000_000
@@ -31,6 +33,7 @@ _MARGIN = 1e-13
 _EXACT = 2**51
 
 
+@honours(Roles, PartByPart, Measure)
 def listing_engine(ledger: Ledger, budget: Budget) -> Engine:
     labels = max((measure.labels for measure, _ in ledger.limits()), default=0)
     if max(ledger.problem.n, labels) > MOST_VERTICES:

@@ -12,6 +12,7 @@ from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.peeling.cut_bounds import CutBounds
 from evenpart.engines.proofs.peeling.rounds import Peeling
 from evenpart.engines.proofs.peeling.workers import Workers
+from evenpart.engines.scope import honours
 from evenpart.model.arrays import Ints, adjacency_of
 from evenpart.model.counts import capacity_of
 from evenpart.model.problem import Plan, Problem
@@ -22,6 +23,7 @@ _PROOF = "peeling off the parts with the shortest borders"
 _MOST_CHOICES = 20_000
 
 
+@honours()
 def peeling_engine(ledger: Ledger, budget: Budget, threads: int) -> Engine:
     """Raise the bound on the cut, and offer better plans, until the two meet."""
     for effort, floor in _peel(ledger, ledger.problem, budget, threads, minimize=True):
@@ -29,6 +31,7 @@ def peeling_engine(ledger: Ledger, budget: Budget, threads: int) -> Engine:
         yield effort
 
 
+@honours()
 def existence_engine(ledger: Ledger, budget: Budget, threads: int) -> Engine:
     """Offer any plan, or prove that there is none."""
     problem = replace(ledger.problem, edge_cost=np.ones_like(ledger.problem.edge_cost))

@@ -9,11 +9,13 @@ from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.prices.compartments import Regions
 from evenpart.engines.proofs.prices.schedule import holding, settle_regions
+from evenpart.engines.scope import honours
 from evenpart.model.problem import Plan, Problem
 
 _NAME, _PROOF = "prices", "prices on the units that no valid part can undercut"
 
 
+@honours()
 def price_engine(ledger: Ledger, budget: Budget) -> Engine:
     """Plans and bounds for the most or the fewest parts, and for a given number near either."""
     problem = ledger.problem

@@ -46,16 +46,21 @@ class Costs(NamedTuple):
     typical: Floats  # the mean size of a boundary move's effect
 
 
-def arc_sums(graph: WeightedGraph, ends: Indices, amounts: Floats) -> Floats:
-    """Beside each neighbour, the sum over the pairs in `ends` that the edge to it joins."""
+def arc_sums(graph: WeightedGraph, ends: Indices, amounts: Floats) -> tuple[Floats, Floats]:
+    """Beside each neighbour, the sum over the pairs in `ends` that the edge to it joins.
+
+    Also, for each vertex, the sum over its pairs that no edge joins, as a rule keeps them apart.
+    """
     n, apart = len(graph.weights), ends[:, 0] != ends[:, 1]
+    ends, amounts = ends[apart], amounts[apart]
     tails = np.repeat(np.arange(n), np.diff(graph.start))
     keys = np.minimum(tails, graph.neighbours) * n + np.maximum(tails, graph.neighbours)
     edges, edge = np.unique(keys, return_inverse=True)
-    given = ends[apart].min(axis=1).astype(np.int64) * n + ends[apart].max(axis=1)
-    return np.bincount(np.searchsorted(edges, given), amounts[apart], len(edges))[edge].astype(
-        float
-    )
+    given = ends.min(axis=1).astype(np.int64) * n + ends.max(axis=1)
+    place = np.searchsorted(edges, given)
+    joined = np.append(edges, -1)[place] == given
+    arcs = np.bincount(place[joined], amounts[joined], len(edges))[edge].astype(float)
+    return arcs, np.bincount(ends[~joined].ravel(), amounts[~joined].repeat(2), n).astype(float)
 
 
 def packed(terms: Sequence[Term], n: int, arcs: int) -> Costs:

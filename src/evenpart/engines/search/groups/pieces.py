@@ -32,10 +32,9 @@ def piece_graph(problem: Problem, graph: WeightedGraph, piece: Indices) -> Weigh
     """The problem's graph with one vertex for each piece."""
     count = int(piece.max()) + 1
     small = problem.contracted(piece, count)
-    start, neighbours, edge = small.adjacency
     token: Ints = sum_by(piece, graph.token, count) if len(graph.token) else graph.token
     weights = sum_by(piece, graph.weights, count)
-    return WeightedGraph(start, neighbours, small.edge_cost[edge], weights, token)
+    return WeightedGraph(*small.adjacency[:2], small.arc_cost, weights, token)
 
 
 def chunks_of(

@@ -37,10 +37,8 @@ def anneal_objective(searcher: Searcher, usual: Schedule) -> Engine:
         NO_POOL,
     )
     assert isinstance(objective, Measure)
-    if (
-        problem.plain
-        and not (searcher.caps or objective.labels)
-        and problem.n <= min(_POOLED, 30 * parts)
+    if not (problem.rules or searcher.caps or objective.labels) and problem.n <= min(
+        _POOLED, 30 * parts
     ):
         pool = new_part_pool(problem.n, 2**14)
     lines = [

@@ -22,7 +22,7 @@ def push_parts(searcher: Searcher) -> Engine:
     starts, problem, rng = searcher.starts, searcher.problem, searcher.rng
     sign = 1 if searcher.objective == "max" else -1
     stride, failures = problem.n, 0
-    if problem.n >= LARGE and problem.plain and (problem.high == problem.total).all():
+    if problem.n >= LARGE and not problem.rules and (problem.high == problem.total).all():
         searcher.offer(greedy_labels(starts.graph, problem.low))
         yield 20.0 * problem.n
     while True:
