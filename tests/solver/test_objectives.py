@@ -55,7 +55,7 @@ def test_running_values_match_recomputation_on_every_level(name):
     start = start_from(MAP, list(MAP.columns["old"]))
     goal = make_goal(make_request(MAP, {"a": "2%"}, 3, start, keep_together="block"), name)
     (objective,), problem, rng = goal.ranked, goal.instance.problem, np.random.default_rng(0)
-    starts = Starts(problem, problem.edge_cost[problem.adjacency.edge], False, rng)
+    starts = Starts(problem, False, rng)
     targets = starts.targets(3)
     levels, labels = finish(
         starts.coarsened(finish(starts.grown(targets)), np.ones(3), targets, 30)

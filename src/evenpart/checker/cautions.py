@@ -10,10 +10,11 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.model.arrays import Flags, Indices, Ints, components_of
+from evenpart.model.categories import Categories, categories
 from evenpart.model.columns import find_axes, take
 from evenpart.model.graph import Graph
 from evenpart.model.positions import locate, off_earth
-from evenpart.model.request import Categories, Request, categories
+from evenpart.model.request import Request
 
 _OF_OUTLINES = ("shape", "polsby_popper")
 _OF_DISTANCES = ("distance", "inertia", "radius")

@@ -13,6 +13,7 @@ from evenpart.model.arrays import (
     Ints,
     adjacency_of,
     components_of,
+    is_cut,
     simple_edges,
     sum_by,
 )
@@ -127,6 +128,7 @@ class Plan:
 
     labels: Indices  # 0..parts-1
     parts: int
+    cut: int  # under the edge costs of the problem that measured it
     totals: Ints  # (parts, q)
     values: dict[str, int | float] = field(default_factory=dict)  # of objectives, once worked out
 
@@ -136,4 +138,5 @@ class Plan:
         used = np.bincount(labels) > 0
         labels = (np.cumsum(used, dtype=np.int32) - np.int32(1)).take(labels)
         parts = int(used.sum())
-        return cls(labels, parts, sum_by(labels, problem.weights, parts))
+        cut = int(problem.edge_cost[is_cut(labels, problem.edges)].sum())
+        return cls(labels, parts, cut, sum_by(labels, problem.weights, parts))

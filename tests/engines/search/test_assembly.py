@@ -28,10 +28,10 @@ def test_a_pool_with_every_part_gives_the_best_plan():
             )
             pool = new_part_pool(case.n, 512)
             pool.masks[: len(masks), 0] = masks
-            starts = Starts(
-                problem, problem.edge_cost[problem.adjacency.edge], False, np.random.default_rng(0)
+            starts = Starts(problem, False, np.random.default_rng(0))
+            task = Task(
+                0, "any", None, (), parts, parts, 0, plan_of(problem, worst), None, None, 0, 0
             )
-            task = Task(0, "any", None, (), parts, parts, 0, plan_of(problem, worst), None, 0, 0)
             searcher = Searcher(starts, goal.borders, (), task)
             searcher.begin_round(task)
             list(assemble_plans(searcher, goal.borders, pool))

@@ -42,7 +42,9 @@ def searched(goal, parts, steps, seed=0):
     workspace, best = Workspace(goal.instance.problem, goal.objectives, seed), None
     for question, (name, caps, floor, seconds) in enumerate([(None, (), 0, 2), *steps]):
         effort = seconds * SECOND
-        task = Task(question, "any", name, caps, parts, parts, floor, best, None, effort, np.inf)
+        task = Task(
+            question, "any", name, caps, parts, parts, floor, best, None, None, effort, np.inf
+        )
         best = workspace.work(0, task).plan or best
     return best
 
@@ -118,9 +120,7 @@ def test_a_division_splits_one_group_for_each_cut():
     case = planted_grid(1)
     goal = goal_for(case)
     objective, problem = goal.ranked[0], goal.instance.problem
-    starts = Starts(
-        problem, problem.edge_cost[problem.adjacency.edge], False, np.random.default_rng(0)
-    )
+    starts = Starts(problem, False, np.random.default_rng(0))
     divider = Divider(starts, objective.vertex_group)
 
     def divided(targets, effort):

@@ -29,7 +29,7 @@ def starts_on(network, seed):
     graph = evenpart.Graph.from_edges(list(network.edges), weights, edge_weights=lengths)
     bounds = {"a": f"{weights['a'].sum() // 9}+-30%", "b": (2, n)}
     problem = problem_of(graph, bounds, edge_weight="length")
-    return Starts(problem, problem.edge_cost[problem.adjacency.edge], False, rng)
+    return Starts(problem, False, rng)
 
 
 def assert_consistent(network, problem, partition, parts):

@@ -39,6 +39,9 @@ class Starts:
             weights = np.where(only_low, np.minimum(weights, problem.low), weights)
             self._total = weights.sum(axis=0)
         self._tie = must_share(problem)
+        self.unfettered = (
+            problem.roles is None and self._tie is None
+        )  # any tree may be cut anywhere
         self.graph = WeightedGraph(
             *problem.adjacency[:2], problem.arc_cost, weights, self._tokens()
         )
@@ -52,7 +55,7 @@ class Starts:
 
     def ragged(self, targets: Targets, penalties: Penalties) -> Building:
         """Split each component along random spanning trees, or grow parts that have rules."""
-        if self.problem.rules:
+        if not self.unfettered:
             return self.partition((yield from self.grown(targets)), penalties)
         partition = self.partition(self.problem.components[1], penalties)
         yield from partition.split(self.allocation.of_components(targets.parts))
@@ -60,7 +63,7 @@ class Starts:
 
     def compact(self, targets: Targets, penalties: Penalties, clusters_per_part: float) -> Building:
         """Divide a coarsened graph, and anneal the borders on the way back to the vertices."""
-        if not self.problem.rules:
+        if self.unfettered:
             labels, quota = self.problem.components[1], self.allocation.of_components(targets.parts)
         else:
             labels, quota = (yield from self.grown(targets)), np.ones(targets.parts, np.int64)

@@ -60,8 +60,8 @@ def repair_for(searcher: Searcher, targets: Targets, failures: int) -> tuple[Rep
 def fresh(searcher: Searcher, targets: Targets, penalties: Penalties, failures: int) -> Building:
     starts, problem = searcher.starts, searcher.problem
     # Grown parts are far from balance, which annealing mends much sooner than repair.
-    rough_will_do = problem.n < LARGE and failures % 2 == (1 if problem.rules else 0)
-    if problem.n < (10 if problem.rules else 50) * targets.parts or rough_will_do:
+    rough_will_do = problem.n < LARGE and failures % 2 == (0 if starts.unfettered else 1)
+    if problem.n < (50 if starts.unfettered else 10) * targets.parts or rough_will_do:
         return (yield from starts.ragged(targets, penalties))
     partition = yield from starts.compact(targets, targets.penalties(problem.n, 1.0, 3.0), 25)
     yield from partition.press(problem.edges)
