@@ -14,8 +14,9 @@ from evenpart.clock import CLOCK
 from evenpart.kernels import folders
 from evenpart.kernels.ahead import AHEAD
 from evenpart.kernels.cache import KernelCache
-from evenpart.kernels.jit import kernel
+from evenpart.kernels.jit import kernel, subroutine
 from evenpart.kernels.loading import signals_deferred
+from evenpart.kernels.pipeline import Pipeline
 
 SIGNALS = pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 
@@ -66,15 +67,32 @@ def signal_in_llvm(monkeypatch, number):
 
 @SIGNALS
 @pytest.mark.parametrize("stored", [False, True])
-def test_a_signal_waits_for_the_kernel(new_kernel, monkeypatch, number, stored):
+def test_a_signal_waits_for_llvm(new_kernel, monkeypatch, number, stored):
     if stored:
         new_kernel()(1)
-    tripled = new_kernel()
+    tripled, usual = new_kernel(), JITCodeLibrary._finalize_specific
     signal_in_llvm(monkeypatch, number)
     with terminate_as_interrupt(), pytest.raises(KeyboardInterrupt):
         tripled(1)
-    assert len(tripled.signatures) == 1
+    monkeypatch.setattr(JITCodeLibrary, "_finalize_specific", usual)
     assert (tripled(2), len(tripled.stats.cache_hits), CLOCK.paused) == (6, stored, False)
+
+
+def test_a_signal_does_not_wait_for_the_rest_of_a_long_compilation(monkeypatch):
+    inner = subroutine(lambda number: number + 1)
+    outer = kernel(lambda number: inner(number) * 2)
+    with monkeypatch.context() as patch:
+        usual = Pipeline.compile_extra
+
+        def compile_extra(pipeline, function):
+            if function is inner.py_func:
+                signal.raise_signal(signal.SIGINT)
+            return usual(pipeline, function)
+
+        patch.setattr(Pipeline, "compile_extra", compile_extra)
+        with pytest.raises(KeyboardInterrupt):
+            outer(1)
+    assert (outer.signatures, outer(1)) == ([], 4)
 
 
 def test_ctrl_c_while_a_kernel_compiles_keeps_the_best_plan(monkeypatch):

@@ -23,6 +23,7 @@ from evenpart.kernels.pipeline import (
     Pipeline,
     QuickPipeline,
     VectorizingPipeline,
+    between_passes,
     jit_switched_on,
     undisturbed,
 )
@@ -119,7 +120,13 @@ class Kernel:
             yield free
 
     def _make(self, signature: Any) -> Any:
-        with global_compiler_lock, signals_deferred(), jit_switched_on(), undisturbed():
+        with (
+            global_compiler_lock,
+            signals_deferred() as deliver,
+            between_passes(deliver),
+            jit_switched_on(),
+            undisturbed(),
+        ):
             return self._load_or_compile(signature)
 
 

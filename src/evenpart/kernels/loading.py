@@ -16,8 +16,8 @@ from evenpart.clock import CLOCK
 
 
 @contextmanager
-def signals_deferred() -> Iterator[None]:
-    """The handlers of Ctrl-C and SIGTERM run when the block has ended."""
+def signals_deferred() -> Iterator[Callable[[], None]]:
+    """The handlers of Ctrl-C and SIGTERM run when the block ends, or calls the function given."""
     held: dict[int, Callable[[int, Any], object]] = {}
     is_over = False
 
@@ -25,7 +25,8 @@ def signals_deferred() -> Iterator[None]:
         def hold(_: int, frame: Any) -> None:
             if is_over:  # a library has kept this handler, to call from its own
                 usual(number, frame)
-            held[number] = usual
+            else:
+                held[number] = usual
 
         def restore() -> None:
             if signal.getsignal(number) is hold:
@@ -34,17 +35,21 @@ def signals_deferred() -> Iterator[None]:
         handlers.callback(restore)
         signal.signal(number, hold)
 
+    def deliver() -> None:
+        while held:
+            number, handler = held.popitem()
+            handler(number, None)
+
     try:
         with ExitStack() as handlers:
             if threading.current_thread() is threading.main_thread():
                 for number in (signal.SIGINT, signal.SIGTERM):
                     if callable(usual := signal.getsignal(number)):
                         defer(number, usual)
-            yield
+            yield deliver
     finally:
         is_over = True
-        for caught, handler in held.items():
-            handler(caught, None)
+        deliver()
 
 
 @contextmanager

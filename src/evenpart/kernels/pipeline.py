@@ -6,12 +6,12 @@ caller. Here a subroutine stays as it was written down, and LLVM sees each kerne
 
 import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
-from numba.core import codegen, compiler, datamodel, types
+from numba.core import codegen, compiler, datamodel, event, types
 from numba.core.compiler_lock import global_compiler_lock
 
 # The shortcuts override private methods, so other versions of Numba take its own, slower way.
@@ -131,6 +131,22 @@ def undisturbed() -> Iterator[None]:
     finally:
         if collecting:
             gc.enable()
+
+
+class _BeforeEachPass(event.Listener):
+    def __init__(self, action: Callable[[], None]) -> None:
+        self._action = action
+
+    def on_start(self, _: Any) -> None:
+        self._action()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def between_passes(action: Callable[[], None]) -> AbstractContextManager[object]:
+    """There LLVM is not at work, so the action may raise."""
+    return event.install_listener("numba:run_pass", _BeforeEachPass(action))
 
 
 @contextmanager
