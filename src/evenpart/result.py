@@ -29,7 +29,7 @@ class Result(Answer):
         method: The engine that gave the proof, or else the plan.
         at_fault: The ids that rule out every plan, if there are such.
         notes: What breaks no rule but should be known, as sentences.
-        seconds: The time taken, without reading and compiling.
+        seconds: The time taken, without reading, loading and compiling.
     """
 
     def to_frame(self) -> "DataFrame":

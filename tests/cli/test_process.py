@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from importlib.metadata import version
@@ -19,6 +20,7 @@ import evenpart
 from evenpart.cli import main, solve, terminal
 from evenpart.cli.progress import _Line, describe
 from evenpart.clock import CLOCK
+from evenpart.machine import MachineWarning
 from evenpart.model.progress import Progress
 
 COMMAND = [sys.executable, "-m", "evenpart"]
@@ -187,3 +189,13 @@ def test_the_live_line_names_the_kernel_while_one_compiles(monkeypatch):
             compiling = str(line)
         loading = str(line)
     assert (compiling, loading) == ("Compiling kernel 2: list moves", "Searching")
+
+
+def test_what_is_in_the_way_on_this_machine_is_a_note(run, monkeypatch):
+    def warn(*_, **__):
+        warnings.warn("A cache is passed over.", MachineWarning, stacklevel=1)
+        return [3]
+
+    monkeypatch.setattr(evenpart, "feasible_counts", warn)
+    done = run("range line.json --bound pop=5..6")
+    assert (done.code, done.err) == (0, "evenpart: note: A cache is passed over.\n")

@@ -38,7 +38,7 @@ class Comparison(Placing):
         verdict: What `check` says of the plan.
         warnings: Reasons not to rely on the comparison, as sentences.
         stopped_by: What ended the run early, or an empty string.
-        seconds: The time taken, without reading and compiling.
+        seconds: The time taken, without reading, loading and compiling.
     """
 
     @property

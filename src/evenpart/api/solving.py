@@ -15,6 +15,7 @@ from evenpart.checker.verdict import Verdict
 from evenpart.engines.search import first_kernels
 from evenpart.errors import InputError
 from evenpart.kernels.ahead import AHEAD
+from evenpart.kernels.loading import to_the_end
 from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
 from evenpart.model.progress import Progress
@@ -71,7 +72,7 @@ def solve(
             column, or a plan file. It may be invalid or partial. Parts keep its names.
         method: `"auto"`, `"series-parallel"`, `"treewidth"`, `"search"` or `"cp-sat"`.
         time_limit: Seconds, all of which may be used. Without one, a run stops at a proof, when it
-            stops improving, or after a minute.
+            stops improving, or after a minute. Loading and compiling code do not count.
         memory_limit: Bytes, or text such as `"4GB"`. The default is half of what is free.
         seed: The same seed and threads give the same plan, unless the clock cut the run.
         threads: The default is all cores that the process may use.
@@ -119,7 +120,9 @@ def solve(
             options = replace(options, order=_order(decomposition, request, method))
         goal = make_goal(request, minimize, at_most, tidy)
         claims = solve_goal(goal, request.parts or str(extreme), options, budget)
-        return answer_of(claims, budget.elapsed, Result)
+        with to_the_end():
+            result = answer_of(claims, budget.elapsed, Result)
+        return result
 
 
 def check(

@@ -11,13 +11,11 @@ import shlex
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
 from typing import Any, NoReturn
 
 from evenpart.cli import check, compare, count, feasible, info, precompile, sample, solve, terminal
 from evenpart.cli.exit_code import ExitCode
 from evenpart.cli.signals import terminate_as_interrupt
-from evenpart.clock import CLOCK
 from evenpart.errors import InputError, LimitReached
 
 _COMMANDS = {
@@ -53,13 +51,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    CLOCK.on_compile = _announce_compiling
     try:
         terminal.tolerate_any_text()
         options = _parser().parse_args(arguments)
         options.command_line = shlex.join(["evenpart", *arguments])
         terminal.tell_notes(_notes_on_repeats(options))
-        with _compiling_ahead(options):
+        with precompile.compiling_ahead(options):
             return options.run(options)
     except InputError as fault:
         terminal.tell(f"error: {fault}")
@@ -73,26 +70,6 @@ def _run(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         terminal.tell("Interrupted.")
         return ExitCode.INTERRUPTED
-    finally:
-        CLOCK.on_compile = None
-
-
-def _compiling_ahead(options: argparse.Namespace) -> AbstractContextManager[None]:
-    """Before the libraries load, so that another core compiles in that time."""
-    from evenpart.engines.search import first_kernels
-    from evenpart.kernels.ahead import AHEAD
-
-    first = first_kernels(options.method) if "method" in options else ()
-    return AHEAD.compiling(first, getattr(options, "threads", None))
-
-
-def _announce_compiling() -> None:
-    from evenpart.kernels.folders import writable_root
-
-    outlook = "Later runs skip this step."
-    if writable_root() is None:
-        outlook = "To skip this step in later runs, set NUMBA_CACHE_DIR to a folder with room."
-    terminal.tell(f"Compiling for this machine. {outlook}")
 
 
 class _KeepLast(argparse.Action):

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import argparse
 import io
-import signal
 import sys
-import threading
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager, nullcontext
+from collections.abc import Hashable, Sequence
+from contextlib import ExitStack, closing, nullcontext
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO, cast
@@ -21,6 +19,7 @@ from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import add_rules, rules_of
 from evenpart.errors import InputError, LimitReached
+from evenpart.kernels.loading import signals_deferred, to_the_end
 
 if TYPE_CHECKING:
     from evenpart.model.request import Request
@@ -156,11 +155,9 @@ def _write(
         try:
             with closing(batches):
                 for plans in batches:
-                    with _signals_held() as held:
+                    with signals_deferred():  # so that no plan is half written
                         sink.add(plans)
                         written += len(plans)
-                    if held:
-                        raise KeyboardInterrupt
         except KeyboardInterrupt:
             if not written:
                 raise
@@ -169,22 +166,9 @@ def _write(
             if not written or options.distribution == "uniform":  # counting is all or nothing
                 raise
             code = ExitCode.LIMIT_REACHED
-        with _signals_held():
+        with to_the_end():
             file.close()
     return written, code
-
-
-@contextmanager
-def _signals_held() -> Iterator[list[int]]:
-    """Notes Ctrl-C and SIGTERM instead of acting on them, so that no plan is half written."""
-    held: list[int] = []
-    with ExitStack() as stack:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            usual = signal.getsignal(number)
-            if callable(usual) and threading.current_thread() is threading.main_thread():
-                signal.signal(number, lambda caught, _: held.append(caught))
-                stack.callback(signal.signal, number, usual)
-        yield held
 
 
 class _StandardOutput(io.TextIOBase):

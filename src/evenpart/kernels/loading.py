@@ -9,7 +9,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from evenpart.clock import CLOCK
@@ -50,6 +50,13 @@ def signals_deferred() -> Iterator[Callable[[], None]]:
     finally:
         is_over = True
         deliver()
+
+
+@contextmanager
+def to_the_end() -> Iterator[None]:
+    """For the last steps of a run. Ctrl-C asks for no more than they do, so it is dropped."""
+    with suppress(KeyboardInterrupt), signals_deferred():
+        yield
 
 
 @contextmanager

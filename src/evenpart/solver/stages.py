@@ -9,6 +9,7 @@ from evenpart.engines.proofs.causes import NoPlan
 from evenpart.engines.proofs.presolve import count_range
 from evenpart.engines.turns import capped
 from evenpart.errors import LimitReached
+from evenpart.kernels.loading import to_the_end
 from evenpart.model.measure import Cap
 from evenpart.model.wording import number
 from evenpart.objectives.base import Objective
@@ -40,8 +41,9 @@ def solve_goal(goal: Goal, parts: int | str, options: Options, budget: Budget) -
         except KeyboardInterrupt:
             budget.interrupted = True
             claims.stopped_by = "the run was interrupted"
-        while claims.plan is not None and len(claims.current) <= len(goal.ranked):
-            stages.open_next()  # for its cheap bound, which may even settle it
+        with to_the_end():
+            while claims.plan is not None and len(claims.current) <= len(goal.ranked):
+                stages.open_next()  # for its cheap bound, which may even settle it
     if not claims.stopped_by and not all(map(claims.proved, claims.hurried)):
         claims.stopped_by = f"the time limit of {number(budget.time_limit)} s cut a stage short"
     if options.progress is not None:
