@@ -205,3 +205,8 @@ def test_depth_is_found_behind_shapes_of_every_kind(flavor, order):
     require_shallow(data[:31], "t")
     with pytest.raises(InputError, match="nested deeper"):
         require_shallow(data[31:32], "t")
+
+
+def test_an_empty_archive_is_called_so(save):
+    with pytest.raises(InputError, match="the archive is empty"):
+        read(save("t.shp.zip", zipped({})))

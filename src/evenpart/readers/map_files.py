@@ -92,7 +92,9 @@ def _read_archive(path: Path, layer: str | None, reading: Reading) -> Any:
     def text_of(member: str) -> str:
         return as_text(read_member(path, member), str(path), reading)
 
-    maps = maps_among(archive_members(path))
+    if not (members := archive_members(path)):
+        raise InputError(f"{path} holds no map: the archive is empty. Export it again.")
+    maps = maps_among(members)
     if maps and all(name.lower().endswith(".kml") for name in maps):  # the pieces of one document
         return read_kml(map(text_of, maps), path, layer, reading)
     stems = {PurePosixPath(name).stem: name for name in maps}
