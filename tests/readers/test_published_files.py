@@ -193,9 +193,20 @@ def test_a_census_header_is_joined_at_any_level(header, level, save, tmp_path, a
         assert amounts(graph.weight("POP100")) == list(people)
 
 
-def test_the_units_of_a_census_header_are_its_blocks(save, amounts):
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda line: line,
+        lambda line: line + "|",
+        lambda line: line.replace("|", "\t"),
+        lambda line: '"' + line.replace('"', '""').replace("|", '","') + '"',
+    ],
+)
+def test_the_units_of_a_census_header_are_its_blocks(saved, save, amounts):
     edges = save("e.csv", "from,to\n990010001001000,990010002001000\n")
-    graph = read(save("zzgeo2020.pl", "\n".join(header_2020())), id="GEOCODE", edges=edges)
+    graph = read(
+        save("zzgeo2020.pl", "\n".join(map(saved, header_2020()))), id="GEOCODE", edges=edges
+    )
     assert amounts(graph.weight("POP100")) == [10, 20]
 
 

@@ -12,8 +12,8 @@ from evenpart.readers.pace import GRAPH_HEADER
 WORKBOOKS = (".xlsx", ".xlsm")
 TYPED = (".dbf", ".parquet")
 UNSUPPORTED = (".xls", ".xlsb", ".ods", ".numbers")
-# The first fields of a PL 94-171 file: between bars, commas, or at fixed places.
-CENSUS_PL = re.compile(r"PL(?:ST|US) {0,2}([|,]?)[A-Z]{2}\1\d{3}\1[0-9A-Z]{2}")
+# The first fields of a PL 94-171 file: between separators, or at fixed places.
+CENSUS_PL = re.compile(r'\s*"?PL(?:ST|US) {0,2}("?[|,;\t]?"?)[A-Z]{2}\1\d{3}\1[0-9A-Z]{2}')
 
 
 class Format(StrEnum):

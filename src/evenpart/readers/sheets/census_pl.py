@@ -66,8 +66,11 @@ _OTHERS = {
 
 def header_table(text: str, source: str, blocks_only: bool, notes: list[str]) -> Table:
     """The rows of whole areas, without those for the part of one area that lies in another."""
-    lines = text.rstrip("\n").split("\n")
-    frame = _delimited(lines, source) if "|" in lines[0] else _fixed(lines, source)
+    lines = text.strip("\n").split("\n")
+    separator = next((mark for mark in "|,;\t" if mark in lines[0][:10]), None)
+    if separator and (separator != "|" or lines[0].startswith('"')):  # it was saved again
+        lines = list(map("|".join, csv.reader(lines, delimiter=separator)))
+    frame = _delimited(lines, source) if separator else _fixed(lines, source)
     levels = [_BLOCKS] if blocks_only else [*_NESTED, *_OTHERS]
     frame = frame[frame["SUMLEV"].isin(levels) & (frame["GEOCOMP"] == "00")].copy()
     for level, fields in _OTHERS.items():
@@ -84,11 +87,14 @@ def header_table(text: str, source: str, blocks_only: bool, notes: list[str]) ->
 
 
 def _delimited(lines: list[str], source: str) -> Any:
-    _require_layout([line.count("|") + 1 == len(_FIELDS_2020) for line in lines], lines, source)
+    width = len(_FIELDS_2020)
+    fits = [line.rstrip("|").count("|") < width <= line.count("|") + 1 for line in lines]
+    _require_layout(fits, lines, source)
     return pandas.read_csv(
         BytesIO("\n".join(lines).encode()),
         sep="|",
         names=_FIELDS_2020,
+        usecols=range(width),
         dtype=object,
         na_filter=False,
         quoting=csv.QUOTE_NONE,
@@ -97,7 +103,7 @@ def _delimited(lines: list[str], source: str) -> Any:
 
 
 def _fixed(lines: list[str], source: str) -> Any:
-    fits = [line[318:327].strip().isdigit() and "," not in line[:30] for line in lines]
+    fits = [line[318:327].strip().isdigit() for line in lines]
     _require_layout(fits, lines, source)
     columns = {
         name: [line[first - 1 : first - 1 + width].strip() for line in lines]
