@@ -122,7 +122,7 @@ def solve(
         claims = solve_goal(goal, request.parts or str(extreme), options, budget)
         with to_the_end():
             result = answer_of(claims, budget.elapsed, Result)
-        return result
+        return result  # noqa: RET504  (the block may end by dropping a Ctrl-C)
 
 
 def check(

@@ -113,6 +113,29 @@ class Problem:
         lows[j], highs[j] = max(low, lows[j]), min(high, highs[j])
         return replace(self, low=lows, high=highs)
 
+    def inside(self, vertices: Ints, parts: Ints | None = None) -> "Problem":
+        """These ascending vertices as a problem of their own. With roles they are to be `parts`.
+
+        A rule that cannot be cut out is left out, so the whole problem must judge what is found.
+        """
+        local, (start, neighbours, edge) = np.full(self.n, -1, np.int32), self.adjacency
+        local[vertices] = np.arange(len(vertices))
+        degrees = start[vertices + 1] - start[vertices]
+        arcs = np.repeat(start[vertices + 1] - degrees.cumsum(), degrees) + np.arange(degrees.sum())
+        tails, heads = np.repeat(local[vertices], degrees), local[neighbours[arcs]]
+        kept, weights = tails < heads, self.weights[vertices]
+        edges = np.stack([tails[kept], heads[kept]], axis=1)
+        rules = (rule.inside(vertices, parts) for rule in self.rules)
+        return Problem(
+            edges,
+            adjacency_of(len(vertices), edges),
+            self.edge_cost[edge[arcs[kept]]],
+            weights,
+            self.low,
+            np.minimum(self.high, weights.sum(axis=0)),
+            tuple(rule for rule in rules if rule is not None),
+        )
+
     def contracted(self, group: Indices, groups: int) -> "Problem":
         """The problem, without its rules, on connected groups of vertices that stay together."""
         edges, place = simple_edges(groups, group[self.edges])

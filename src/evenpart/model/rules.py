@@ -18,6 +18,10 @@ class Rule(ABC):
     def admits(self, labels: Indices, totals: Ints) -> bool:
         """Whether a partition into connected parts, with these totals, meets the rule."""
 
+    def inside(self, vertices: Ints, parts: Ints | None) -> "Rule | None":
+        """The rule on the vertices of some parts of a valid plan, if it can be cut out."""
+        return None
+
     def safe_edges(self, edges: Indices, labels: Indices, rng: np.random.Generator) -> Flags | None:
         """A help to the search: edges along which no part can break the rule, chosen at random.
 
@@ -49,6 +53,12 @@ class Roles(Rule):
             return False
         return bool(((totals >= self.low) & (totals <= self.high)).all())
 
+    def inside(self, vertices: Ints, parts: Ints | None) -> "Roles":
+        assert parts is not None
+        place = np.full(len(self.low) + 1, -1, np.int32)
+        place[parts] = np.arange(len(parts))
+        return Roles(self.low[parts], self.high[parts], place[self.held[vertices]])
+
 
 @dataclass(frozen=True, eq=False)
 class Ties(PartByPart):
@@ -60,6 +70,9 @@ class Ties(PartByPart):
 
     def admits(self, labels: Indices, totals: Ints) -> bool:
         return bool(self.kept_by(labels))
+
+    def inside(self, vertices: Ints, parts: Ints | None) -> "Ties | None":
+        return Ties(self.number[vertices]) if self.number[vertices].max() >= 0 else None
 
     def kept_by(self, labels: Indices) -> Flags:
         """The last axis runs over the vertices."""
