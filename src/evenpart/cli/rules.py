@@ -7,10 +7,11 @@ import math
 import os
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from evenpart.cli import terminal
 from evenpart.errors import InputError
+from evenpart.model.spelling import percentage_in
 
 if TYPE_CHECKING:
     from evenpart.model.assignment import GivenPlan
@@ -24,7 +25,7 @@ class Rules(NamedTuple):
 
     parts: int | str | list[Part] | None  # text is "min" or "max"
     start: GivenPlan | None
-    at_most: dict[str, float]
+    at_most: dict[str, Any]  # a number, or a percentage as text
 
 
 def add_rules(group: argparse._ArgumentGroup, *, extremes: bool = False, caps: bool = True) -> None:
@@ -60,7 +61,7 @@ def add_rules(group: argparse._ArgumentGroup, *, extremes: bool = False, caps: b
             action="append",
             type=_cap,
             metavar="NAME=CAP",
-            help="a cap on an objective, such as splits:county=13; may be repeated",
+            help="a cap on an objective, such as splits:county=13 or cut=105%%; may be repeated",
         )
 
 
@@ -113,8 +114,10 @@ def _shares(text: str) -> list[Fraction]:
     return shares
 
 
-def _cap(text: str) -> tuple[str, float]:
+def _cap(text: str) -> tuple[str, float | str]:
     name, _, figure = text.rpartition("=")
+    if name.strip() and percentage_in(figure):
+        return name.strip(), figure.strip()
     try:
         cap = int(figure) if figure.isdecimal() else float(figure)
     except ValueError:
@@ -123,7 +126,8 @@ def _cap(text: str) -> tuple[str, float]:
         raise argparse.ArgumentTypeError(f"write the cap in {text!r} without commas, as in 1234.5")
     if not name.strip() or not cap >= 0:
         raise argparse.ArgumentTypeError(
-            f"{text!r} is not an objective and a number of 0 or more, as in splits:county=13"
+            f"{text!r} is not an objective and a number of 0 or more, as in splits:county=13, "
+            "or a percentage, as in cut=105%"
         )
     return name.strip(), cap
 
@@ -200,8 +204,8 @@ def _parts_of(options: argparse.Namespace, graph: Graph) -> int | str | list[Par
     return [Part(share=share) for share in shares]
 
 
-def _caps_of(options: argparse.Namespace) -> dict[str, float]:
-    caps: dict[str, float] = {}
+def _caps_of(options: argparse.Namespace) -> dict[str, float | str]:
+    caps: dict[str, float | str] = {}
     for name, cap in getattr(options, "at_most", None) or ():
         if caps.setdefault(name, cap) != cap:
             raise InputError(f"--at-most caps {name!r} twice. Give one cap for it.")

@@ -1,6 +1,7 @@
-"""How an objective is spelt: a kind, then perhaps a colon and columns."""
+"""How an objective is spelt: a kind, then perhaps a colon and columns. And how a cap is."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
@@ -10,6 +11,15 @@ from typing import NamedTuple
 
 from evenpart.errors import InputError
 from evenpart.model.wording import listing
+
+# Each objective's cap: a number, or a percentage such as "105%".
+CapSpecs = Mapping[str, float | str]
+
+_PERCENTAGE = re.compile(r"(\d{1,30}(?:\.\d{0,30})?|\.\d{1,30})\s*%")
+
+
+class Percentage(NamedTuple):
+    percent: Fraction
 
 
 class Spelling(NamedTuple):
@@ -43,14 +53,25 @@ def names_in(names: str | Iterable[str] | None, what: str) -> list[str]:
     return list(dict.fromkeys(listed))
 
 
-def caps_in(at_most: Mapping[str, float] | None) -> dict[str, Fraction]:
-    """Each cap as an exact number. An infinite one is none."""
+def percentage_in(cap: object) -> Percentage | None:
+    found = _PERCENTAGE.fullmatch(cap.strip()) if isinstance(cap, str) else None
+    return None if found is None else Percentage(Fraction(found[1]))
+
+
+def caps_in(at_most: CapSpecs | None) -> dict[str, Fraction | Percentage]:
+    """Each cap, exactly. An infinite one is none."""
     if at_most is not None and not isinstance(at_most, Mapping):
         raise InputError("at_most must map objectives to caps, as in {'cut': 100}.")
-    caps: dict[str, Fraction] = {}
+    caps: dict[str, Fraction | Percentage] = {}
     for name, cap in (at_most or {}).items():
+        if percentage := percentage_in(cap):
+            caps[name] = percentage
+            continue
         if isinstance(cap, bool) or not isinstance(cap, Real | Decimal) or not _as_float(cap) >= 0:
-            raise InputError(f"The cap on {name!r} must be a number of 0 or more, not {cap!r}.")
+            raise InputError(
+                f"The cap on {name!r} must be a number of 0 or more, or a percentage such as "
+                f"'105%', not {cap!r}."
+            )
         if _as_float(cap) < math.inf:
             caps[name] = cap if isinstance(cap, Fraction) else Fraction(str(cap))
     return caps

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
+from evenpart.checker.start_scores import score_of_start
 from evenpart.engines.search.schedules import ANY_OBJECTIVE, Schedule
 from evenpart.model.instance import Instance
 from evenpart.model.measure import Measure, Value
@@ -83,6 +84,10 @@ class Objective(Measure):
             return float(value)
         exact = (int(value) + self.offset) * self.unit
         return int(exact) if self.unit.denominator == 1 else float(exact)
+
+    def hundred_percent(self, request: Request) -> tuple[Fraction, str]:
+        """What a cap in percent refers to, in the user's units, and a phrase to follow "% of"."""
+        return score_of_start(request, self.name), "the start's own score"
 
     def limit_for(self, cap: Fraction) -> Value:
         """The largest value within a cap that is given in the user's units."""

@@ -14,6 +14,8 @@ from evenpart.model.wording import counted, number
 from evenpart.objectives.base import Context, Objective
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from scipy.sparse import csr_array
 
     from evenpart.engines.ledger import Engine
@@ -49,6 +51,9 @@ class Change(Objective):
         if context.problem.roles is not None:
             self.labels = len(context.problem.roles.low)
         self._home = np.where(request.start.label < self.labels, request.start.label, np.int32(-1))
+
+    def hundred_percent(self, request: Request) -> tuple[Fraction, str]:
+        return self._weight.total * self._weight.unit, f"the total {self._weight.name}"
 
     def marks(self, unit_labels: Indices, parts: int) -> Indices:
         """For each part its earlier self, or -1."""

@@ -55,6 +55,17 @@ class Spread(Objective, TotalRange):
             )
         return [weight]
 
+    def hundred_percent(self, request: Request) -> tuple[Fraction, str]:
+        if request.parts is None:
+            raise InputError(
+                f"A percentage cap on {self.name!r} refers to the ideal, total / parts, so it "
+                "needs a given number of parts. Give one, or give the cap as a number."
+            )
+        shares = sum(request.own.shares) if request.own else request.parts
+        each = "" if shares == request.parts and self.factors is None else " per share"
+        phrase = f"the ideal {self._weight.name}{each}"
+        return self._weight.total * self._weight.unit / shares, phrase
+
     def _value(self, plan: Plan) -> Value:
         scores = self.scaled(plan.totals)
         return max(scores) - min(scores)

@@ -32,7 +32,7 @@ def answer_of(claims: Claims, seconds: float, kind: type[Kind]) -> Kind:
         bound=bound,
         at_fault=() if claims.cause is None else claims.cause.at_fault,
         seconds=seconds,
-        notes=() if request.start is None else request.start.notes,
+        notes=(() if request.start is None else request.start.notes) + goal.notes,
         own=request.own,
         start=request.start,
     )

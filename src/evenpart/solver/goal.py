@@ -7,10 +7,11 @@ from evenpart.errors import InputError
 from evenpart.model.instance import Instance
 from evenpart.model.measure import Cap, EdgeSum
 from evenpart.model.request import Request
-from evenpart.model.spelling import Spelling, caps_in, names_in, spell_out
+from evenpart.model.spelling import CapSpecs, Spelling, caps_in, names_in, spell_out
 from evenpart.objectives import EVEN_TOTALS, KINDS, SHORT_BORDERS, STAYING_CLOSE
 from evenpart.objectives.base import Objective
 from evenpart.solver.instances import make_instance
+from evenpart.solver.percentages import caps_as_numbers
 
 
 @dataclass(frozen=True)
@@ -18,12 +19,13 @@ class Goal:
     instance: Instance
     ranked: tuple[Objective, ...]
     caps: tuple[Cap, ...]
-    at_most: Mapping[str, int | float]  # the caps as they were given
+    at_most: Mapping[str, int | float]  # the caps in the user's units
     asked: tuple[Objective, ...]  # ranked or capped, each once
     borders: Objective  # this and the next are reported with every plan
     evenness: Objective
     closeness: Objective | None  # to the start, if there is one; it decides the parts' names
     tidying: tuple[Objective, ...]  # lowered for a short while, among plans that tie in all else
+    notes: tuple[str, ...] = ()
 
     @property
     def objectives(self) -> list[Objective]:
@@ -36,16 +38,17 @@ class Goal:
 def make_goal(
     request: Request,
     minimize: str | Iterable[str] | None = None,
-    at_most: Mapping[str, float] | None = None,
+    at_most: CapSpecs | None = None,
     tidy: bool = False,
 ) -> Goal:
-    ranks, caps = names_in(minimize, "minimize"), caps_in(at_most)
-    spellings = [spell_out(name, KINDS) for name in dict.fromkeys([*ranks, *caps])]
+    ranks, given = names_in(minimize, "minimize"), caps_in(at_most)
+    spellings = [spell_out(name, KINDS) for name in dict.fromkeys([*ranks, *given])]
     needed = [
         w for each in spellings for w in KINDS[each.kind].totals_needed(each.argument, request)
     ]
     instance = make_instance(request, needed, _tells_parts_apart(request, spellings))
     asked = {name: KINDS[kind](name, argument, instance) for name, kind, argument in spellings}
+    caps, notes = caps_as_numbers(request, given, asked)
     # A ranked cost of edges is the one reported, unless `edge_weight` names another.
     own_borders = (
         asked[each.name]
@@ -74,6 +77,7 @@ def make_goal(
         EVEN_TOTALS("the evenness", "", instance),
         closeness,
         tuple(tidying),
+        notes,
     )
 
 
