@@ -15,7 +15,8 @@ import pytest
 
 import evenpart
 from evenpart import InputError
-from evenpart.geo.proj import offline, require_plain_crs
+from evenpart.geo.overlay import in_crs_of
+from evenpart.geo.proj import require_plain_crs
 from evenpart.readers import read, read_plan
 
 GRIDDED = "+proj=utm +zone=17 +ellps=clrk66 +nadgrids={} +type=crs"
@@ -165,11 +166,11 @@ def test_a_crs_with_the_usual_grids_is_read(crs, strip, tmp_path):
     assert read(tmp_path / "t.parquet").frame.crs == pyproj.CRS(crs)
 
 
-def test_proj_is_offline_only_for_the_while():
+def test_proj_is_offline_only_for_the_while(address, strip):
     pyproj.network.set_network_enabled(True)
     try:
-        with offline():
-            assert not pyproj.network.is_network_enabled()
+        shapes = strip.geometry.set_crs(GRIDDED.format(f"{address}/a.tif"), allow_override=True)
+        assert len(in_crs_of(shapes, strip.geometry)) == 4
         assert pyproj.network.is_network_enabled()
     finally:
         pyproj.network.set_network_enabled(None)

@@ -132,7 +132,7 @@ def test_a_cap_that_cannot_be_met_says_what_can():
     result = evenpart.solve(grid(4, 4), {"a": "0%"}, 2, at_most={"cut": 3})
     assert result.status == "infeasible"
     assert result.reason.startswith("No plan with 2 parts meets the cap, as proved by")
-    assert "so raise the cap on 'cut' to that" in result.reason
+    assert "so raise the cap on 'cut' to 4," in result.reason
 
 
 def test_the_reason_names_every_rank():

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenpart.checker.cautions import cautions
 from evenpart.checker.labels import Labelling, some_units, with_rows
 from evenpart.checker.rules import broken_rules
 from evenpart.checker.scores import score
@@ -31,7 +32,7 @@ def check_plan(request: Request, plan: Labelling, scores: Sequence[str] = ()) ->
         violations += _out_of_bounds(own or [common], names, label)
     violations += broken_rules(request, names, label)
     violations += _not_held(request, plan)
-    notes = notes_on_map(graph, names, label)
+    notes = notes_on_map(graph, names, label) + cautions(request, scores)
     if scores and (renamed := _named_after_start(request, plan)) is not None:
         notes += ("The plan and the start share no name, so their parts were matched by overlap.",)
         plan = renamed

@@ -85,8 +85,7 @@ def _draw(
 
     if most is not None and options.size > most:
         raise InputError(
-            f"A table of this graph can hold {most:,} plans. Give a smaller --size. "
-            f"{_OTHER_LAYOUTS}"
+            f"A table of this graph can hold {most} plans. Give a smaller --size. {_OTHER_LAYOUTS}"
         )
     with live_sampling(options, options.layout != "rows" or not _to_terminal(options)) as sampling:
         ensemble = Ensemble(request, at_most, sampling)

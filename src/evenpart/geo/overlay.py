@@ -1,11 +1,14 @@
 """Comparing a map's units with the shapes of another file."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from pyproj.exceptions import ProjError
 
 from evenpart.geo.polygons import repair
+from evenpart.geo.proj import offline
 from evenpart.model.arrays import Flags, Floats, Ints
 
 OUTSIDE = -1
@@ -26,9 +29,10 @@ class Cover(NamedTuple):
 def in_crs_of(shapes: Any, reference: Any) -> Any:
     """A GeoSeries as an array in the CRS of another. If that fails, it is taken to be there."""
     if shapes.crs is not None and reference.crs is not None and shapes.crs != reference.crs:
-        moved = shapes.to_crs(reference.crs)
-        if np.isfinite(moved.total_bounds).all():
-            return moved.to_numpy()
+        with offline(), suppress(ProjError):  # a grid that is not installed
+            moved = shapes.to_crs(reference.crs)
+            if np.isfinite(moved.total_bounds).all():
+                return moved.to_numpy()
     return shapes.to_numpy()
 
 

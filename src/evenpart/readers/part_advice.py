@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from evenpart.errors import InputError
+from evenpart.geo.proj import offline
 from evenpart.model.columns import is_coordinate
 from evenpart.model.graph import Graph
 from evenpart.model.numerals import is_numeral
@@ -82,6 +83,7 @@ class Advice:
             f"--bound {shlex.quote(f'{weight}=5%')}"
         )
 
+    @offline()
     def _table(self, heading: str, cells: dict[int, str], replaced: set[str | None]) -> str:
         """The user's table, with this column in place of some."""
         rows, names = range(len(self.sheet.lines)), self._names()

@@ -42,7 +42,7 @@ class KeepApart(UnitRule):
             zero = " (0 is a value too)" if {0, "0"} & set(self.groups.names) else ""
             raise BrokenRule(
                 f"No plan has {counted(request.parts, 'part')}: {named} are kept apart by "
-                f"{column}; ask for at least {len(units):,}, or leave {column} blank for some"
+                f"{column}; ask for at least {len(units)}, or leave {column} blank for some"
                 f"{zero}.",
                 tuple(graph.ids[unit] for unit in units.tolist()),
             )

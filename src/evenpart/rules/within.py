@@ -80,7 +80,7 @@ class Within(UnitRule):
         least, greatest = int(fewest.max(axis=1).sum()), int(most.min(axis=1).sum())
         if parts is not None and least <= greatest and not least <= parts <= greatest:
             firsts = np.unique(region, return_index=True)[1].tolist()
-            room = f"at least {least:,}" if parts < least else f"at most {greatest:,}"
+            room = f"at least {least}" if parts < least else f"at most {greatest}"
             raise BrokenRule(
                 f"No plan has {counted(parts, 'part')}: {self.groups.column} divides the map into "
                 f"{count:,} regions, those of {instance.names_of(firsts)}, which take {room}; "

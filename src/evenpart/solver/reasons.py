@@ -5,7 +5,8 @@ import numpy as np
 from evenpart.engines.ledger import Attempt, Ledger
 from evenpart.model.instance import Instance
 from evenpart.model.problem import Plan
-from evenpart.model.wording import counted, listing
+from evenpart.model.status import Status
+from evenpart.model.wording import counted, listing, plain
 from evenpart.objectives.base import Objective
 from evenpart.rules.base import BrokenRule
 from evenpart.solver.claims import Claims
@@ -15,6 +16,13 @@ _BETTER_COUNT = {"min": "fewer", "max": "more"}
 
 
 def reason_for(claims: Claims) -> str:
+    advice = claims.goal.instance.request.graph.neighbour_advice
+    if advice and claims.status in (Status.INFEASIBLE, Status.UNKNOWN):
+        return f"{_reason(claims)} {advice}"
+    return _reason(claims)
+
+
+def _reason(claims: Claims) -> str:
     if claims.cause is not None:
         more = [] if isinstance(claims.cause, BrokenRule) else glosses(claims.goal.instance)
         return " ".join([claims.cause.reason, *more])
@@ -80,7 +88,8 @@ def _about_proof(instance: Instance, ledger: Ledger, furthest: Ledger) -> str:
     rules, remedy = "the bounds", "widen a bound"
     if isinstance(furthest.objective, Objective):
         rules = f"the cap{'s' if furthest.caps else ''}"
-        remedy = f"{_best_found(furthest)}, so raise the cap on {furthest.objective.name!r} to that"
+        name, cap = furthest.objective.name, plain(furthest.objective.amount(furthest.score))
+        remedy = f"{_best_found(furthest)}, so raise the cap on {name!r} to {cap}"
     elif furthest.closest is not None and _misses_only_bounds(instance, furthest.closest):
         remedy = _wider_bounds(instance, furthest.closest)
     elif instance.problem.rules or instance.request.without_groups().rules:
@@ -116,7 +125,7 @@ def _wider_bounds(instance: Instance, attempt: Attempt) -> str:
         bound = instance.bounds[j]
         low, high = min(attempt.least[j], problem.low[j]), max(attempt.most[j], problem.high[j])
         ends = [
-            "" if end is None else bound.weight.show(value)
+            "" if end is None else bound.weight.typed(value)
             for end, value in ((bound.low, low), (bound.high, high))
         ]
         wider.append(f"{bound.weight.name} to {'..'.join(ends)}")

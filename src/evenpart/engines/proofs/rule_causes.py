@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.engines.proofs.causes import NoPlan, opening
+from evenpart.engines.proofs.causes import NoPlan, link_the_islands, opening
 from evenpart.model.arrays import Flags, Indices, Ints, components_of, sum_by
 from evenpart.model.bounds import Bound
 from evenpart.model.instance import Instance
 from evenpart.model.problem import Problem
 from evenpart.model.rules import Ties
-from evenpart.model.wording import counted, listing, number
+from evenpart.model.wording import counted, listing, number, plain
 
 # Each search of the whole graph is quick, but there is one for each set of vertices to be joined.
 _MOST_VISITS = 20_000_000
@@ -108,12 +108,12 @@ def _check_ends(bounds: tuple[Bound, ...], total: Fraction) -> None:
         if high < total:
             raise NoPlan(
                 f"The parts' upper bounds on {name}{how} add up to {number(high)}, below the total "
-                f"of {number(total)}; raise them by {number(total - high)} in all, or add a part."
+                f"of {number(total)}; raise them by {plain(total - high)} in all, or add a part."
             )
         if low > total:
             raise NoPlan(
                 f"The parts' lower bounds on {name}{how} add up to {number(low)}, above the total "
-                f"of {number(total)}; lower them by {number(low - total)} in all, or drop a part."
+                f"of {number(total)}; lower them by {plain(low - total)} in all, or drop a part."
             )
 
 
@@ -130,7 +130,7 @@ def _check_components(instance: Instance) -> None:
         raise NoPlan(
             f"{counted(len(empty), 'island')}, with {instance.names_of(members)}, cannot be "
             f"reached from any held unit, and that leaves {counted(unbound, 'part')} for them; "
-            "link the islands (--links or --connect-islands), or add a part.",
+            f"{link_the_islands(instance)}, or add a part.",
             instance.ids_of(members),
         )
 
@@ -139,10 +139,10 @@ def _check_weight(instance: Instance, joined: _Joined) -> None:
     vertices = joined.vertices.tolist()
     for j, bound in enumerate(_bounds_of(instance, joined)):
         if (total := int(instance.problem.weights[vertices, j].sum())) > bound.fixed_high:
-            shown = bound.weight.show(total)
+            shown, typed = bound.weight.show(total), bound.weight.typed(total)
             raise NoPlan(
                 f"{_rule(instance, joined, vertices)}, with {bound.weight.name} {shown}, above the "
-                f"upper bound {number(bound.high or 0)}; raise that bound to {shown} or more, or "
+                f"upper bound {number(bound.high or 0)}; raise that bound to {typed} or more, or "
                 "relax that rule.",
                 instance.ids_of(vertices),
             )
@@ -155,7 +155,7 @@ def _check_reach(instance: Instance, joined: _Joined, free: Flags) -> None:
     if apart and problem.components[1][apart[0]] != problem.components[1][first]:
         raise NoPlan(
             f"{_rule(instance, joined, [first, apart[0]])}, and no way leads between them; "
-            "link the islands (--links or --connect-islands), or relax that rule.",
+            f"{link_the_islands(instance)}, or relax that rule.",
             instance.ids_of([first, apart[0]]),
         )
     if apart:
@@ -173,11 +173,11 @@ def _check_reach(instance: Instance, joined: _Joined, free: Flags) -> None:
         if totals[j] < bound.fixed_low:
             walls, holders = _walls(instance, piece, free, first)
             barrier = f"without passing a unit that {holders} holds" if walls else "on that island"
-            shown = bound.weight.show(totals[j])
+            shown, typed = bound.weight.show(totals[j]), bound.weight.typed(totals[j])
             raise NoPlan(
                 f"{_rule(instance, joined, joined.vertices.tolist())}, and can reach only "
                 f"{bound.weight.name} {shown} {barrier}, below the lower bound "
-                f"{number(bound.low or 0)}; lower that bound to {shown}, or relax a rule.",
+                f"{number(bound.low or 0)}; lower that bound to {typed}, or relax a rule.",
                 instance.ids_of([first, *walls]),
             )
 
@@ -212,11 +212,11 @@ def _check_paths(instance: Instance, joined: _Joined, free: Flags) -> None:
         # Sums of floats are exact below 2^53.
         between = int(way[far] if way[far] < 2**53 else way[far] * (1 - 1e-9))
         if (least := between + int(problem.weights[joined.vertices, j].sum())) > bound.fixed_high:
-            shown = bound.weight.show(least)
+            shown, typed = bound.weight.show(least), bound.weight.typed(least)
             raise NoPlan(
                 f"{_rule(instance, joined, [first, far])}, and with the lightest way between them "
                 f"that is {bound.weight.name} {shown}, above the upper bound "
-                f"{number(bound.high or 0)}; raise that bound to {shown} or more, "
+                f"{number(bound.high or 0)}; raise that bound to {typed} or more, "
                 "or relax that rule.",
                 instance.ids_of([first, far]),
             )

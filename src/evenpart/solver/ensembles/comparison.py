@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from evenpart.checker.cautions import cautions
 from evenpart.checker.labels import Labelling, with_rows
 from evenpart.checker.plans import check_plan
 from evenpart.checker.verdict import Verdict
@@ -71,6 +72,7 @@ def place_plan(
         figures |= {f"{name}, rank {k}": each.ensemble for k, each in enumerate(share.ranks, 1)}
     diagnostics = ensemble.diagnostics(len(drawn), figures)
     warnings = _faults(verdict, ensemble)
+    warnings += cautions(request, [*scores, *ensemble.goal.at_most])
     if stopped_by:
         warnings.append(f"Only {len(drawn):,} of {sampling.size:,} plans were drawn: {stopped_by}.")
     warnings += [share.warning for share in scorer.shares if share.undefined]

@@ -42,7 +42,7 @@ def _warnings(facts: Diagnostics, traces: Floats, disagreement: str) -> Iterator
     if length < SHORTEST_TRACE:
         yield (
             "The sample is too small to tell whether the chains agree. "
-            f"That takes {SHORTEST_TRACE * max(2, facts.chains):,} plans or more."
+            f"That takes {SHORTEST_TRACE * max(2, facts.chains)} plans or more."
         )
     elif stuck := int((np.ptp(traces, axis=2) == 0).all(axis=0).sum()):
         yield (
