@@ -29,7 +29,7 @@ def rows(plan, header="GEOID,district\n"):
 
 
 @pytest.mark.parametrize("header", ["BLOCKID,DISTRICT\n", "GEOID,CDFP\n", ""])
-@pytest.mark.parametrize("spell", [str, int, "1000000US{}".format])
+@pytest.mark.parametrize("spell", [str, int, "1000000US{}".format, "{}.0".format])
 @pytest.mark.parametrize("spell_tract", [str, int, "1400000US{}".format])
 def test_blocks_roll_up_to_tracts(header, spell, spell_tract, save):
     graph = graph_of(list(map(spell_tract, TRACTS)))
@@ -64,6 +64,11 @@ def test_blocks_find_the_column_of_geoids(save):
 def test_a_split_unit_cannot_be_fixed(save):
     with pytest.raises(InputError, match="puts 01001000200 in the parts 01 and 02"):
         read_plan(save("p.csv", rows(BLOCKS)), graph_of(TRACTS), use=Use.FIX)
+
+
+def test_a_damaged_id_among_blocks_is_named(save):
+    with pytest.raises(InputError, match="but also the ids #REF!"):
+        read_plan(save("p.csv", rows({"#REF!": 1} | BLOCKS)), graph_of(TRACTS))
 
 
 def test_blocks_of_another_state_stay_unknown(save):

@@ -1,12 +1,13 @@
 """Plans whose shapes are not those of the units."""
 
+import json
 from itertools import pairwise
 
 import numpy as np
 import pytest
 import shapely
 from geopandas import GeoDataFrame
-from shapely import Point, box
+from shapely import LineString, Point, box
 
 from evenpart import Graph, InputError
 from evenpart.geo.overlay import cover
@@ -157,3 +158,34 @@ def test_points_far_off_are_refused_or_clipped(read):
 def test_a_table_of_points_is_a_plan(content, save):
     graph = Graph.from_geodataframe(row_of_cells(4), id="OBJECTID")
     assert read_plan(save("p.csv", content), graph, use=Use.FIX) == {4: "E", 1: "W"}
+
+
+@pytest.mark.parametrize("name", ["p.kml", "p.xml"])
+def test_zones_in_kml_go_by_their_names(name, strip, tmp_path):
+    zones = strip.assign(Name=list("WWEE"))[["Name", "geometry"]].dissolve("Name", as_index=False)
+    zones.to_crs(4326).to_file(tmp_path / "p.kml", driver="KML")
+    plan = read_plan((tmp_path / "p.kml").rename(tmp_path / name), Graph.from_geodataframe(strip))
+    assert plan == dict(enumerate("WWEE"))
+
+
+def test_zones_from_an_arcgis_server(save):
+    features = [
+        {
+            "attributes": {"OBJECTID": number, "ZONE": zone},
+            "geometry": {"rings": [[[x, 0], [x, 1], [x + 2, 1], [x + 2, 0], [x, 0]]]},
+        }
+        for number, zone, x in [(1, "E", 2), (2, "W", 0)]
+    ]
+    layer = {"geometryType": "esriGeometryPolygon", "spatialReference": {"wkid": 32617}}
+    path = save("p.json", json.dumps(layer | {"features": features}))
+    graph = Graph.from_geodataframe(row_of_cells(4), id="OBJECTID")
+    assert read_plan(path, graph) == dict(enumerate("WWEE", 1))
+
+
+def test_a_street_goes_where_most_of_its_length_lies(read):
+    bend = [(0, 0.2), (1.5, 0.2), (2.1, 0.2), (2.1, 0.3), (0, 0.3)]
+    streets = LineString([(2, 0), (2, 1)]), LineString(bend), LineString([(2, 0), (4, 0)])
+    units = GeoDataFrame({"OBJECTID": [1, 2, 3]}, geometry=list(streets), crs=32617)
+    plan, notes = read([box(0, 0, 2, 1), box(2, 0, 5, 1)], "AB", units=units)
+    assert plan == "AAB"
+    assert "cut unit 1 (50% in A) and unit 2 (93% in A)" in notes

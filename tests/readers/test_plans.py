@@ -180,6 +180,7 @@ def test_a_choice_among_likely_columns_is_noted(graph, save):
             ' "parts": [{"id": 1, "displayNumber": 3}]}',
         ),
         ("p.csv", '"id-elm-blocks-3-Wards",assignment\n01,0\n02,0\n03,2\n04,null'),
+        ("p.csv", "id.elm.blocks.3.Wards,assignment\n01,0.0\n02,0E+00\n03,2.0\n04,NA"),
         ("p.csv", '"id-elm-blocks-3-Wards";assignment\n01;0\n02;0\n03;2\n04;undefined'),
     ],
 )

@@ -64,6 +64,7 @@ def test_ensembles_in_tables(graph, save):
         [['""', "V1", "V2", "V3"], *([at, *parts] for at, parts in enumerate(columns, 1))],
         [["X1", "X2", "X3"], *columns],
         [graph.ids, *PLANS],
+        [["Run 7"], ["X1", "X2", "X3", ""], *([*parts, ""] for parts in columns)],
         PLANS,
         [["draw", "id", "district"], *long],
     ]:

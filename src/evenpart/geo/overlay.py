@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from pyproj.exceptions import ProjError
 
+from evenpart.geo.lines import are_lines
 from evenpart.geo.polygons import repair
 from evenpart.geo.proj import offline
 from evenpart.model.arrays import Flags, Floats, Ints
@@ -14,14 +15,14 @@ from evenpart.model.arrays import Flags, Floats, Ints
 OUTSIDE = -1
 # Of the map's extent: what saving in another format or CRS may move a point by.
 _SAVING_ERROR = 1e-6
-SLIVER = 0.01  # of a unit's area: what two drawings of one border may differ by
+SLIVER = 0.01  # of a unit: what two drawings of one border may differ by
 
 
 class Cover(NamedTuple):
     """How the regions of a map lie over each unit."""
 
     region: Ints  # the largest piece of the group that holds most of the unit, or OUTSIDE
-    held: Floats  # the share of the unit's area that this group holds
+    held: Floats  # the share of the unit that this group holds
     covered: Floats  # the share that any region covers
     holds_region: Flags  # whether most of that region lies in the unit
 
@@ -49,12 +50,14 @@ def same_extents(one: Any, other: Any, within: float) -> Flags:
 
 
 def cover(units: Any, regions: Any, groups: Ints) -> Cover:
-    """Lay regions over valid polygons. The regions of one group count together.
+    """Lay regions over valid polygons, or over lines. The regions of one group count together.
 
     Where regions overlap and hold equal shares of a unit, the smallest wins.
     """
-    regions = repair(regions).shapes
-    unit, region, share = _shares(units, regions)
+    regions, by_length = repair(regions).shapes, are_lines(units)
+    if by_length:  # a street along a border lies in both regions, however it was rounded
+        regions = shapely.buffer(regions, slack(units), quad_segs=1)
+    unit, region, share = _shares(units, regions, shapely.length if by_length else shapely.area)
     _, pair = np.unique(np.column_stack([unit, groups[region]]), axis=0, return_inverse=True)
     held = np.minimum(np.bincount(pair.ravel(), share)[pair.ravel()], 1)
     size = shapely.area(regions)[region]
@@ -63,7 +66,7 @@ def cover(units: Any, regions: Any, groups: Ints) -> Cover:
     found = Cover(
         np.full(len(units), OUTSIDE),
         np.zeros(len(units)),
-        np.minimum(np.bincount(unit, share, len(units)), 1),
+        np.minimum(np.bincount(unit, share, len(units)), np.inf if by_length else 1),
         np.zeros(len(units), bool),
     )
     found.region[unit[best]] = region[best]
@@ -72,14 +75,14 @@ def cover(units: Any, regions: Any, groups: Ints) -> Cover:
     return found
 
 
-def _shares(units: Any, regions: Any) -> tuple[Ints, Ints, Floats]:
+def _shares(units: Any, regions: Any, measure: Any) -> tuple[Ints, Ints, Floats]:
     """Pairs of a unit and a region, with the share of the unit that lies in the region."""
 
     def shares_of(unit: Ints, region: Ints) -> Floats:
         share = np.ones(len(unit))
         on_border = ~shapely.contains_properly(regions[region], units[unit])
         cut, by = units[unit[on_border]], regions[region[on_border]]
-        share[on_border] = shapely.area(shapely.intersection(cut, by)) / shapely.area(cut)
+        share[on_border] = measure(shapely.intersection(cut, by)) / np.maximum(measure(cut), 1e-300)
         return share
 
     shapely.prepare(regions)
@@ -93,13 +96,6 @@ def _shares(units: Any, regions: Any) -> tuple[Ints, Ints, Floats]:
     unit, region = np.append(unit[whole], rest[at]), np.append(region[whole], other)
     share = np.append(share[whole], shares_of(rest[at], other))
     return unit[share > 0], region[share > 0], share[share > 0]
-
-
-def spots_on(units: Any) -> Any:
-    """A point on each shape. Lines share their ends with others, so theirs is the middle."""
-    spots, are_lines = shapely.point_on_surface(units), shapely.get_dimensions(units) == 1
-    spots[are_lines] = shapely.line_interpolate_point(units[are_lines], 0.5, normalized=True)
-    return spots
 
 
 def nearest_units(units: Any, points: Any, in_degrees: bool) -> tuple[Ints, Floats]:

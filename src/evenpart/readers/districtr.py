@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from evenpart.errors import InputError
-from evenpart.model.matching import id_texts
+from evenpart.model.assignment import Labels
 from evenpart.model.names import name_key
 from evenpart.model.wording import listing
+from evenpart.readers.part_labels import read_labels
 from evenpart.readers.plan_entries import PlanFile
 
+_HEADING = re.compile(r"id-.*|id([_. ]).+\1\d+\1.+", re.IGNORECASE)  # R turns hyphens into points
 _SEVERAL = re.compile(r"\d+(?:_\d+)+")
 _ERASED = (-1, "undefined")
 
@@ -30,27 +32,27 @@ def id_column(document: Mapping[str, Any]) -> str:
 
 def is_header(key: str, part: str) -> bool:
     """Its table begins `id-PLACE-UNITS-COUNT-NOUN,assignment`."""
-    return key.casefold().startswith("id-") and part.casefold() == "assignment"
+    return bool(_HEADING.fullmatch(key)) and part.casefold() == "assignment"
 
 
 def shown_numbers(ids: Any, parts: Any, file: PlanFile, listed: Any = None) -> list[Any]:
     """Each entry's part as Districtr shows it. `listed` are the records of an export's parts."""
-    texts, given = id_texts(parts), _listed_numbers(listed)
-    shown: dict[str, Any] = {}
-    for text in dict.fromkeys(texts):
-        if _SEVERAL.fullmatch(text):
-            unit = ids[texts.index(text)]
-            several = listing([int(stored) + 1 for stored in text.split("_")])
+    names, places = read_labels(parts, None, file.source, [])
+    given, shown = _listed_numbers(listed), list[Any]()
+    for place, name in enumerate(names):
+        if _SEVERAL.fullmatch(str(name)):
+            unit = ids[places.tolist().index(place)]
+            several = listing([int(stored) + 1 for stored in str(name).split("_")])
             raise InputError(f"{file.source} puts {unit} in the parts {several}. Give it one.")
-        if (stored := name_key(text)) in _ERASED:
-            shown[text] = None
+        if (stored := name_key(name)) in _ERASED:
+            shown.append(None)
         else:
-            shown[text] = given.get(stored, stored + 1) if isinstance(stored, int) else text
+            shown.append(given.get(stored, stored + 1) if isinstance(stored, int) else name)
     file.notes.append(
         f"{file.source} is from Districtr, which stores its parts from 0. They carry the numbers "
         "that it shows, from 1."
     )
-    return [shown[text] for text in texts]
+    return Labels(shown, places).each()
 
 
 def _listed_numbers(parts: Any) -> dict[int | str, Any]:

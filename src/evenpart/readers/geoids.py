@@ -6,18 +6,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from evenpart.model.arrays import Ints
-from evenpart.model.matching import UNKNOWN, IdIndex, without_census_prefix
+from evenpart.model.matching import UNKNOWN, IdIndex, plain_id, without_census_prefix
 
 # The digits of the levels that hold others, the smallest first.
 _LEVELS = {12: "block group", 11: "tract", 5: "county"}
 _BLOCK_DIGITS = 15
+_SAMPLE = 100
 # Below the county, a voting district may have letters, and a block a suffix.
 _GEOID = re.compile(r"\d{5}[0-9A-Z-]{5,11}")
 
 
 def is_geoid(text: str) -> bool:
     """Whether the id could be that of something within a county."""
-    return _GEOID.fullmatch(without_census_prefix(text)) is not None
+    return _GEOID.fullmatch(_bare(text)) is not None
+
+
+def _bare(text: str) -> str:
+    return text if text.isdecimal() else without_census_prefix(plain_id(text))
 
 
 def holders(fine: Sequence[str], coarse: Sequence[str]) -> tuple[Ints, str] | None:
@@ -25,16 +30,16 @@ def holders(fine: Sequence[str], coarse: Sequence[str]) -> tuple[Ints, str] | No
 
     None unless most of the one or of the other are so related.
     """
-    if not all(map(is_geoid, fine)):
+    if 2 * sum(map(is_geoid, fine[:_SAMPLE])) <= len(fine[:_SAMPLE]):
         return None
     # A number has lost its leading zero. No other level has one digit fewer than a block.
-    bare = [without_census_prefix(text) for text in fine]
+    bare = [_bare(text) for text in fine]
     bare = [text.zfill(_BLOCK_DIGITS) if len(text) == _BLOCK_DIGITS - 1 else text for text in bare]
-    longest = max(len(without_census_prefix(text)) for text in coarse)
+    longest = max(len(_bare(text)) for text in coarse)
     digits = min((digits for digits in _LEVELS if digits >= longest), default=None)
     if digits is None or digits - longest > 1 or max(map(len, bare)) <= digits:
         return None
-    padded = [without_census_prefix(text).zfill(digits) for text in coarse]
+    padded = [_bare(text).zfill(digits) for text in coarse]
     if digits == min(_LEVELS) and max(map(len, bare)) < _BLOCK_DIGITS:
         # So has a tract's, unless its first five digits are a county as they stand.
         known = set(padded)

@@ -43,7 +43,7 @@ def find_part_column(
         return named_column(wanted, names, source)
     usual = usual_part_columns(names)
     if not usual:
-        only = f" {shlex.quote(names[0])}" if len(names) == 1 else "."
+        only = f" {shlex.quote(names[0])}" if len(names) == 1 and not also else "."
         raise InputError(
             f"{source} needs {also}a column 'part' to be a plan, and has "
             f"{listing(list(map(repr, names)), 30) or 'no columns'}. "

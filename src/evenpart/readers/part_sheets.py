@@ -11,7 +11,7 @@ from evenpart.model.columns import find_axes, frame_columns
 from evenpart.model.matching import id_texts
 from evenpart.model.numerals import POINT, is_numeral, read_numerals
 from evenpart.model.wording import listing
-from evenpart.readers.formats import Format, format_by_name, is_geojson
+from evenpart.readers.formats import Format, format_by_name, is_geojson, is_kml
 from evenpart.readers.keys import same_name
 from evenpart.readers.sheets.layout import UNNAMED, fitted
 from evenpart.readers.sheets.table_file import TableFile
@@ -53,9 +53,8 @@ def read_sheet(
 ) -> PartSheet:
     """A header is known by one of the `headings` or `weights`."""
     kind = format_by_name(path)
-    if kind is Format.MAP or (
-        kind is None and is_geojson(read_text(path, replace(reading, notes=[])))
-    ):
+    text = read_text(path, replace(reading, notes=[])) if kind is None else ""
+    if kind is Format.MAP or is_geojson(text) or is_kml(text):
         return _from_layer(path, reading)
     file = TableFile(path, reading, None, ("parts",), percentages=True)
     return _from_table(file, reading, headings, weights)

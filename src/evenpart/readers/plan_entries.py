@@ -102,6 +102,11 @@ class PlanFile:
                 return self.by_id(ids, parts, finder)
             keys = id_texts(finder.keys)
             if found := holders(ids, keys):
+                if stray := [text for text in ids if not is_geoid(text)]:
+                    raise InputError(
+                        f"{self.source} has GEOIDs, but also the ids {listing(stray)}. "
+                        "Correct those, or remove their rows."
+                    )
                 self.notes.append(
                     f"The rows of {self.source} are rolled up by their GEOID: each {found[1]} of "
                     f"{self.graph.source} takes the part of its rows."

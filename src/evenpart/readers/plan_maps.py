@@ -1,5 +1,6 @@
 """Plans with shapes: the units themselves, zones to lay over them, or points that lie in them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import shapely
 
 from evenpart.errors import InputError
+from evenpart.geo.lines import are_lines, inner_points
 from evenpart.geo.overlay import (
     OUTSIDE,
     SLIVER,
@@ -15,21 +17,22 @@ from evenpart.geo.overlay import (
     in_crs_of,
     same_extents,
     slack,
-    spots_on,
 )
 from evenpart.model.arrays import Ints
 from evenpart.model.assignment import CLIP_ADVICE, GivenPlan, Units
 from evenpart.model.columns import frame_columns, take
 from evenpart.model.matching import UNKNOWN, id_texts
+from evenpart.model.numerals import is_numeral
 from evenpart.model.wording import listing
-from evenpart.readers.keys import likeliest_first, same_name
-from evenpart.readers.part_columns import find_part_column
+from evenpart.readers.keys import likeliest_first, looks_like_id, same_name
+from evenpart.readers.part_columns import find_part_column, usual_part_columns
 from evenpart.readers.part_labels import read_labels
 from evenpart.readers.places import nearest, table_points, unit_shapes, units_at
 from evenpart.readers.plan_entries import PlanFile, Use
 from evenpart.readers.plan_units import UnitFinder, finder_by
 
 _SHAPEFILE_NAME_LENGTH = 10
+_ADDED_BY_GIS = re.compile(r"description|shape\W?_*(area|leng(th)?)", re.IGNORECASE)
 _NAMED = 5
 _AGREEMENT = 0.9  # a simpler drawing of the same units moves some small ones off their place
 
@@ -56,7 +59,8 @@ class _Key:
 
 def plan_on_map(frame: Any, file: PlanFile) -> GivenPlan:
     columns = frame_columns(frame if frame.index.name in (None, *frame) else frame.reset_index())
-    parts = columns.pop(find_part_column(list(columns), file.part_column, file.source, file.notes))
+    wanted = file.part_column or _only_names(columns, file)
+    parts = columns.pop(find_part_column(list(columns), wanted, file.source, file.notes))
     key, units = _key(columns, file), unit_shapes(file.graph)
     drawn = frame.geometry[~(frame.geometry.isna() | frame.geometry.is_empty)]
     if units is not None and len(drawn):
@@ -95,6 +99,24 @@ def plan_of_table(
     if points is None or unit_shapes(file.graph) is None:
         return ids.plan(parts, file)
     return _from_points(points, ids, parts, file)
+
+
+def _only_names(columns: Mapping[str, Any], file: PlanFile) -> str | None:
+    """The column of a map of zones or sites that has only one of words, as KML has its `Name`."""
+    filled = [
+        name
+        for name, values in columns.items()
+        if not (looks_like_id(name) or _ADDED_BY_GIS.fullmatch(name)) and any(id_texts(values))
+    ]
+    if len(filled) != 1 or usual_part_columns(list(columns)):
+        return None
+    cells = id_texts(columns[filled[0]])
+    if len(cells) >= len(file.graph) or all(map(is_numeral, filter(None, cells))):
+        return None
+    file.notes.append(
+        f"{file.source}: the parts are read from {filled[0]!r}. --part-column names another column."
+    )
+    return filled[0]
 
 
 def _key(columns: Mapping[str, Any], file: PlanFile) -> _Key | None:
@@ -161,7 +183,8 @@ def _from_zones(
 ) -> GivenPlan | None:
     """None if the shapes lie on no unit."""
     groups = read_labels(parts, file.unassigned, "", []).places
-    if file.graph.geometry is None:
+    are_zones = shapely.get_dimensions(shapes).max() == 2
+    if file.graph.geometry is None and not (are_zones and are_lines(units)):
         found, home, disputed = None, *_holding_shapes(units, shapes, groups)
     else:
         found, disputed = cover(units, shapes, groups), np.zeros(0, np.int64)
@@ -187,7 +210,10 @@ def _from_zones(
 def _holding_shapes(units: Any, shapes: Any, groups: Ints) -> tuple[Ints, Ints]:
     """The shape that each point or line lies on, or OUTSIDE, and the units that groups dispute."""
     pieces, owners = shapely.get_parts(shapes, return_index=True)
-    unit, piece = shapely.STRtree(pieces).query_nearest(spots_on(units), slack(units))
+    spots = inner_points(units)
+    placed = np.flatnonzero(np.isfinite(spots).all(axis=1))
+    at, piece = shapely.STRtree(pieces).query_nearest(shapely.points(spots[placed]), slack(units))
+    unit = placed[at]
     home = np.full(len(units), OUTSIDE)
     home[unit] = owners[piece]
     return home, np.unique(unit[groups[home[unit]] != groups[owners[piece]]])
@@ -226,8 +252,8 @@ def _note_cuts(found: Cover, inside: Ints, parts: Any, file: PlanFile) -> None:
         )
     if len(bare := inside[found.covered[inside] < 0.5]):
         file.notes.append(
-            f"{file.source} covers less than half of {_some(bare, file)}. Each goes by the area "
-            "that is covered."
+            f"{file.source} covers less than half of {_some(bare, file)}. Each goes by what "
+            "is covered."
         )
 
 

@@ -15,7 +15,7 @@ from evenpart.model.matching import UNKNOWN, id_texts
 from evenpart.model.wording import find_column, listing
 from evenpart.readers import districtr, saved_ensembles
 from evenpart.readers.files import existing_path, suffix_of
-from evenpart.readers.formats import Format, format_by_name, is_geojson, is_json
+from evenpart.readers.formats import Format, format_by_name, is_geojson, is_json, is_kml
 from evenpart.readers.geoids import is_geoid
 from evenpart.readers.integer_lines import integer_lines
 from evenpart.readers.json_text import all_members, find_key, flat_members, parse_json
@@ -68,7 +68,7 @@ def read_plan(
     kind = format_by_name(path)
     if kind is None:
         text = read_text(path, reading)
-        if is_geojson(text):
+        if is_geojson(text) or is_kml(text):
             kind = Format.MAP
         elif lines := saved_ensembles.json_lines(text):
             return _from_json_lines(lines, file)

@@ -26,7 +26,7 @@ from evenpart.readers.sheets.table_file import TableFile
 _TWO_LINES = re.compile(r"\s*+([\[{].*[\]}])[ \t]*+\n\s*+[\[{]")
 _SERIAL = re.compile(r"((?:plan|draw|sample|step|sim|col|v|x|)[_. ]?)([01])", re.IGNORECASE)
 _PLAN_NUMBER = re.compile(r"(plan|draw|sample|step|sim)(_?(id|no|number))?", re.IGNORECASE)
-_HEADER_LINES = 5  # of settings, before the first plan
+_HEADER_LINES = 5  # of settings or titles, before the first plan
 _UNREAD = {
     ".xben": "a packed ensemble. Unpack it with `decode_xben_to_ben` of binary-ensemble",
     ".bendl": "a bundle with an ensemble. Save its plans as .ben with binary-ensemble",
@@ -140,11 +140,13 @@ def in_table(
     table: TableFile, path: Path, finder: UnitFinder, file: PlanFile
 ) -> SavedEnsemble | None:
     """The layouts of `sample`, a matrix either way round, or a row for each plan and unit."""
-    top = [row for _, row in islice(table.rows(), 2)]
+    top = [_trimmed(row) for _, row in islice(table.rows(), _HEADER_LINES + 1)]
+    titles = max(range(len(top)), key=lambda at: len(top[at]), default=0)
+    top = top[titles:]
     header, units = id_texts(top[0]) if top else [], len(file.graph)
 
     def body() -> list[Row]:
-        rows = islice(table.rows(), 1, None)
+        rows = islice(table.rows(), titles + 1, None)
         return [fitted(row, len(header), f"{file.source}, row {line}") for line, row in rows]
 
     if header == ["plan", "parts"] and path.suffix.lower() == ".parquet":
@@ -167,6 +169,11 @@ def in_table(
         rows = [top[0], *body()]
         return SavedEnsemble(len(rows), lambda place: (None, rows[place]))
     return None
+
+
+def _trimmed(row: Row) -> Row:
+    filled = [at for at, cell in enumerate(row) if not isinstance(cell, str) or cell]
+    return row[: max(filled, default=-1) + 1]
 
 
 def _are_serial(names: list[str]) -> bool:
@@ -228,8 +235,8 @@ def _in_long_rows(header: list[str], rows: list[Row], file: PlanFile) -> SavedEn
 def _in_parquet_lists(rows: list[Row], path: Path) -> SavedEnsemble | None:
     from pyarrow.parquet import read_schema
 
-    with refusing(path, "Parquet"):
-        listed = (read_schema(path).metadata or {}).get(b"ids")
+    with refusing(path, "Parquet"), path.open("rb") as file:
+        listed = (read_schema(file).metadata or {}).get(b"ids")
     if listed is None:
         return None
     ids = parse_json(listed.decode(errors="replace"), str(path))
