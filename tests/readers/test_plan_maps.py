@@ -189,3 +189,10 @@ def test_a_street_goes_where_most_of_its_length_lies(read):
     plan, notes = read([box(0, 0, 2, 1), box(2, 0, 5, 1)], "AB", units=units)
     assert plan == "AAB"
     assert "cut unit 1 (50% in A) and unit 2 (93% in A)" in notes
+
+
+def test_the_positions_of_a_table_give_way_to_ids_that_cannot_be_its_own(save):
+    graph = Graph.from_edges([(0, 1), (1, 2)], {"x": [0, 1, 2], "y": [3, 4, 5]}, list("abc"))
+    assert read_plan(save("p.csv", "id,part,x,y\na,1,2,5\n"), graph) == {"a": 1}
+    sites = read_plan(save("p.csv", "part,x,y\n1,2,5\n2,0.1,3\n"), graph, use=Use.FIX)
+    assert (sites, sites.of_sites) == ({"c": 1, "a": 2}, True)

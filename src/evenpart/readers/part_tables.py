@@ -57,18 +57,16 @@ def read_parts(
     axes = _position_columns(sheet)
     is_placed = sheet.points is not None or bool(axes)
     share, centre = _column_of("share", sheet), _column_of("centre", sheet)
-    if name_column is not None and not (
-        may_lack_it and _is_for_plans(name_column, sheet, is_placed)
-    ):
+    if may_lack_it and _is_for_plans(name_column, sheet, is_placed):
+        name_column = None
+    if name_column is not None:
         name: str | None = named_column(name_column, list(sheet.columns), sheet.source)
     elif is_placed and centre is None:
         name = _site_names(sheet, {share, *axes})
     else:
         name = _column_of("name", sheet)
     advice = Advice(sheet, graph, name, bounded)
-    if not is_placed and not any(
-        same_name(column, [*headings, *known]) for column in sheet.columns
-    ):
+    if not (is_placed or any(same_name(column, headings + known) for column in sheet.columns)):
         raise InputError(f"{sheet.source} is not a table of parts. {advice.for_table()}")
     weights = list(_weight_columns(sheet, {name, share, centre, *axes}, advice))
     bounds = {weight: _bounds(sheet, column, weight, advice) for column, weight in weights}
@@ -96,7 +94,7 @@ def _column_of(field: str, sheet: PartSheet) -> str | None:
     return column
 
 
-def _is_for_plans(column: str, sheet: PartSheet, is_placed: bool) -> bool:
+def _is_for_plans(column: str | None, sheet: PartSheet, is_placed: bool) -> bool:
     """Whether the file lacks this column, or is a plain table with a heading for its names."""
     has_usual = any(same_name(heading, sheet.columns) for heading in _FIELDS["name"])
     return not same_name(column, sheet.columns) or (has_usual and not is_placed)

@@ -20,7 +20,7 @@ from evenpart.geo.overlay import (
 )
 from evenpart.model.arrays import Ints
 from evenpart.model.assignment import CLIP_ADVICE, GivenPlan, Units
-from evenpart.model.columns import frame_columns, take
+from evenpart.model.columns import frame_columns, is_coordinate, take
 from evenpart.model.matching import UNKNOWN, id_texts
 from evenpart.model.numerals import is_numeral
 from evenpart.model.wording import listing
@@ -33,6 +33,7 @@ from evenpart.readers.plan_units import UnitFinder, finder_by
 
 _SHAPEFILE_NAME_LENGTH = 10
 _ADDED_BY_GIS = re.compile(r"description|shape\W?_*(area|leng(th)?)", re.IGNORECASE)
+_SERIAL = re.compile(r"\d{1,6}")
 _NAMED = 5
 _AGREEMENT = 0.9  # a simpler drawing of the same units moves some small ones off their place
 
@@ -89,15 +90,18 @@ def plan_of_table(
     columns: Mapping[str, Any], key: str, parts: Any, finder: UnitFinder, file: PlanFile
 ) -> GivenPlan:
     """A table that has positions, and whose column `key` does not name every unit."""
-    ids = _Key(key, columns[key], finder)
+    ids = None if is_coordinate(key) else _Key(key, columns[key], finder)
+    # Only small numbers are the same as the units' ids by chance.
+    if ids and len(ids.rows) == len(parts) and not all(map(_SERIAL.fullmatch, id_texts(ids.ids))):
+        return ids.plan(parts, file)
     try:
         points = table_points(columns, file.source, lambda row: f"entry number {row + 1}")
     except InputError:
-        if not len(ids.rows):
+        if not (ids and len(ids.rows)):
             raise
         points = None
     if points is None or unit_shapes(file.graph) is None:
-        return ids.plan(parts, file)
+        return file.by_id(columns[key], parts, finder)
     return _from_points(points, ids, parts, file)
 
 
@@ -123,9 +127,11 @@ def _key(columns: Mapping[str, Any], file: PlanFile) -> _Key | None:
     name = file.graph.id_column or ""
     if key := same_name(name, columns) or same_name(name[:_SHAPEFILE_NAME_LENGTH], columns):
         return _Key(key, columns[key], UnitFinder(file.graph))
-    for key in likeliest_first(columns):
-        if finder := finder_by(key, file.graph):
-            return _Key(key, columns[key], finder)
+    for name in likeliest_first(columns):
+        if finder := finder_by(name, file.graph):
+            other = _Key(name, columns[name], finder)
+            if looks_like_id(name) or len(other.rows) in (len(columns[name]), len(file.graph)):
+                return other
     return None
 
 
@@ -149,9 +155,9 @@ def _are_copies(key: _Key, units: Any, shapes: Any) -> bool:
 
 def _from_points(points: Any, key: _Key | None, parts: Any, file: PlanFile) -> GivenPlan:
     graph = file.graph
-    if graph.geometry is None and not (points.geom_type == "Point").all() and key:
-        return key.plan(parts, file)
     if key and _points_agree(key, points, file):
+        if file.use is Use.FIX and len(key.rows) == len(points):
+            return file.by_most_rows(key.vertices, parts, "points")
         return key.plan(parts, file)
     if key:
         key.note_doubt(file)
@@ -169,6 +175,8 @@ def _from_points(points: Any, key: _Key | None, parts: Any, file: PlanFile) -> G
 def _points_agree(key: _Key, points: Any, file: PlanFile) -> bool:
     """Whether the points lie at the units that they name. A centroid may lie in a neighbour."""
     units = unit_shapes(file.graph)
+    if 2 * len(key.rows) <= min(len(points), len(units)):
+        return False
     found, away = nearest(units, points.iloc[key.rows])
     if not (away <= 1).any():  # the coordinates tell nothing
         return _is_enough(key, file)
