@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, KDTree
 
 import evenpart
 from evenpart.model.bounds import resolve_bounds
@@ -140,6 +140,60 @@ def towns(n: int, counties: int) -> evenpart.Graph:
     return evenpart.Graph.from_edges(graph.edges, {**graph.columns, **columns})
 
 
+def block_layout(n: int, counties: int) -> tuple[Delaunay, np.ndarray, np.ndarray]:
+    """The blocks of a square state, which of them lie in towns, and the counties' seats.
+
+    Each seat has a town, of a size by Zipf's law. The triangulation's points are the n blocks and
+    then a frame around them, without which long edges would run along the state's border.
+    """
+    rng, rows = np.random.default_rng(0), int(np.ceil(counties**0.5))
+    cells = np.column_stack(np.divmod(rng.permutation(rows**2)[:counties], rows))
+    seats = (cells + rng.uniform(0.15, 0.85, (counties, 2))) / rows
+    shares = 1 / np.arange(1, counties + 1)
+    in_town = rng.random(n) < 0.6
+    town = rng.choice(counties, in_town.sum(), p=shares / shares.sum())
+    points = rng.random((n, 2))
+    points[in_town] = rng.normal(seats[town], 0.25 / rows * shares[town, None] ** 0.35)
+    points = 1 - np.abs(1 - np.abs(points))  # reflected at the border
+    order = np.lexsort((points[:, 0], (points[:, 1] * n**0.5 / 4).astype(int)))
+    along = np.linspace(-(n**-0.5), 1 + n**-0.5, int(n**0.5))
+    frame = np.concatenate([np.c_[along, np.full_like(along, end)] for end in along[[0, -1]]])
+    frame = np.unique(np.r_[frame, frame[:, ::-1]], axis=0)
+    return Delaunay(np.r_[points[order], frame]), in_town[order], seats
+
+
+def _nearest_seat(points: np.ndarray, edges: np.ndarray, seats: np.ndarray) -> np.ndarray:
+    """Nearest along the edges, so that each seat's group is connected."""
+    lengths = np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T)
+    links = csr_array((lengths, tuple(edges.T)), shape=(len(points),) * 2)
+    found = dijkstra(links, directed=False, indices=seats, min_only=True, return_predecessors=True)
+    return np.unique(found[2], return_inverse=True)[1]
+
+
+def state_on(layout: tuple[Delaunay, np.ndarray, np.ndarray]) -> evenpart.Graph:
+    triangles, in_town, seats = layout
+    rng, n = np.random.default_rng(1), len(in_town)
+    points, (start, neighbours) = triangles.points[:n], triangles.vertex_neighbor_vertices
+    edges = np.c_[np.repeat(np.arange(len(start) - 1), np.diff(start)), neighbours]
+    edges = edges[(edges[:, 0] < edges[:, 1]) & (edges[:, 1] < n)]
+    people = np.ceil(rng.lognormal(np.where(in_town, 3.8, 2.3), 1.1)).astype(int)
+    people[rng.random(n) < np.where(in_town, 0.25, 0.62)] = 0
+    polling_places = np.sort(rng.choice(n, max(n // 75, len(seats)), replace=False))
+    precinct = _nearest_seat(points, edges, polling_places)
+    between = precinct[edges]
+    between = np.unique(np.sort(between[between[:, 0] != between[:, 1]]), axis=0)
+    places = points[polling_places]
+    county = _nearest_seat(places, between, np.unique(KDTree(places).query(seats)[1]))[precinct]
+    x, y = points.T * n**0.5  # in km, with a block to the square kilometre
+    columns = {"pop": people, "precinct": precinct, "county": county, "x": x, "y": y}
+    return evenpart.Graph.from_edges(edges, columns)
+
+
+def state(n: int, counties: int = 250) -> evenpart.Graph:
+    """Census blocks as in Texas: skewed, four in ten empty, in connected precincts and counties."""
+    return state_on(block_layout(n, counties))
+
+
 def _census(
     folder: Path, name: str, bound: str, parts: int | str, cut: int | None = None
 ) -> Instance:
@@ -175,10 +229,10 @@ def districts(census: Path | None) -> list[Instance]:
 def regions(census: Path | None) -> list[Instance]:
     if census:
         counties = [
-            _census(census, f"{state}_county", "100000..", "max") for state in ("IA", "GA", "TX")
+            _census(census, f"{code}_county", "100000..", "max") for code in ("IA", "GA", "TX")
         ]
         return counties + [
-            _census(census, f"{state}_tract", "20000..", "max") for state in ("NM", "AR")
+            _census(census, f"{code}_tract", "20000..", "max") for code in ("NM", "AR")
         ]
     return [
         Instance("Georgia", georgia, "100000..", "max"),
@@ -192,13 +246,13 @@ def whole_counties(census: Path | None) -> list[Instance]:
         return [splits("planar 3,000 in 80 counties, 12", partial(towns, 3000, 80), "0.5%", 12)]
     return [
         splits(
-            f"{state}, {parts}",
-            partial(evenpart.read, census / f"{state}.json.gz"),
+            f"{code}, {parts}",
+            partial(evenpart.read, census / f"{code}.json.gz"),
             bound,
             parts,
             published=least,
         )
-        for state, bound, parts, least in _LEAST_SPLITS
+        for code, bound, parts, least in _LEAST_SPLITS
     ]
 
 
