@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evenpart.engines.ledger import SECOND
+from evenpart.engines.proofs.separation import holds_decide
 from evenpart.engines.turns import Turn
 from evenpart.model.arrays import is_cut, sum_by
 from evenpart.model.measure import EdgeSum, Value, border_lengths
@@ -78,7 +79,11 @@ class Cut(Objective, EdgeSum):
         peeling = Turn("peeling", iter(()), share, 0.01 * SECOND + 300 * n)
         if n <= _LARGEST_PEELED:
             peeling.engine = _peeling(ledger, budget, threads, peeling)
-        return [peeling, Turn("bounding the cut", _traffic(ledger, budget), 0.05, 0.5 * SECOND)]
+        turns = [peeling, Turn("bounding the cut", _traffic(ledger, budget), 0.05, 0.5 * SECOND)]
+        if holds_decide(ledger.problem):
+            peeling.wait += 0.5 * SECOND
+            turns.append(Turn("bounding the cut", _separation(ledger, budget), 3.0))
+        return turns
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
         from evenpart.engines.search.costs.terms import EDGES, Term, arc_sums
@@ -109,3 +114,9 @@ def _traffic(ledger: Ledger, budget: Budget) -> Engine:
     from evenpart.engines.proofs.traffic import traffic_engine
 
     yield from traffic_engine(ledger, budget)
+
+
+def _separation(ledger: Ledger, budget: Budget) -> Engine:
+    from evenpart.engines.proofs.separation.engine import separation_engine
+
+    yield from separation_engine(ledger, budget)
