@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from evenpart.cli import terminal
+from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import rule_paths
+from evenpart.report.printable import printable
 
 if TYPE_CHECKING:
     from evenpart.model.graph import Graph
@@ -74,7 +76,8 @@ def read_graph(options: argparse.Namespace) -> Graph:
     from evenpart.readers import read
 
     given = {name: getattr(options, name) for name in _READING}
-    graph = read(options.file, **{k: v for k, v in given.items() if v not in (None, False)})
+    with live_progress(f"Reading {printable(options.file)}"):
+        graph = read(options.file, **{k: v for k, v in given.items() if v not in (None, False)})
     terminal.tell_notes(graph.notes)
     return graph
 

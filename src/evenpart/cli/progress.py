@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
 from evenpart.clock import CLOCK
+from evenpart.model.chores import CHORE
 
 if TYPE_CHECKING:
     from rich.progress import Progress as Display
@@ -59,7 +60,7 @@ def progress_bar(wanted: bool = True) -> Iterator[Callable[[str, int, int], None
 
 @dataclass
 class _Line:
-    """Read at each refresh, as nothing reports to it while a kernel compiles."""
+    """Read at each refresh, as nothing reports to it while a kernel compiles or a map is read."""
 
     text: str
 
@@ -67,7 +68,7 @@ class _Line:
         if CLOCK.compiling and CLOCK.kernels:
             name = CLOCK.kernels[-1].strip("_").replace("_", " ")
             return f"Compiling kernel {len(CLOCK.kernels)}: {name}"
-        return self.text
+        return CHORE.text or self.text
 
 
 def _on_terminal() -> bool:

@@ -1,22 +1,25 @@
 """Which shapes border each other, and for how long.
 
 Three passes, each over what the one before left open: segments that two outlines share exactly
-(nearly all, in a clean map), segments that run along each other, and shapes that overlap.
+(nearly all, in a clean map), segments that run along each other, and shapes that overlap. The
+first two sweep the map from south to north, so that they hold only a band of it as segments.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
+from evenpart.geo.batches import batches
 from evenpart.geo.polygons import Segments, line_segments, segments_of
 from evenpart.model.arrays import Flags, Floats, Ints
+from evenpart.model.chores import CHORE
 
 # Distances below this share of the largest coordinate are rounding noise.
 _NOISE = 1e-12
 _ONLY_POINTS_IN_COMMON = "F***0****"  # in the notation DE-9IM
-_QUERIES_AT_ONCE = 50_000
+_QUERIES_AT_ONCE = 10_000
 _MIXERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F], np.uint64)
 
 Lengths = Callable[[Floats, Floats], Floats]
@@ -41,14 +44,7 @@ def find_borders(
     n = len(shapes)
     noise = noise_in(shapes)
     reach = max(snap, noise)
-    segments = segments_of(shapes)
-    one, other = _twins(segments)
-    pair = _pair(segments.owner[one], segments.owner[other], n)
-    shared = lengths(segments.start[one], segments.end[one])
-    loose = np.ones(len(segments.owner), bool)
-    loose[one] = loose[other] = False
-    contacts = [_Contacts(pair, shared, np.ones(len(pair), bool))]
-    contacts += _alongside(segments.rows(loose), n, lengths, reach, noise)
+    contacts = map(_added_up, _swept(shapes, lengths, reach, noise))
     pair, length, exact = map(np.concatenate, zip(*contacts, strict=True))
     pairs, place = np.unique(pair, return_inverse=True)
     total = np.bincount(place, length, len(pairs))
@@ -70,6 +66,41 @@ def noise_in(shapes: Any) -> float:
 
 def _pair(one: Ints, other: Ints, n: int) -> Ints:
     return np.minimum(one, other) * n + np.maximum(one, other)
+
+
+def _bands(shapes: Any) -> Iterator[tuple[Segments, float]]:
+    """All segments, in bands by their southern ends. Each has the y where the next starts."""
+    south = np.nan_to_num(shapely.bounds(shapes)[:, 1], nan=np.inf)
+    order = np.argsort(south, kind="stable")
+    fronts = np.append(south[order], np.inf)
+    waiting, done = segments_of(shapes[:0]), 0
+    for batch in batches(shapes[order], "Finding borders"):
+        rows, done = np.sort(order[batch]), done + len(batch)
+        owner, start, end = segments_of(shapes[rows])
+        segments = waiting.followed_by(Segments(rows[owner], start, end))
+        inside = np.minimum(segments.start[:, 1], segments.end[:, 1]) < fronts[done]
+        waiting = segments.rows(~inside)
+        yield segments.rows(inside), fronts[done]
+
+
+def _swept(shapes: Any, lengths: Lengths, reach: float, noise: float) -> Iterator[_Contacts]:
+    """Where outlines share a segment or run along each other."""
+    n, earlier = len(shapes), segments_of(shapes[:0])
+    for band, front in _bands(shapes):
+        one, other = _twins(band)
+        pair = _pair(band.owner[one], band.owner[other], n)
+        yield _Contacts(pair, lengths(band.start[one], band.end[one]), np.ones(len(pair), bool))
+        alone = np.ones(len(band.owner), bool)
+        alone[one] = alone[other] = False
+        loose = earlier.followed_by(band.rows(alone))
+        yield from _alongside(loose, len(earlier.owner), n, lengths, reach, noise)
+        earlier = loose.rows(np.maximum(loose.start[:, 1], loose.end[:, 1]) + 2 * reach >= front)
+
+
+def _added_up(contacts: _Contacts) -> _Contacts:
+    """One exact stretch and one other for each pair, at most."""
+    kinds, place = np.unique(2 * contacts.pair + contacts.exact, return_inverse=True)
+    return _Contacts(kinds // 2, np.bincount(place, contacts.length, len(kinds)), kinds % 2 == 1)
 
 
 def _twins(segments: Segments) -> tuple[Ints, Ints]:
@@ -94,24 +125,30 @@ def _point_hash(points: Floats) -> Any:
     return mixed
 
 
-def _close_boxes(low: Floats, high: Floats, reach: float) -> Iterator[tuple[Ints, Ints]]:
-    """Each pair of boxes within reach of each other, once, in batches that bound memory."""
+def _close_boxes(
+    low: Floats, high: Floats, reach: float, starts: Iterable[int]
+) -> Iterator[tuple[Ints, Ints]]:
+    """For the batch of boxes at each start, its pairs with earlier boxes that are within reach."""
     diagonals = shapely.linestrings(np.stack([low - reach / 2, high + reach / 2], axis=1))
     tree = shapely.STRtree(diagonals)
-    for first in range(0, len(diagonals), _QUERIES_AT_ONCE):
-        one, other = tree.query(diagonals[first : first + _QUERIES_AT_ONCE])
-        ordered = one + first < other
-        yield one[ordered] + first, other[ordered]
+    for first in starts:
+        other, one = tree.query(diagonals[first : first + _QUERIES_AT_ONCE])
+        ordered = one < other + first
+        yield one[ordered], other[ordered] + first
 
 
 def _alongside(
-    segments: Segments, n: int, lengths: Lengths, reach: float, noise: float
+    segments: Segments, old: int, n: int, lengths: Lengths, reach: float, noise: float
 ) -> Iterator[_Contacts]:
-    """The stretches over which segments of two shapes face each other within reach."""
+    """The stretches over which segments of two shapes face each other within reach.
+
+    The first `old` segments have met each other already.
+    """
     owner, start, end = segments
     size = np.hypot(*(end - start).T)
     heading = (end - start) / size[:, None]
-    for one, other in _close_boxes(np.minimum(start, end), np.maximum(start, end), reach):
+    starts = range(old, len(owner), _QUERIES_AT_ONCE)
+    for one, other in _close_boxes(np.minimum(start, end), np.maximum(start, end), reach, starts):
         facing = (owner[one] != owner[other]) & (_dot(heading[one], heading[other]) < 0)
         one, other = one[facing], other[facing]
         longer = size[one] >= size[other]
@@ -150,11 +187,13 @@ def _overlaps(
     present = np.flatnonzero(~shapely.is_empty(shapes))
     boxes = shapely.bounds(shapes[present])
     pairs, totals = [], []
-    shapely.prepare(shapes)
-    for one, other in _close_boxes(boxes[:, :2], boxes[:, 2:], reach):
+    known = np.append(known, n * n)  # sorted, and now with an end that no search passes
+    starts = CHORE.through("Looking for overlaps", range(0, len(boxes), _QUERIES_AT_ONCE))
+    for one, other in _close_boxes(boxes[:, :2], boxes[:, 2:], reach, starts):
         pair = _pair(present[one], present[other], n)
-        pair = pair[~np.isin(pair, known, assume_unique=True)]
+        pair = pair[known[np.searchsorted(known, pair)] != pair]
         left, right = shapes[pair // n], shapes[pair % n]
+        shapely.prepare(left)
         meet = shapely.intersects(left, right)
         overlap = meet.copy()
         overlap[meet] = ~shapely.relate_pattern(left[meet], right[meet], _ONLY_POINTS_IN_COMMON)
@@ -165,7 +204,7 @@ def _overlaps(
         kept = meet if corners else total > 2 * reach
         pairs.append(pair[kept])
         totals.append(total[kept])
-    shapely.destroy_prepared(shapes)
+        shapely.destroy_prepared(left)
     return np.concatenate(pairs), np.concatenate(totals)
 
 

@@ -7,7 +7,7 @@ import shapely
 
 from evenpart.geo.borders import noise_in
 from evenpart.geo.lines import inner_points
-from evenpart.geo.polygons import Segments, line_segments, segments_of, single_parts
+from evenpart.geo.polygons import line_segments, segments_of, single_parts
 from evenpart.model.arrays import Flags, Floats, Ints
 
 # The shares of a border's length at which a way across is tried.
@@ -27,7 +27,7 @@ class Crossings:
         self._units, self._inner = units, inner_points(units)
         lines = shapely.union_all(single_parts(barriers, shapely.GeometryType.LINESTRING)[0])
         along = line_segments(shapely.get_parts(shapely.line_merge(lines)))
-        self._line, start, end = _joined(along, segments_of(barriers))
+        self._line, start, end = along.followed_by(segments_of(barriers))
         paired = len(along.owner) if shapely.get_dimensions(units).max() > 0 else 0
         self._line[paired:] = np.arange(paired, len(start))
         nudge = _NUDGE * noise_in(units)
@@ -57,16 +57,12 @@ class Crossings:
         return placed[np.unique(self._tree.query(shapely.linestrings(diagonals[placed]))[0])]
 
 
-def _joined(*sets: Segments) -> Segments:
-    return Segments(*map(np.concatenate, zip(*sets, strict=True)))
-
-
 def _gates(one: Any, other: Any) -> tuple[Floats, Flags]:
     """Each pair's gates, and whether they lie on a common border and not just between the two."""
     gaps = shapely.get_coordinates(shapely.shortest_line(one, other)).reshape(-1, 2, 2)
     gates = gaps.mean(axis=1, keepdims=True).repeat(len(_GATES), axis=1)
     common = shapely.intersection(one, other)
-    border = _joined(line_segments(common), segments_of(common))
+    border = line_segments(common).followed_by(segments_of(common))
     owner, start, end = border.rows(np.argsort(border.owner, kind="stable"))
     length = np.hypot(*(end - start).T)
     reached, total = np.cumsum(length), np.bincount(owner, length, len(common))

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from evenpart.errors import InputError
+from evenpart.geo.batches import batches
 from evenpart.geo.borders import find_borders
 from evenpart.geo.polygons import segments_of
 from evenpart.geo.ruler import Ruler
@@ -46,8 +47,10 @@ class MapDimensions:
         shapes = ruler.flattened()
         pairs, length = self.borders or find_borders(shapes, ruler.lengths, 0.0, False)
         shared = np.append(length, 0.0)[rows_of(edges, pairs)]
-        owner, start, end = segments_of(shapes)
-        perimeter = np.bincount(owner, ruler.lengths(start, end), n)
+        perimeter = np.zeros(n)
+        for rows in batches(shapes, "Measuring outlines"):
+            owner, start, end = segments_of(shapes[rows])
+            perimeter[rows] = np.bincount(owner, ruler.lengths(start, end), len(rows))
         seam = pairs[:, 0] == pairs[:, 1]  # where the antimeridian cuts a unit in two
         outer = perimeter - 2 * np.bincount(pairs[seam, 0], length[seam], n)
         outer -= np.bincount(edges.ravel(), np.repeat(shared, 2), n)

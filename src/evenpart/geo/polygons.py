@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely import GeometryType
 
+from evenpart.geo.batches import batches
 from evenpart.model.arrays import Floats, Ints
 
 _POLYGONAL = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
@@ -27,12 +28,16 @@ class Segments(NamedTuple):
     def rows(self, rows: Any) -> "Segments":
         return Segments(self.owner[rows], self.start[rows], self.end[rows])
 
+    def followed_by(self, others: "Segments") -> "Segments":
+        return Segments(*map(np.concatenate, zip(self, others, strict=True)))
+
 
 def repair(given: Any) -> Repair:
     shapes = np.array(given, dtype=object)
     raised = shapely.has_z(shapes)
     shapes[raised] = shapely.force_2d(shapes[raised])
-    invalid = np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes))
+    valid = [shapely.is_valid(shapes[rows]) for rows in batches(shapes, "Checking shapes")]
+    invalid = np.flatnonzero(~np.concatenate(valid) & ~shapely.is_missing(shapes))
     points, row = shapely.get_coordinates(shapes[invalid], return_index=True)
     shapes[invalid[row[~np.isfinite(points).all(axis=1)]]] = None
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)

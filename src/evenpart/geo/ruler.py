@@ -11,6 +11,7 @@ from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
 from evenpart.errors import InputError
+from evenpart.geo.batches import batches
 from evenpart.geo.polygons import ring_points
 from evenpart.model.arrays import Floats
 from evenpart.model.lengths import show_length
@@ -104,7 +105,10 @@ class Ruler:
                 points[:, 0] %= 360
             return points * self._scale + 0.0  # adding zero clears the sign of -0.0
 
-        return shapely.transform(self._shapes if others is None else others, scaled)
+        shapes = self._shapes if others is None else np.asarray(others)
+        return np.concatenate(
+            [shapely.transform(shapes[rows], scaled) for rows in batches(shapes, "Scaling shapes")]
+        )
 
     def lengths(self, start: Floats, end: Floats) -> Floats:
         """The true lengths of segments of the flattened shapes."""
@@ -121,12 +125,18 @@ class Ruler:
     def areas(self) -> Floats:
         if self._to_degrees is None:
             return shapely.area(self._shapes) * self._scale.prod()
-        points, ring, owner = ring_points(self._shapes)
+        chunks = batches(self._shapes, "Measuring areas")
+        return np.concatenate([self._geodesic_areas(self._shapes[rows]) for rows in chunks])
+
+    def _geodesic_areas(self, shapes: Any) -> Floats:
+        points, ring, owner = ring_points(shapes)
+        if not len(owner):
+            return np.zeros(len(shapes))
         starts = np.flatnonzero(np.diff(ring)) + 1
         geod = self._crs.get_geod()
         rings = zip(*(np.split(axis, starts) for axis in self._degrees(points)), strict=True)
         signed = [geod.polygon_area_perimeter(*outline)[0] for outline in rings]
-        return np.abs(np.bincount(owner, signed, len(self._shapes)))
+        return np.abs(np.bincount(owner, signed, len(shapes)))
 
     def centroids(self) -> Positions:
         """The middle of each shape, of which none may be empty."""
