@@ -14,12 +14,12 @@ from brute_force import finish, random_weights
 import evenpart
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.ledger import Ledger
-from evenpart.engines.proofs.peeling import listers
+from evenpart.engines.proofs.peeling import rounds
 from evenpart.engines.proofs.peeling.completions import completions_of
 from evenpart.engines.proofs.peeling.cut_bounds import CutBounds
 from evenpart.engines.proofs.peeling.dual import TURN, Resource
 from evenpart.engines.proofs.peeling.engine import existence_engine, peeling_engine
-from evenpart.engines.proofs.peeling.region import Sets, region_of
+from evenpart.engines.proofs.peeling.graph import Sets, arc_graph_of
 from evenpart.engines.proofs.peeling.walks import FAR
 from evenpart.engines.proofs.peeling.workers import Workers
 from evenpart.errors import LimitReached
@@ -45,8 +45,8 @@ def ledger_for(problem, parts, best=None, minimize=True):
 @pytest.fixture(params=["walks", "flows"])
 def lister(request, monkeypatch):
     """Use one way of listing on every graph."""
-    most = 1000 if request.param == "walks" else -math.inf
-    monkeypatch.setattr(listers, "_most_undrawn", lambda region: most)
+    most = 1000 if request.param == "walks" else -1000
+    monkeypatch.setattr(rounds, "_MOST_UNDRAWN", most)
 
 
 def problem_of(edges, weights, low, high, costs=None):
@@ -58,8 +58,8 @@ def problem_of(edges, weights, low, high, costs=None):
 
 
 def grid_edges(rows, columns):
-    graph = nx.grid_2d_graph(rows, columns)
-    return [(a * columns + b, c * columns + d) for (a, b), (c, d) in graph.edges]
+    network = nx.grid_2d_graph(rows, columns)
+    return [(a * columns + b, c * columns + d) for (a, b), (c, d) in network.edges]
 
 
 def map_edges(rng, rows, columns, missing, stray):
@@ -173,12 +173,12 @@ class AllPlans:
 
 
 def assert_valid(problem, plan, parts):
-    graph = nx.Graph(problem.edges.tolist())
-    graph.add_nodes_from(range(problem.n))
+    network = nx.Graph(problem.edges.tolist())
+    network.add_nodes_from(range(problem.n))
     assert plan.parts == parts
     assert problem.admits(plan)
     for part in range(parts):
-        assert nx.is_connected(graph.subgraph(np.flatnonzero(plan.labels == part).tolist()))
+        assert nx.is_connected(network.subgraph(np.flatnonzero(plan.labels == part).tolist()))
 
 
 def solved(problem, parts, best=None, threads=1, engine=peeling_engine):
@@ -214,7 +214,7 @@ def test_existence_is_decided(lister):
     assert 5 < sum(verdicts) < len(verdicts) - 5
 
 
-def test_every_part_of_a_plan_is_listed_whatever_the_shares(lister):
+def test_every_part_of_a_plan_is_listed_whatever_the_charges(lister):
     """Each limit is the border of some part, so no bound has any room to be too high."""
     listed_parts = 0
     for seed in range(40 * SEEDS):
@@ -224,18 +224,18 @@ def test_every_part_of_a_plan_is_listed_whatever_the_shares(lister):
         problem, plan = planted(rng, edges, rows * columns, rng.randint(2, 5), [0, 0.1, 0.3])
         if problem.components[0] > 1:
             continue
-        region, cost = region_of(problem, plan.parts), problem.edge_cost[problem.adjacency.edge]
-        share = np.array([rng.randint(0, 8 * each) for each in cost.tolist()])
-        arcs = list(zip(region.tail.tolist(), region.head.tolist(), share.tolist(), strict=True))
+        graph, cost = arc_graph_of(problem, plan.parts), problem.edge_cost[problem.adjacency.edge]
+        charge = np.array([rng.randint(0, 8 * each) for each in cost.tolist()])
+        arcs = list(zip(graph.tail.tolist(), graph.head.tolist(), charge.tolist(), strict=True))
         plans = AllPlans(problem)
         borders = {
             part: sum(each for a, b, each in arcs if part >> a & ~part >> b & 1)
             for part in plans.parts_of_plans(plan.parts)
         }
         with closing(Workers(1, Budget(None))) as workers:
-            lister = finish(listers.lister_for(region, cost, workers))
+            lister = finish(rounds.lister_for(graph, cost, workers))
             for limit in rng.choices(sorted(borders.values()), k=3):
-                assert finish(lister.measure(share, limit)) <= min(borders.values())
+                assert finish(lister.measure(charge, limit)) <= min(borders.values())
                 sets = finish(lister.parts(limit))
                 listed = dict(zip(sets.members[:, 0].tolist(), sets.border.tolist(), strict=True))
                 assert {p: b for p, b in borders.items() if b <= limit}.items() <= listed.items(), (
@@ -252,20 +252,20 @@ def test_each_list_gives_a_true_bound_and_a_long_one_the_least_cut():
         rng = random.Random(seed)
         edges = map_edges(rng, 3, 4, 0.05, seed % 2)
         problem, plan = planted(rng, edges, 12, rng.randint(2, 6), [0.1, 0.3, 0.6])
-        region, plans = region_of(problem, plan.parts), AllPlans(problem)
+        graph, plans = arc_graph_of(problem, plan.parts), AllPlans(problem)
         total, least = int(problem.edge_cost.sum()), plans.least_cut(plan.parts)
-        half = CutBounds(region, total).scale * problem.edge_cost // 2
+        half = CutBounds(graph, total).scale * problem.edge_cost // 2
         shift = np.array([rng.randint(-each, each) * (seed % 3 > 0) for each in half.tolist()])
         edge = problem.adjacency.edge
-        share = half[edge] + np.sign(region.head - region.tail) * shift[edge]
+        charge = half[edge] + np.sign(graph.head - graph.tail) * shift[edge]
         members = np.array([part for own in plans.parts for part in own])[:, None]
-        sets = Sets(members, (members >> region.tail & ~members >> region.head & 1) @ share)
+        sets = Sets(members, (members >> graph.tail & ~members >> graph.head & 1) @ charge)
         sets = sets.take(np.argsort(sets.border))
         longest = int(sets.border[-1])
-        for limit in [*rng.choices((sets.border - 1).clip(0).tolist(), k=8), int(share.sum())]:
-            cut_bounds = CutBounds(region, total)
+        for limit in [*rng.choices((sets.border - 1).clip(0).tolist(), k=8), int(charge.sum())]:
+            cut_bounds = CutBounds(graph, total)
             with closing(Workers(1 + seed % 2, Budget(None))) as workers:
-                list(cut_bounds.peel(sets.take(sets.border <= limit), share, limit, workers))
+                list(cut_bounds.peel(sets.take(sets.border <= limit), charge, limit, workers))
             assert cut_bounds.floor <= least <= cut_bounds.cut, seed
             exact_early += cut_bounds.floor == least and limit < longest
         assert cut_bounds.floor == cut_bounds.cut
@@ -296,9 +296,9 @@ def test_planted_plans_on_larger_maps(monkeypatch):
         rows, columns = rng.choice([(5, 6), (4, 9), (5, 8)])
         edges = map_edges(rng, rows, columns, rng.choice([0.1, 0.3]), rng.choice([0, 0, 1, 2]))
         problem, plan = planted(rng, edges, rows * columns, rng.randint(4, 6), [0, 0.01, 0.1])
-        monkeypatch.setattr(listers, "_most_undrawn", lambda region: 1000)
+        monkeypatch.setattr(rounds, "_MOST_UNDRAWN", 1000)
         least = solved(problem, plan.parts).floor
-        monkeypatch.setattr(listers, "_most_undrawn", lambda region: -math.inf)
+        monkeypatch.setattr(rounds, "_MOST_UNDRAWN", -1000)
         assert solved(problem, plan.parts, plan, threads=2).floor == least <= plan.cut, seed
         improved += least < plan.cut
     assert improved > 0
@@ -318,7 +318,7 @@ def test_the_tables_agree_on_narrow_maps():
         edges = map_edges(rng, 2, 16, 0.05, 0)
         problem, plan = planted(rng, edges, 32, rng.randint(3, 6), [0, 0.05])
         names = "abc"[: problem.q]
-        graph = evenpart.Graph.from_edges(
+        network = evenpart.Graph.from_edges(
             problem.edges,
             dict(zip(names, problem.weights.T, strict=True)),
             edge_weights={"cost": problem.edge_cost},
@@ -326,7 +326,7 @@ def test_the_tables_agree_on_narrow_maps():
         ends = zip(problem.low.tolist(), problem.high.tolist(), strict=True)
         bounds = dict(zip(names, ends, strict=True))
         result = evenpart.solve(
-            graph, bounds, plan.parts, minimize="cut", edge_weight="cost", method="treewidth"
+            network, bounds, plan.parts, minimize="cut", edge_weight="cost", method="treewidth"
         )
         assert result.status == "optimal"
         assert solved(problem, plan.parts).floor == result.cut, seed
@@ -370,7 +370,7 @@ def test_totals_near_the_end_of_64_bits(lister):
     assert solved(problem, 4).floor == 9 * cost
 
 
-def test_components_share_the_parts_at_the_least_cost():
+def test_components_divide_the_parts_at_the_least_cost():
     edges = grid_edges(2, 3) + [(v, v + 1) for v in range(6, 11)]
     ledger = solved(problem_of(edges, [1] * 15, 1, 4), 8)
     assert ledger.floor == 2 + 2

@@ -40,7 +40,9 @@ def completions_of(resources: list[Resource], outer: Ints, inner: Ints, loose: I
         anywhere[outside] = np.where(window, inner, FAR).min(axis=-1).max(axis=-1)
     at = np.arange(sectors)
     within = _within_stretches(via_outer, np.minimum(anywhere, via_outer[at, at].min(axis=0)))
-    beside = within[at, sectors - (at - at[:, None]) % sectors]
+    # Beside a cycle, the outer face is free from where it returns round to where it leaves.
+    leaves, returns = at[:, None], at
+    beside = within[returns, sectors - (returns - leaves) % sectors]
     beside[at, at] = others = within[:, sectors].min(axis=0)
 
     finished = np.where(windows[1], 0, FAR)

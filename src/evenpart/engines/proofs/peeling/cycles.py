@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.engines.proofs.peeling.dual import ANGLE_BITS, TURN, Dual
-from evenpart.engines.proofs.peeling.region import Region, Sets, fits, holds, new_sets
+from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, fits, holds, new_sets
 from evenpart.engines.proofs.peeling.walks import Family, Table, row_after
 from evenpart.engines.proofs.peeling.workers import DEPTH, FOUND
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
@@ -16,15 +16,10 @@ WHOLE = 1  # the whole border of a part
 SOME = 2  # one of several cycles around a part
 CROSSED = 4  # an undrawn edge crosses it
 
-# Further places in `Path.state`: the limit for the current first step, and the effort spent on it.
-LIMIT, SPENT = 2, 3
-# When sampling, the effort after which a first step is given up.
-_SAMPLE_EFFORT = 30_000
-
 
 class Cycles(NamedTuple):
     inside: Sets  # the borders count drawn arcs only
-    undrawn: Ints  # the shares of the other arcs that leave the inside
+    undrawn: Ints  # the charges of the other arcs that leave the inside
     angle: Ints2D  # (cycles, resources)
     kind: Ints
 
@@ -44,17 +39,14 @@ class Path(NamedTuple):
 
 
 class Query(NamedTuple):
-    share: Ints  # of each arc
-    shift: int  # the tables drop this many bits of a share
+    charge: Ints  # of each arc
+    shift: int  # the tables drop this many bits of a charge
     limit: int
-    sampling: bool  # list only ever cheaper cycles for each first step
 
 
-def new_cycles(region: Region, dual: Dual, size: int) -> Cycles:
+def new_cycles(graph: ArcGraph, dual: Dual, size: int) -> Cycles:
     undrawn, kind = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    return Cycles(
-        new_sets(region, size), undrawn, np.zeros((size, len(dual.angle)), np.int64), kind
-    )
+    return Cycles(new_sets(graph, size), undrawn, np.zeros((size, len(dual.angle)), np.int64), kind)
 
 
 def joined_cycles(batches: list[Cycles]) -> Cycles:
@@ -63,21 +55,21 @@ def joined_cycles(batches: list[Cycles]) -> Cycles:
     return Cycles(inside, *map(np.concatenate, others))
 
 
-def new_path(region: Region, dual: Dual, first: int) -> Path:
+def new_path(graph: ArcGraph, dual: Dual, first: int) -> Path:
     rows = len(dual.start)
     return Path(
         np.full(rows, first - 1, np.int32),
         np.zeros(rows, np.int64),
         np.zeros((rows, len(dual.angle)), np.int64),
         np.zeros(rows, np.bool_),
-        np.zeros(region.weights.shape[1], np.int64),
-        np.zeros(4, np.int64),
+        np.zeros(graph.weights.shape[1], np.int64),
+        np.zeros(2, np.int64),
     )
 
 
 @kernel
 def list_cycles(
-    region: Region,
+    graph: ArcGraph,
     dual: Dual,
     family: Family,
     table: Table,
@@ -88,24 +80,20 @@ def list_cycles(
 ) -> int:
     """Go on until the end, until `found` is full, or for the effort allowed."""
     state, effort = path.state, 0
-    depth, limit = state[DEPTH], state[LIMIT]
+    depth, limit = state[DEPTH], query.limit
     while depth >= 0 and effort < allowed and state[FOUND] < len(found.kind):
         effort += 1
         path.step[depth] += 1
         step = wide(path.step[depth])
         if depth == 0:
-            limit, state[SPENT] = query.limit, -effort
             if step == family.last:
                 depth = -1
                 break
-        else:
-            face = dual.head[path.step[depth - 1]]
-            given_up = query.sampling and state[SPENT] + effort > _SAMPLE_EFFORT
-            if step == dual.start[face + 1] or given_up:
-                path.visited[face] = False
-                depth -= 1
-                continue
-        row, cost = row_after(dual, family, step), path.cost[depth] + query.share[dual.arc[step]]
+        elif step == dual.start[dual.head[path.step[depth - 1]] + 1]:
+            path.visited[dual.head[path.step[depth - 1]]] = False
+            depth -= 1
+            continue
+        row, cost = row_after(dual, family, step), path.cost[depth] + query.charge[dual.arc[step]]
         face = dual.head[step]
         if cost > limit or path.visited[face]:
             continue
@@ -118,10 +106,8 @@ def list_cycles(
             path.visited[face] = True
         elif step != dual.reverse[path.step[0]]:
             effort += 10 + depth
-            if _record(region, dual, query.share, path, depth, found) and query.sampling:
-                limit = cost + to_go - 1 - ((cost + to_go) >> 6)
-    state[DEPTH], state[LIMIT] = depth, limit
-    state[SPENT] += effort
+            _record(graph, dual, query.charge, path, depth, found)
+    state[DEPTH] = depth
     return effort
 
 
@@ -141,7 +127,9 @@ def _cost_to_go(dual: Dual, table: Table, path: Path, depth: int, row: int) -> i
 
 
 @subroutine
-def _record(region: Region, dual: Dual, share: Ints, path: Path, depth: int, found: Cycles) -> bool:
+def _record(
+    graph: ArcGraph, dual: Dual, charge: Ints, path: Path, depth: int, found: Cycles
+) -> None:
     """Keep the closed path, if it can be on a border."""
     at, totals = path.state[FOUND], path.totals
     inside = found.inside.members[at]
@@ -155,21 +143,20 @@ def _record(region: Region, dual: Dual, share: Ints, path: Path, depth: int, fou
                 inside[word] ^= dual.subtree[dual.below[step], word]
             for j in range(len(totals)):
                 totals[j] += dual.load[step, j]  # it may wrap around, but ends exact
-    if not holds(inside, wide(region.tail[dual.arc[path.step[0]]])):
+    if not holds(inside, wide(graph.tail[dual.arc[path.step[0]]])):
         for word in range(len(inside)):
             inside[word] ^= dual.everything[word]
         for j in range(len(totals)):
-            totals[j] += region.high[region.parts, j]
+            totals[j] += graph.high[graph.parts, j]
 
-    kind, undrawn = WHOLE * fits(region, totals, wide(1)), 0
+    kind, undrawn = WHOLE * fits(graph, totals, wide(1)), 0
     for arc in dual.undrawn:
-        if holds(inside, wide(region.tail[arc])) and not holds(inside, wide(region.head[arc])):
-            kind, undrawn = kind | SOME | CROSSED, undrawn + share[arc]
-    for parts in range(2, region.parts):
-        kind |= SOME * fits(region, totals, parts)
-    found.inside.border[at] = path.cost[depth] + share[dual.arc[path.step[depth]]]
+        if holds(inside, wide(graph.tail[arc])) and not holds(inside, wide(graph.head[arc])):
+            kind, undrawn = kind | SOME | CROSSED, undrawn + charge[arc]
+    for parts in range(2, graph.parts):
+        kind |= SOME * fits(graph, totals, parts)
+    found.inside.border[at] = path.cost[depth] + charge[dual.arc[path.step[depth]]]
     found.undrawn[at], found.kind[at] = undrawn, kind
     for resource in range(len(dual.angle)):
         found.angle[at, resource] = path.angle[depth + 1, resource]
     path.state[FOUND] += kind != 0
-    return kind != 0

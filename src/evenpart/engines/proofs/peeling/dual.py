@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.engines.proofs.peeling.graph import ArcGraph, set_of, words_for
 from evenpart.engines.proofs.peeling.planar import faces_of
-from evenpart.engines.proofs.peeling.region import Region, set_of, words_for
 from evenpart.model.arrays import Flags, Indices, Ints, Ints2D
 
 # Weights are also kept as angles: fractions of their total, in this many bits.
@@ -40,45 +40,45 @@ class Resource(NamedTuple):
     high: Ints
 
 
-def resources_of(region: Region) -> list[Resource]:
+def resources_of(graph: ArcGraph) -> list[Resource]:
     """Up to three weights with the narrowest bounds, and the difference of the first two."""
-    widths = (region.high[1] - region.low[1] + 1) / (region.high[-1] + 1)
+    widths = (graph.high[1] - graph.low[1] + 1) / (graph.high[-1] + 1)
     narrowest = np.argsort(widths, kind="stable")[:3].tolist()
-    resources = [_resource(region, j) for j in narrowest if widths[j] < 1 or j == narrowest[0]]
+    resources = [_resource(graph, j) for j in narrowest if widths[j] < 1 or j == narrowest[0]]
     if len(resources) > 1:
         a, b = resources[:2]
         resources.append(Resource(a.angle - b.angle, a.low - b.high, a.high - b.low))
     return resources
 
 
-def _resource(region: Region, j: int) -> Resource:
+def _resource(graph: ArcGraph, j: int) -> Resource:
     def angles(weights: Ints) -> Ints:
-        return (weights.astype(object) * TURN // max(int(region.high[-1, j]), 1)).astype(np.int64)
+        return (weights.astype(object) * TURN // max(int(graph.high[-1, j]), 1)).astype(np.int64)
 
     # Rounding the running sum makes the angles add up to a whole turn. Each is off by less than 1.
-    angle = np.diff(angles(np.cumsum(region.weights[:, j])), prepend=0)
+    angle = np.diff(angles(np.cumsum(graph.weights[:, j])), prepend=0)
     error = len(angle) + 1
-    return Resource(angle, angles(region.low[:, j]) - error, angles(region.high[:, j]) + error)
+    return Resource(angle, angles(graph.low[:, j]) - error, angles(graph.high[:, j]) + error)
 
 
-def dual_of(region: Region, drawn: Flags, cost: Ints, resources: list[Resource]) -> Dual:
-    faces = faces_of(region, drawn)
+def dual_of(graph: ArcGraph, drawn: Flags, cost: Ints, resources: list[Resource]) -> Dual:
+    faces = faces_of(graph, drawn)
     sizes = [len(face) for face in faces]
     arc = np.concatenate(faces).astype(np.int32)
     step_of = np.zeros(len(drawn), np.int32)
     step_of[arc] = np.arange(len(arc))
-    reverse = step_of[region.reverse[arc]]
+    reverse = step_of[graph.reverse[arc]]
     face = np.repeat(np.arange(len(faces), dtype=np.int32), sizes)
 
-    n, q = region.weights.shape
-    order, parent = _costliest_tree(region, arc, cost)
-    sent = np.column_stack([region.weights, *(resource.angle for resource in resources)])
+    n, q = graph.weights.shape
+    order, parent = _costliest_tree(graph, arc, cost)
+    sent = np.column_stack([graph.weights, *(resource.angle for resource in resources)])
     subtree, vertices = np.zeros((n, words_for(n)), np.int64), np.arange(n)
     subtree[vertices, vertices >> 6] = 1 << (vertices & 63)
     for vertex in order[:0:-1].tolist():
         sent[parent[vertex]] += sent[vertex]
         subtree[parent[vertex]] |= subtree[vertex]
-    tail, head = region.tail[arc], region.head[arc]
+    tail, head = graph.tail[arc], graph.head[arc]
     up, down = parent[tail] == head, parent[head] == tail
     below = np.select([up, down], [tail, head], -1).astype(np.int32)
     carried = sent[below] * (up.astype(np.int64) - down)[:, None]
@@ -96,11 +96,11 @@ def dual_of(region: Region, drawn: Flags, cost: Ints, resources: list[Resource])
     )
 
 
-def _costliest_tree(region: Region, arcs: Indices, cost: Ints) -> tuple[Indices, Indices]:
+def _costliest_tree(graph: ArcGraph, arcs: Indices, cost: Ints) -> tuple[Indices, Indices]:
     """Only steps across the tree blur the tables, so those should not be cheap to repeat."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
-    n = len(region.weights)
-    cheapness = csr_array((1 / (1.0 + cost[arcs]), (region.tail[arcs], region.head[arcs])), (n, n))
+    n = len(graph.weights)
+    cheapness = csr_array((1 / (1.0 + cost[arcs]), (graph.tail[arcs], graph.head[arcs])), (n, n))
     return breadth_first_order(minimum_spanning_tree(cheapness), 0, directed=False)

@@ -21,6 +21,7 @@ NAME = "peeling"
 _PROOF = "peeling off the parts with the shortest borders"
 # Choosing each component's number of parts may take this many steps.
 _MOST_CHOICES = 20_000
+_NO_WAY: tuple[float, list[Peeling]] = math.inf, []
 
 
 @honours()
@@ -100,13 +101,10 @@ def _cheapest(options: list[dict[int, Peeling]], parts: int) -> tuple[float, lis
         before, best = best, {}
         for used, (floor, chosen) in before.items():
             for more, peeling in own.items():
-                total, least = (
-                    floor + peeling.cut_bounds.floor,
-                    best.get(used + more, (math.inf,))[0],
-                )
-                if used + more <= parts and total < least:
+                total = floor + peeling.cut_bounds.floor
+                if used + more <= parts and total < best.get(used + more, _NO_WAY)[0]:
                     best[used + more] = total, [*chosen, peeling]
-    return best.get(parts, (math.inf, []))
+    return best.get(parts, _NO_WAY)
 
 
 def _component(problem: Problem, at: int) -> Problem:

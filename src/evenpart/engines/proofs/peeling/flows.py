@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.engines.proofs.peeling.region import Region, Sets, fits, toggle
+from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, fits, toggle
 from evenpart.engines.proofs.peeling.workers import DEPTH, FOUND
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.model.arrays import Floats, Indices, Ints, Ints2D
@@ -12,6 +12,8 @@ from evenpart.model.arrays import Floats, Indices, Ints, Ints2D
 FREE, IN, OUT = range(3)
 # Further places in `Growth.state`.
 SIZE, FLOW, TRAIL, STAMP, EFFORT = range(2, 7)
+# The mass of a whole part makes a vertex as urgent as so many decided neighbours do.
+_PART_URGENCY = 16
 
 
 class Growth(NamedTuple):
@@ -31,8 +33,8 @@ class Growth(NamedTuple):
     state: Ints
 
 
-def new_growth(region: Region, mass: Floats) -> Growth:
-    (n, q), arcs = region.weights.shape, len(region.head)
+def new_growth(graph: ArcGraph, mass: Floats) -> Growth:
+    (n, q), arcs = graph.weights.shape, len(graph.head)
     return Growth(
         side=np.zeros(n, np.int32),
         inside=np.zeros(n, np.int32),
@@ -46,52 +48,54 @@ def new_growth(region: Region, mass: Floats) -> Growth:
         came_by=np.zeros(n, np.int32),
         queue=np.zeros(n, np.int32),
         reached=np.zeros(q, np.int64),
-        urgency=16 * region.parts * mass,
+        urgency=_PART_URGENCY * graph.parts * mass,
         state=np.zeros(7, np.int64),
     )
 
 
-def start_growth(growth: Growth, share: Ints, seeds: Indices, region: Region) -> None:
+def start_growth(growth: Growth, charge: Ints, seeds: Indices, graph: ArcGraph) -> None:
     """The last seed is in, and the others are out."""
-    growth.side[:], growth.spare[:] = FREE, share
+    growth.side[:], growth.spare[:] = FREE, charge
     growth.side[seeds[:-1]], growth.side[seeds[-1]], growth.inside[0] = OUT, IN, seeds[-1]
-    growth.totals[:] = region.weights[seeds[-1]]
+    growth.totals[:] = graph.weights[seeds[-1]]
     growth.state[:STAMP], growth.state[SIZE] = 0, 1
 
 
 @kernel
-def grow(region: Region, share: Ints, limit: int, growth: Growth, found: Sets, allowed: int) -> int:
+def grow(
+    graph: ArcGraph, charge: Ints, limit: int, growth: Growth, found: Sets, allowed: int
+) -> int:
     """Go on until DEPTH is -1, until `found` is full, or for the effort allowed."""
     state = growth.state
     state[EFFORT] = 0
     while state[DEPTH] >= 0 and state[EFFORT] < allowed and state[FOUND] < len(found.border):
-        if _can_be_filled(region, growth):
-            while state[FLOW] <= limit and _augment(region, growth):
+        if _can_be_filled(graph, growth):
+            while state[FLOW] <= limit and _augment(graph, growth):
                 pass
             if state[FLOW] <= limit:
-                vertex, depth = _next_vertex(region, growth), state[DEPTH]
+                vertex, depth = _next_vertex(graph, growth), state[DEPTH]
                 if vertex >= 0:
                     growth.vertex[depth], growth.flow[depth] = vertex, state[FLOW]
                     growth.trail_size[depth], state[DEPTH] = state[TRAIL], depth + 1
-                    _move(region, growth, vertex, wide(1))
+                    _move(graph, growth, vertex, wide(1))
                     continue
-                _record(region, share, limit, growth, found)
-        _backtrack(region, growth)
+                _record(graph, charge, limit, growth, found)
+        _backtrack(graph, growth)
     return state[EFFORT] // 3
 
 
 @inlined
-def _move(region: Region, growth: Growth, vertex: int, inwards: int) -> None:
+def _move(graph: ArcGraph, growth: Growth, vertex: int, inwards: int) -> None:
     growth.side[vertex] = IN if inwards > 0 else OUT
     if inwards > 0:
         growth.inside[growth.state[SIZE]] = vertex
     growth.state[SIZE] += inwards
     for j in range(len(growth.totals)):
-        growth.totals[j] += inwards * region.weights[vertex, j]
+        growth.totals[j] += inwards * graph.weights[vertex, j]
 
 
 @subroutine
-def _backtrack(region: Region, growth: Growth) -> None:
+def _backtrack(graph: ArcGraph, growth: Growth) -> None:
     """Put out the last vertex that was put in."""
     state = growth.state
     depth = state[DEPTH] - 1
@@ -103,9 +107,9 @@ def _backtrack(region: Region, growth: Growth) -> None:
         for row in range(growth.trail_size[depth], state[TRAIL]):
             arc, amount = growth.trail[row, 0], growth.trail[row, 1]
             growth.spare[arc] += amount
-            growth.spare[region.reverse[arc]] -= amount
+            growth.spare[graph.reverse[arc]] -= amount
         state[TRAIL], state[FLOW] = growth.trail_size[depth], growth.flow[depth]
-        _move(region, growth, wide(growth.vertex[depth]), wide(-1))
+        _move(graph, growth, wide(growth.vertex[depth]), wide(-1))
 
 
 @inlined
@@ -118,42 +122,42 @@ def _start_search(growth: Growth) -> int:
 
 
 @subroutine
-def _can_be_filled(region: Region, growth: Growth) -> bool:
+def _can_be_filled(graph: ArcGraph, growth: Growth) -> bool:
     """Whether the set is light enough, and reaches enough weight."""
     reached, short, state = growth.reached, 0, growth.state
     state[EFFORT] += 10
     for j in range(len(reached)):
-        if growth.totals[j] > region.high[1, j]:
+        if growth.totals[j] > graph.high[1, j]:
             return False
         reached[j] = growth.totals[j]
-        short += reached[j] < region.low[1, j]
+        short += reached[j] < graph.low[1, j]
     at, size = 0, _start_search(growth)
     while short and at < size:
         vertex, at = growth.queue[at], at + 1
-        state[EFFORT] += region.start[vertex + 1] - region.start[vertex]
-        for other in region.head[region.start[vertex] : region.start[vertex + 1]]:
+        state[EFFORT] += graph.start[vertex + 1] - graph.start[vertex]
+        for other in graph.head[graph.start[vertex] : graph.start[vertex + 1]]:
             if growth.side[other] == FREE and growth.seen[other] != state[STAMP]:
                 growth.seen[other], growth.queue[size] = state[STAMP], other
                 size, short = size + 1, 0
                 for j in range(len(reached)):
-                    reached[j] += region.weights[other, j]
-                    short += reached[j] < region.low[1, j]
+                    reached[j] += graph.weights[other, j]
+                    short += reached[j] < graph.low[1, j]
     return short == 0
 
 
 @subroutine
-def _augment(region: Region, growth: Growth) -> bool:
+def _augment(graph: ArcGraph, growth: Growth) -> bool:
     """Send flow along one more path. A full trail only weakens the bound."""
     state = growth.state
     at, size = 0, _start_search(growth)
     while at < size and state[TRAIL] + len(growth.side) <= len(growth.trail):
         vertex, at = growth.queue[at], at + 1
-        state[EFFORT] += region.start[vertex + 1] - region.start[vertex]
-        for arc in range(region.start[vertex], region.start[vertex + 1]):
-            other = region.head[arc]
+        state[EFFORT] += graph.start[vertex + 1] - graph.start[vertex]
+        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+            other = graph.head[arc]
             if growth.spare[arc] and growth.seen[other] != state[STAMP]:
                 if growth.side[other] == OUT:
-                    _send(region, growth, arc)
+                    _send(graph, growth, arc)
                     return True
                 growth.seen[other], growth.came_by[other] = state[STAMP], arc
                 growth.queue[size] = other
@@ -162,50 +166,50 @@ def _augment(region: Region, growth: Growth) -> bool:
 
 
 @inlined
-def _send(region: Region, growth: Growth, last: int) -> None:
+def _send(graph: ArcGraph, growth: Growth, last: int) -> None:
     first_row = row = growth.state[TRAIL]
     arc, amount = wide(last), growth.spare[last]
     while True:
         growth.trail[row, 0], amount = arc, min(amount, growth.spare[arc])
         row += 1
-        if growth.side[region.tail[arc]] == IN:
+        if growth.side[graph.tail[arc]] == IN:
             break
-        arc = wide(growth.came_by[region.tail[arc]])
+        arc = wide(growth.came_by[graph.tail[arc]])
     for at in range(first_row, row):
         arc, growth.trail[at, 1] = growth.trail[at, 0], amount
         growth.spare[arc] -= amount
-        growth.spare[region.reverse[arc]] += amount
+        growth.spare[graph.reverse[arc]] += amount
     growth.state[TRAIL] = row
     growth.state[FLOW] += amount
 
 
 @subroutine
-def _next_vertex(region: Region, growth: Growth) -> int:
+def _next_vertex(graph: ArcGraph, growth: Growth) -> int:
     """A free neighbour of the set that is heavy, or has many decided neighbours; or -1."""
     best, most = -1, -1.0
     growth.state[STAMP] += 1
     for vertex in growth.inside[: growth.state[SIZE]]:
-        growth.state[EFFORT] += region.start[vertex + 1] - region.start[vertex]
-        for other in region.head[region.start[vertex] : region.start[vertex + 1]]:
+        growth.state[EFFORT] += graph.start[vertex + 1] - graph.start[vertex]
+        for other in graph.head[graph.start[vertex] : graph.start[vertex + 1]]:
             if growth.side[other] == FREE and growth.seen[other] != growth.state[STAMP]:
                 growth.seen[other], urgency = growth.state[STAMP], growth.urgency[other]
-                for arc in range(region.start[other], region.start[other + 1]):
-                    urgency += growth.side[region.head[arc]] != FREE
-                growth.state[EFFORT] += region.start[other + 1] - region.start[other]
+                for arc in range(graph.start[other], graph.start[other + 1]):
+                    urgency += growth.side[graph.head[arc]] != FREE
+                growth.state[EFFORT] += graph.start[other + 1] - graph.start[other]
                 if urgency > most:
                     best, most = wide(other), urgency
     return best
 
 
 @subroutine
-def _record(region: Region, share: Ints, limit: int, growth: Growth, found: Sets) -> None:
+def _record(graph: ArcGraph, charge: Ints, limit: int, growth: Growth, found: Sets) -> None:
     at, border = growth.state[FOUND], 0
     members = found.members[at]
     for word in range(len(members)):
         members[word] = 0
     for vertex in growth.inside[: growth.state[SIZE]]:
         toggle(members, wide(vertex))
-        for arc in range(region.start[vertex], region.start[vertex + 1]):
-            border += share[arc] * (growth.side[region.head[arc]] != IN)
+        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+            border += charge[arc] * (growth.side[graph.head[arc]] != IN)
     found.border[at] = border
-    growth.state[FOUND] += border <= limit and fits(region, growth.totals, wide(1))
+    growth.state[FOUND] += border <= limit and fits(graph, growth.totals, wide(1))

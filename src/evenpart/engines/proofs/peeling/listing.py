@@ -5,7 +5,7 @@ from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
-from evenpart.engines.proofs.peeling.region import Region, Sets, words_for
+from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, words_for
 from evenpart.engines.proofs.peeling.workers import FOUND, Job, Work, Workers
 from evenpart.model.arrays import Ints
 
@@ -23,28 +23,25 @@ Batch = TypeVar("Batch", bound=_Rows)
 class Lister(Protocol):
     """Lists come with the shortest borders first."""
 
-    most_shift: float  # how far from even the shares should go: 1 lets one end pay for all
+    most_shift: float  # how far from even the charges should go: 1 lets one end pay for all
 
-    def measure(self, share: Ints, ceiling: int) -> Work[int]:
-        """Set the shares and the highest limit to come. No part's border is below the result."""
+    def measure(self, charge: Ints, ceiling: int) -> Work[int]:
+        """Set the charges and the highest limit to come. No part's border is below the result."""
 
     def parts(self, limit: int) -> Work[Sets]:
         """Every part of a plan with a border of at most `limit`, and perhaps other valid parts."""
 
-    def sample(self, limit: int) -> Work[Sets]:
-        """Some of those from all over the graph, as far as that is quick."""
 
-
-def batch_size(region: Region) -> int:
+def batch_size(graph: ArcGraph) -> int:
     """How many sets a kernel may write before Python takes them away."""
-    return max(1, min(512, 2**17 // words_for(len(region.weights))))
+    return max(1, min(512, 2**17 // words_for(len(graph.weights))))
 
 
 class Collector(Generic[Batch]):
     """What the jobs of one listing have found, held under the memory limit."""
 
-    def __init__(self, region: Region, workers: Workers, already: int = 0) -> None:
-        self._region, self._workers, self._already = region, workers, already
+    def __init__(self, graph: ArcGraph, workers: Workers, already: int = 0) -> None:
+        self._graph, self._workers, self._already = graph, workers, already
         self._batches: list[list[Batch]] = [[] for _ in range(workers.count)]
         self._counts = [0] * workers.count
 
@@ -56,8 +53,8 @@ class Collector(Generic[Batch]):
             state[FOUND] = 0
 
     def gather(self, jobs: Iterable[Job]) -> Work[list[Batch]]:
-        each = _COPIES * (8 * words_for(len(self._region.weights)) + 56)
+        each = _COPIES * (8 * words_for(len(self._graph.weights)) + 56)
         for effort in self._workers.run(jobs):
-            self._workers.hold(id(self._region), each * (self._already + sum(self._counts)))
+            self._workers.hold(id(self._graph), each * (self._already + sum(self._counts)))
             yield effort
         return [batch for own in self._batches for batch in own]

@@ -6,9 +6,9 @@ import numpy as np
 
 from evenpart.engines.proofs.peeling.cycles import CROSSED, Cycles, Query
 from evenpart.engines.proofs.peeling.dual import ANGLE_BITS, TURN, Dual
-from evenpart.engines.proofs.peeling.region import (
+from evenpart.engines.proofs.peeling.graph import (
+    ArcGraph,
     Flood,
-    Region,
     Sets,
     border_of_part,
     holds,
@@ -33,15 +33,15 @@ class Stack(NamedTuple):
     stride: int  # between first cycles
 
 
-def new_stack(region: Region, dual: Dual, first: int, stride: int) -> Stack:
-    rows = len(region.weights) + 1  # each cycle cuts an edge of the tree that no other does
+def new_stack(graph: ArcGraph, dual: Dual, first: int, stride: int) -> Stack:
+    rows = len(graph.weights) + 1  # each cycle cuts an edge of the tree that no other does
     return Stack(
         np.full(rows, first - stride, np.int64),
         np.zeros(rows, np.int64),
         np.zeros((rows, len(dual.angle)), np.int64),
         np.zeros((rows, len(dual.everything)), np.int64),
-        np.zeros(len(region.weights), np.int32),
-        new_flood(region),
+        np.zeros(len(graph.weights), np.int32),
+        new_flood(graph),
         np.zeros(2, np.int64),
         stride,
     )
@@ -49,7 +49,7 @@ def new_stack(region: Region, dual: Dual, first: int, stride: int) -> Stack:
 
 @kernel
 def join_cycles(
-    region: Region,
+    graph: ArcGraph,
     dual: Dual,
     cycles: Cycles,
     to_go: Ints2D,
@@ -77,11 +77,11 @@ def join_cycles(
         if not _claim_outside(dual, inside, cycles.kind[cycle] & CROSSED, stack, depth):
             continue
         effort += len(dual.arc) // 3
-        if depth and _shares_an_edge(region, dual, inside, stack.level):
+        if depth and _shares_an_edge(graph, dual, inside, stack.level):
             continue
         _count(inside, stack.level, wide(1))
         if depth and least == 0:
-            _record(region, query, stack, found)
+            _record(graph, query, stack, found)
         depth += 1
         stack.cycle[depth], stack.cost[depth] = cycle, query.limit - left
     stack.state[DEPTH] = depth
@@ -110,9 +110,9 @@ def _claim_outside(dual: Dual, inside: Ints, crossed: int, stack: Stack, depth: 
 
 
 @subroutine
-def _shares_an_edge(region: Region, dual: Dual, inside: Ints, level: Indices) -> bool:
+def _shares_an_edge(graph: ArcGraph, dual: Dual, inside: Ints, level: Indices) -> bool:
     for arc in dual.arc:
-        tail, head = wide(region.tail[arc]), wide(region.head[arc])
+        tail, head = wide(graph.tail[arc]), wide(graph.head[arc])
         if level[tail] > level[head] and holds(inside, tail) != holds(inside, head):
             return True
     return False
@@ -125,7 +125,7 @@ def _count(inside: Ints, level: Indices, change: int) -> None:
 
 
 @subroutine
-def _record(region: Region, query: Query, stack: Stack, found: Sets) -> None:
+def _record(graph: ArcGraph, query: Query, stack: Stack, found: Sets) -> None:
     """The cycles are the border of a set if they make two levels: it is the upper one."""
     at, lowest, highest = stack.state[FOUND], stack.level[0], stack.level[0]
     for level in stack.level:
@@ -135,5 +135,5 @@ def _record(region: Region, query: Query, stack: Stack, found: Sets) -> None:
         for vertex in range(len(stack.level)):
             if holds(members, vertex) != (stack.level[vertex] == highest):
                 toggle(members, vertex)
-        found.border[at] = border_of_part(region, query.share, members, stack.flood)
+        found.border[at] = border_of_part(graph, query.charge, members, stack.flood)
         stack.state[FOUND] += 0 <= found.border[at] <= query.limit

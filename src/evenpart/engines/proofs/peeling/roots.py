@@ -7,9 +7,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from evenpart.engines.proofs.peeling.dual import Dual
-from evenpart.engines.proofs.peeling.region import Region, masses
+from evenpart.engines.proofs.peeling.graph import ArcGraph, masses
 from evenpart.engines.proofs.peeling.workers import Work
 from evenpart.model.arrays import Floats, Indices, Ints, components_of, sum_by
+
+_SMALL_GROUP = 8  # so few faces all become roots
+_SEPARATOR_TRIES = 4
 
 
 class Roots(NamedTuple):
@@ -21,16 +24,16 @@ class Roots(NamedTuple):
     outer: int  # the largest face besides those: on a map, the outside. -1 if there is none.
 
 
-def roots_of(region: Region, dual: Dual) -> Work[Roots]:
+def roots_of(graph: ArcGraph, dual: Dual) -> Work[Roots]:
     sizes = np.diff(dual.start)
     face = dual.head[dual.reverse]
-    faces = yield from _loose_roots(region, dual, sizes)
+    faces = yield from _loose_roots(graph, dual, sizes)
     loose, left = len(faces), np.setdiff1d(np.arange(len(sizes)), faces)
     outer = int(left[np.argmax(sizes[left])]) if len(left) else -1
-    faces += [outer][: len(left)]
+    faces += [outer] if outer >= 0 else []
     touching = csr_array((np.ones(len(face)), (face, dual.head)), shape=(len(sizes),) * 2)
-    tail = region.tail[dual.arc]
-    mass = np.bincount(face, (masses(region) / np.diff(region.start))[tail])
+    tail = graph.tail[dual.arc]
+    mass = np.bincount(face, (masses(graph) / np.diff(graph.start))[tail])
     waiting = [left[left != outer]]
     while waiting:
         group = waiting.pop()
@@ -39,8 +42,9 @@ def roots_of(region: Region, dual: Dual) -> Work[Roots]:
         if count > 1:
             has_cycle = np.bincount(piece, links.sum(axis=1)) >= 2 * np.bincount(piece)
             waiting += [group[piece == p] for p in np.flatnonzero(has_cycle)]
-        elif count and _can_enclose_a_part(region, dual, group):
-            cut = _separator(links, mass[group]) if len(group) > 8 else np.arange(len(group))
+        elif count and _can_enclose_a_part(graph, dual, group):
+            is_small = len(group) <= _SMALL_GROUP
+            cut = np.arange(len(group)) if is_small else _separator(links, mass[group])
             faces += group[cut].tolist()
             waiting.append(np.delete(group, cut))
         yield 50_000.0 + 5 * len(face)
@@ -49,12 +53,12 @@ def roots_of(region: Region, dual: Dual) -> Work[Roots]:
     return Roots(faces, rank, loose, outer)
 
 
-def _loose_roots(region: Region, dual: Dual, sizes: Indices) -> Work[list[int]]:
+def _loose_roots(graph: ArcGraph, dual: Dual, sizes: Indices) -> Work[list[int]]:
     """A cycle that parts the ends of an undrawn edge crosses any drawn path between them."""
-    n, tail, head = len(region.weights), region.tail[dual.arc], region.head[dual.arc]
+    n, tail, head = len(graph.weights), graph.tail[dual.arc], graph.head[dual.arc]
     step_between = csr_array((np.arange(1, len(tail) + 1), (tail, head)), shape=(n, n))
     steps = []
-    for source, vertex in zip(region.tail[dual.undrawn], region.head[dual.undrawn], strict=True):
+    for source, vertex in zip(graph.tail[dual.undrawn], graph.head[dual.undrawn], strict=True):
         if source < vertex:
             parent = breadth_first_order(step_between, source)[1]
             while vertex != source:
@@ -70,15 +74,15 @@ def _loose_roots(region: Region, dual: Dual, sizes: Indices) -> Work[list[int]]:
     return faces
 
 
-def _can_enclose_a_part(region: Region, dual: Dual, group: Ints) -> bool:
+def _can_enclose_a_part(graph: ArcGraph, dual: Dual, group: Ints) -> bool:
     """Cycles among these faces cut no other edge, so they leave each block of the rest whole."""
     among = np.zeros(len(dual.start), np.bool_)
     among[group] = True
     uncut = dual.arc[~(among[dual.head] & among[dual.head[dual.reverse]])]
-    edges = np.stack([region.tail[uncut], region.head[uncut]], axis=1)
-    count, block = components_of(len(region.weights), edges)
-    heaviest = sum_by(block, region.weights, count).max(axis=0)
-    return count > 1 and bool((region.high[-1] - heaviest >= region.low[1]).all())
+    edges = np.stack([graph.tail[uncut], graph.head[uncut]], axis=1)
+    count, block = components_of(len(graph.weights), edges)
+    heaviest = sum_by(block, graph.weights, count).max(axis=0)
+    return count > 1 and bool((graph.high[-1] - heaviest >= graph.low[1]).all())
 
 
 def _separator(links: Any, mass: Floats) -> Ints:
@@ -86,7 +90,7 @@ def _separator(links: Any, mass: Floats) -> Ints:
     rows, columns = links.nonzero()
     nearest = dijkstra(links, indices=0, unweighted=True)
     options: list[tuple[float, Ints]] = []
-    for _ in range(4):
+    for _ in range(_SEPARATOR_TRIES):
         distance = dijkstra(links, indices=int(np.argmax(nearest)), unweighted=True)
         nearest = np.minimum(nearest, distance) if options else distance
         level = distance.astype(np.int64)

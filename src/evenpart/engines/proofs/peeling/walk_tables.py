@@ -21,6 +21,7 @@ from evenpart.engines.proofs.peeling.walks import (
 from evenpart.engines.proofs.peeling.workers import CALL, SLICE, Work, Workers
 from evenpart.model.arrays import Ints
 
+# The steps that leave the outer face are grouped, in order, into this many sectors.
 _SECTORS = 16
 # With more parts, dealing out the sectors would cost more than the tables.
 _MOST_PARTS_FOR_SECTORS = 64
@@ -62,10 +63,10 @@ class WalkTables:
         self._buckets = buckets
         self.by_worker = [new_table(resources, rows, buckets) for _ in range(self._workers.count)]
 
-    def starts(self, share: Ints, ceiling: int) -> Work[list[Start]]:
-        """Also sets `shift`, the bits of a share that tables drop, and `to_go` after any cycles."""
+    def starts(self, charge: Ints, ceiling: int) -> Work[list[Start]]:
+        """Also sets `shift`, the low bits that tables drop, and `to_go` after any cycles."""
         self.shift = (ceiling // (FAR - 2)).bit_length()
-        self._cost = np.minimum(share[self._dual.arc] >> self.shift, FAR).astype(np.int32)
+        self._cost = np.minimum(charge[self._dual.arc] >> self.shift, FAR).astype(np.int32)
         roots, sectors, shape = self._roots, self._sectors, (len(self._resources), self._buckets)
         # The cheapest cycles: by the sectors where they leave and return, resource and bucket.
         outer = np.full((sectors, sectors, *shape), FAR, np.uint16)
@@ -91,12 +92,8 @@ class WalkTables:
             to_go = completions.outer if root == roots.outer else to_go
             least = (costs + to_go).min(axis=-1).max(axis=-1).min(axis=-1).tolist()
             starts += [Start(root, s, least[s] << self.shift, to_go[s]) for s in range(len(to_go))]
-        yield (
-            2e5
-            + CALL * len(starts)
-            + self._parts * outer.size / 3
-            + 500 * loose.size * (roots.loose > 0)
-        )
+        on_loose = 500 * loose.size * (roots.loose > 0)
+        yield 2e5 + CALL * len(starts) + self._parts * outer.size / 3 + on_loose
         return starts
 
     def cycles_from(self, root: int, limit: int, sector: int | None = None) -> Family:

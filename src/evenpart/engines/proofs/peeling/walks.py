@@ -153,13 +153,13 @@ def _dequeue(table: Table) -> int:
 @subroutine
 def _pass_on(table: Table, angle: int, cost: int, row: Costs) -> int:
     if angle == 0:
-        return _lower(row, table.plain[0:], cost)
+        return _lower(row, table.plain[0:], cost)  # a slice like the next, so one type compiles
     return _lower(row, table.blurred[angle * len(row) // TURN :], cost)
 
 
 @vectorized
 def _lower(row: Costs, onward: Costs, cost: int) -> int:
-    """Returns the least entry that changed."""
+    """Returns the least entry that changed. Numba would widen the sums, and lose vector lanes."""
     least = np.uint16(FAR)
     for bucket in range(len(row)):
         old, new = row[bucket], np.uint16(onward[bucket] + np.uint16(cost))

@@ -46,7 +46,7 @@ class Workers:
         self._held[purpose] = size
 
     def run(self, jobs: Iterable[Job]) -> Engine:
-        """Yield after each round, while no thread is at work. The first round is not shared."""
+        """Yield after each round, while no thread is at work. One thread does the first round."""
         fresh, waiting = iter(jobs), deque[Job]()
         running: list[Engine | None] = [None] * self.count
 

@@ -10,7 +10,7 @@ from evenpart.model.arrays import Flags, Floats, Indices, Ints, Ints2D
 from evenpart.model.problem import Problem
 
 
-class Region(NamedTuple):
+class ArcGraph(NamedTuple):
     """Each edge is two arcs. Those that leave v are numbered `start[v]:start[v + 1]`."""
 
     start: Indices
@@ -24,7 +24,7 @@ class Region(NamedTuple):
 
 
 class Sets(NamedTuple):
-    """Sets of vertices, each with the sum of the shares of the arcs that leave it."""
+    """Sets of vertices, each with the sum of the charges of the arcs that leave it."""
 
     members: Ints2D  # (sets, words): a bit for each vertex
     border: Ints
@@ -45,7 +45,7 @@ class Flood(NamedTuple):
     totals: Ints
 
 
-def region_of(problem: Problem, parts: int) -> Region:
+def arc_graph_of(problem: Problem, parts: int) -> ArcGraph:
     start, head, _ = problem.adjacency
     tail = np.repeat(np.arange(problem.n, dtype=np.int32), np.diff(start))
     reverse = np.lexsort((tail, head)).astype(np.int32)
@@ -56,12 +56,12 @@ def region_of(problem: Problem, parts: int) -> Region:
     most = np.minimum(some * high, total - (parts - some) * low)
     lows, highs = (np.clip(ends, -1, total + 1).astype(np.int64) for ends in (least, most))
     weights = np.ascontiguousarray(problem.weights)
-    return Region(start, tail, head, reverse, weights, lows, highs, int(parts))
+    return ArcGraph(start, tail, head, reverse, weights, lows, highs, int(parts))
 
 
-def masses(region: Region) -> Floats:
+def masses(graph: ArcGraph) -> Floats:
     """Each vertex's rough size, as a fraction of the whole."""
-    fractions = region.weights / np.maximum(region.high[-1], 1)
+    fractions = graph.weights / np.maximum(graph.high[-1], 1)
     mass = fractions.sum(axis=1) + 0.2 / len(fractions)
     return mass / mass.sum()
 
@@ -76,19 +76,19 @@ def set_of(flags: Flags) -> Ints:
     return np.packbits(padded, bitorder="little").view("<i8").astype(np.int64)
 
 
-def new_sets(region: Region, size: int) -> Sets:
-    words = words_for(len(region.weights))
+def new_sets(graph: ArcGraph, size: int) -> Sets:
+    words = words_for(len(graph.weights))
     return Sets(np.zeros((size, words), np.int64), np.zeros(size, np.int64))
 
 
-def joined(region: Region, batches: list[Sets]) -> Sets:
+def joined(graph: ArcGraph, batches: list[Sets]) -> Sets:
     """One list, with the shortest borders first."""
-    sets = Sets(*map(np.concatenate, zip(new_sets(region, 0), *batches, strict=True)))
+    sets = Sets(*map(np.concatenate, zip(new_sets(graph, 0), *batches, strict=True)))
     return sets.take(np.argsort(sets.border, kind="stable"))
 
 
-def new_flood(region: Region) -> Flood:
-    n, q = region.weights.shape
+def new_flood(graph: ArcGraph) -> Flood:
+    n, q = graph.weights.shape
     return Flood(np.zeros(words_for(n), np.int64), np.zeros(n, np.int32), np.zeros(q, np.int64))
 
 
@@ -120,16 +120,16 @@ def first_member(members: Ints) -> int:
 
 
 @inlined
-def fits(region: Region, totals: Ints, parts: int) -> bool:
+def fits(graph: ArcGraph, totals: Ints, parts: int) -> bool:
     """Whether so many parts of a plan may have these totals together."""
     within = True
     for j in range(len(totals)):
-        within &= region.low[parts, j] <= totals[j] <= region.high[parts, j]
+        within &= graph.low[parts, j] <= totals[j] <= graph.high[parts, j]
     return within
 
 
 @subroutine
-def take_piece(region: Region, share: Ints, members: Ints, flood: Flood) -> int:
+def take_piece(graph: ArcGraph, charge: Ints, members: Ints, flood: Flood) -> int:
     """Remove one connected piece of `members` from `flood.unseen`. Weigh it; return its border."""
     unseen, queue, totals = flood
     queue[0], reached, border = first_member(unseen), 1, 0
@@ -141,25 +141,25 @@ def take_piece(region: Region, share: Ints, members: Ints, flood: Flood) -> int:
             break
         vertex = queue[at]
         for j in range(len(totals)):
-            totals[j] += region.weights[vertex, j]
-        for arc in range(region.start[vertex], region.start[vertex + 1]):
-            other = wide(region.head[arc])
+            totals[j] += graph.weights[vertex, j]
+        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+            other = wide(graph.head[arc])
             if holds(unseen, other):
                 toggle(unseen, other)
                 queue[reached] = other
                 reached += 1
             elif not holds(members, other):
-                border += share[arc]
+                border += charge[arc]
     return border
 
 
 @subroutine
-def border_of_part(region: Region, share: Ints, members: Ints, flood: Flood) -> int:
+def border_of_part(graph: ArcGraph, charge: Ints, members: Ints, flood: Flood) -> int:
     """-1 unless the set is connected and within the bounds."""
     for word in range(len(members)):
         flood.unseen[word] = members[word]
     if first_member(members) < 0:
         return -1
-    border = take_piece(region, share, members, flood)
+    border = take_piece(graph, charge, members, flood)
     whole = first_member(flood.unseen) < 0
-    return border if whole and fits(region, flood.totals, wide(1)) else -1
+    return border if whole and fits(graph, flood.totals, wide(1)) else -1
