@@ -21,6 +21,8 @@ from evenpart.model.problem import Problem
 # A routing takes time and memory in the square of the vertices.
 _LARGEST_GRAPH = 1000
 _ROUTINGS = 60
+_AVERSION = 8  # the busiest edge seems e to this power times as long as an idle one
+_MIXING = 0.7  # 1 would mix all routings equally; less lets the later ones count more
 
 
 @honours()
@@ -36,21 +38,21 @@ def traffic_engine(ledger: Ledger, budget: Budget) -> Engine:
         busy = np.zeros(len(problem.edges))  # traffic for each unit of cost, mixed over routings
         for routing in range(_ROUTINGS if between_parts > 0 else 0):
             budget.check_time()
-            toll = np.exp(8 * busy / (busy.max() or 1)) / problem.edge_cost
-            traffic = _traffic(problem, problem.weights[:, j].astype(float), toll)
-            busy += (traffic / problem.edge_cost - busy) / (1 + 0.7 * routing)
+            length = np.exp(_AVERSION * busy / (busy.max() or 1)) / problem.edge_cost
+            traffic = _traffic(problem, problem.weights[:, j].astype(float), length)
+            busy += (traffic / problem.edge_cost - busy) / (1 + _MIXING * routing)
             if busy.max() > 0:  # the margin covers rounding
                 floor = math.ceil(between_parts / busy.max() * (1 - 1e-9))
                 ledger.prove(floor, "the traffic that must cross the borders", "presolve")
             yield 50_000 + 25 * problem.n**2
 
 
-def _traffic(problem: Problem, weights: Floats, toll: Floats) -> Floats:
-    """What each edge carries when all traffic takes its cheapest path."""
+def _traffic(problem: Problem, weights: Floats, length: Floats) -> Floats:
+    """What each edge carries when all traffic takes its shortest path."""
     n, (start, neighbours, edge) = problem.n, problem.adjacency
-    toll = np.maximum(toll, 1e-9 * toll.max())  # so that each step shows in the distance
+    length = np.maximum(length, 1e-9 * length.max())  # so that each step shows in the distance
     distance, parent = dijkstra(
-        csr_array((toll[edge], neighbours, start)), return_predecessors=True
+        csr_array((length[edge], neighbours, start)), return_predecessors=True
     )
     sources, carried = np.arange(n), np.outer(weights, weights)
     for farthest in np.argsort(-distance, axis=1).T[:-1]:
@@ -58,4 +60,4 @@ def _traffic(problem: Problem, weights: Floats, toll: Floats) -> Floats:
     edge_between = np.zeros((n, n), np.int32)
     edge_between[np.repeat(sources, np.diff(start)), neighbours] = edge
     used = edge_between[np.nonzero(parent >= 0)[1], parent[parent >= 0]]
-    return np.bincount(used, carried[parent >= 0], len(toll)) / 2
+    return np.bincount(used, carried[parent >= 0], len(length)) / 2

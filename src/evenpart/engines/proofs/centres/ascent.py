@@ -8,7 +8,9 @@ from evenpart.engines.proofs.centres.dual import Dual, Point
 from evenpart.engines.proofs.centres.model import Choice
 from evenpart.model.arrays import Floats
 
-_MEMORY = 12
+_MEMORY = 12  # steps
+# A climb ends after so many steps in a row that gain less than this, beside the smoothing.
+_IDLE_STEPS, _IDLE_GAIN = 3, 1e-3
 
 
 class Ascent:
@@ -20,7 +22,7 @@ class Ascent:
         self._steps: deque[tuple[Floats, Floats, float]] = deque(maxlen=_MEMORY)
 
     def climb(self, scale: float, smoothing: float, trials: int) -> Engine:
-        """Stops early once a few steps in a row gain next to nothing beside the smoothing."""
+        """`scale` is about the size of the score, and `smoothing` is a fraction of it."""
         here = yield from self.dual.at(self.choice, self.price, scale, smoothing)
         self._keep(here, moved=True)
         length, idle = 1.0, 0
@@ -37,8 +39,8 @@ class Ascent:
                 length *= 3.0 if gain > 0 else 0.25
             if gain > 0:
                 here = there
-            idle = idle + 1 if abs(gain) < 1e-3 * smoothing * scale else 0
-            if idle == 3:
+            idle = idle + 1 if abs(gain) < _IDLE_GAIN * smoothing * scale else 0
+            if idle == _IDLE_STEPS:
                 return
 
     def turn_to(self, choice: Choice) -> None:

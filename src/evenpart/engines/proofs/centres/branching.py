@@ -8,8 +8,9 @@ from evenpart.engines.proofs.centres.dual import Point, cheapest
 from evenpart.engines.proofs.centres.model import Choice
 from evenpart.model.arrays import Flags, Floats
 
-_LINES = 24
-_WINDOW = np.array([1.0, 2, 3, 4, 3, 2, 1])
+_LINES = 24  # that are tried on each axis
+_WINDOW = np.array([1.0, 2, 3, 4, 3, 2, 1])  # by which a line's neighbours count with it
+_ABSENT = 1e-3  # a site with less presence is not in use
 
 
 def promising(choice: Choice, point: Point, cutoff: float) -> Flags:
@@ -19,7 +20,7 @@ def promising(choice: Choice, point: Point, cutoff: float) -> Flags:
 
 
 def branches(
-    choice: Choice, point: Point, share: Floats, kept: Flags
+    choice: Choice, point: Point, presence: Floats, kept: Flags
 ) -> list[tuple[float, Choice]]:
     """Choices that together allow all that the kept sites do, each with a bound."""
     group, sites = choice.group, choice.sites
@@ -28,12 +29,13 @@ def branches(
         (merit, g, axis, at)
         for g in np.flatnonzero(spare).tolist()
         for rows in [kept & (group == g)]
-        for merit, axis, at in _lines(sites.ball[rows, 1:], share[rows])
+        for merit, axis, at in _lines(sites.ball[rows, 1:], presence[rows])
     )
     merit, g, axis, at = max(lines, default=(0.0, 0, 0, 0.0))
     beyond = (group == g) & (sites.ball[:, 1 + axis] > at)
     if merit <= 0:  # no centre is fractional, so the likeliest site is either taken or not
-        site = int(np.where(kept & spare[group], share, kept - 2.0).argmax())
+        last_resort = kept - 2.0  # below any presence, and kept sites first
+        site = int(np.where(kept & spare[group], presence, last_resort).argmax())
         g, beyond = group[site], np.arange(len(group)) == site
     group = np.where(beyond, len(choice.centres), group)
     found = []
@@ -51,15 +53,15 @@ def branches(
     return found
 
 
-def _lines(points: Floats, share: Floats) -> Iterator[tuple[float, int, float]]:
+def _lines(points: Floats, presence: Floats) -> Iterator[tuple[float, int, float]]:
     """On each axis, the line about which the centres are most fractional, over the widest strip."""
-    used = points[share > 1e-3]
+    used = points[presence > _ABSENT]
     for axis in range(3 if len(used) else 0):
         low, high = used[:, axis].min(), used[:, axis].max()
         width = (high - low) / _LINES
         lines = low + width * (np.arange(_LINES) + 0.5)
         if low < lines[0] and lines[-1] < high:
             slot = np.searchsorted(lines, points[:, axis])
-            fraction = np.cumsum(np.bincount(slot, share, _LINES))[:_LINES] % 1
+            fraction = np.cumsum(np.bincount(slot, presence, _LINES))[:_LINES] % 1
             fractional = np.convolve(fraction * (1 - fraction), _WINDOW, "same")
             yield float(fractional.max() * width), axis, float(lines[fractional.argmax()])

@@ -1,4 +1,4 @@
-"""Branch on the part of one vertex after another, with tolls, weights and connectivity to prune.
+"""Branch on the part of one vertex after another, with rates, weights and connectivity to prune.
 
 A vertex's domain has a bit for each part that it may still join.
 """
@@ -22,6 +22,8 @@ MOST_PARTS = 62
 OVER, FOUND, PAUSED = range(3)
 _DEAD, _STEADY, _NARROWED = range(3)
 _SLICE = 5_000_000
+# Vertices whose choices differ by less than this fraction of the limit are decided by size alone.
+_SLIGHT_REGRET = 0.002
 
 
 class Leaf(NamedTuple):
@@ -36,13 +38,13 @@ class Leaf(NamedTuple):
 
 class Stack(NamedTuple):
     domains: Ints2D  # (depth, n)
-    tolls: Floats3D  # (depth, parts, q)
+    rates: Floats3D  # (depth, parts, q)
     depth: Ints  # one number
     looked: Ints  # one number: pairs of a vertex and a part, in this slice
     label: Indices  # each vertex's cheapest part
     queue: Indices
     reached: Ints  # the parts whose centres can reach each vertex
-    reduced: Floats2D  # (n, parts): the cost less the tolls
+    reduced: Floats2D  # (n, parts): the cost less the rates
     regret: Floats  # of each open vertex: how much dearer its next best part is
 
 
@@ -55,9 +57,9 @@ def descend(graph: Adjacency, leaf: Leaf, stack: Stack, limit: float) -> int:
         if stack.looked[0] > _SLICE:
             return PAUSED
         depth = stack.depth[0]
-        domain, tolls = stack.domains[depth], stack.tolls[depth]
+        domain, rates = stack.domains[depth], stack.rates[depth]
         stack.looked[0] += n * parts * (8 + 4 * len(leaf.total))
-        state = _by_tolls(leaf, stack, domain, tolls, limit)
+        state = _by_rates(leaf, stack, domain, rates, limit)
         state = _by_reach(graph, leaf, stack, domain) if state != _DEAD else state
         weighed = _by_weight(leaf, stack, domain) if state != _DEAD else state
         if weighed == _DEAD:
@@ -67,7 +69,7 @@ def descend(graph: Adjacency, leaf: Leaf, stack: Stack, limit: float) -> int:
         chosen, merit = -1, -1.0
         for v in range(n):
             if not _single(domain[v]):
-                worth = leaf.size[v] / (stack.regret[v] + 0.002 * limit)
+                worth = leaf.size[v] / (stack.regret[v] + _SLIGHT_REGRET * limit)
                 if chosen < 0 or worth > merit:
                     chosen, merit = v, worth
         if chosen < 0:
@@ -77,7 +79,7 @@ def descend(graph: Adjacency, leaf: Leaf, stack: Stack, limit: float) -> int:
             stack.domains[depth + 1, v] = domain[v]
         for part in range(parts):
             for j in range(len(leaf.total)):
-                stack.tolls[depth + 1, part, j] = tolls[part, j]
+                stack.rates[depth + 1, part, j] = rates[part, j]
         stack.domains[depth + 1, chosen] = 1 << wide(stack.label[chosen])
         domain[chosen] &= ~stack.domains[depth + 1, chosen]
         stack.depth[0] += 1
@@ -85,18 +87,18 @@ def descend(graph: Adjacency, leaf: Leaf, stack: Stack, limit: float) -> int:
 
 
 @subroutine
-def _by_tolls(leaf: Leaf, stack: Stack, domain: Ints, tolls: Floats, limit: float) -> int:
+def _by_rates(leaf: Leaf, stack: Stack, domain: Ints, rates: Floats, limit: float) -> int:
     """Drop each choice that would take the bound to the limit. The cheapest always stays."""
     n, parts = leaf.cost.shape
     bound = size = 0.0
     for part in range(parts):
-        _reduce(leaf, stack, tolls, part)
+        _reduce(leaf, stack, rates, part)
     for part in range(parts):
         for j in range(len(leaf.total)):
-            tolls[part, j] = _best_toll(leaf, stack, domain, tolls[part, j], part, j)
-            _reduce(leaf, stack, tolls, part)
-            bound += tolls[part, j] * leaf.window[part, 0 if tolls[part, j] > 0 else 1, j]
-            size += 3 * abs(tolls[part, j]) * leaf.total[j]
+            rates[part, j] = _best_rate(leaf, stack, domain, rates[part, j], part, j)
+            _reduce(leaf, stack, rates, part)
+            bound += rates[part, j] * leaf.window[part, 0 if rates[part, j] > 0 else 1, j]
+            size += 3 * abs(rates[part, j]) * leaf.total[j]
     for v in range(n):
         if domain[v] == 0:
             return _DEAD
@@ -117,34 +119,35 @@ def _by_tolls(leaf: Leaf, stack: Stack, domain: Ints, tolls: Floats, limit: floa
 
 
 @subroutine
-def _best_toll(leaf: Leaf, stack: Stack, domain: Ints, toll: float, part: int, j: int) -> float:
-    """Move one toll past the points at which vertices change sides, until the part fits."""
+def _best_rate(leaf: Leaf, stack: Stack, domain: Ints, rate: float, part: int, j: int) -> float:
+    """Move one rate past the points at which vertices change sides, until the part fits."""
     load = count = 0
     for v in range(len(domain)):
         if domain[v] == 1 << part:
             load += leaf.weights[v, j]
         elif domain[v] >> part & 1 and leaf.weights[v, j] > 0:
             rival = stack.reduced[v, _cheapest(stack, v, domain[v] & ~(1 << part))]
-            turn = toll + (stack.reduced[v, part] - rival) / leaf.weights[v, j]
-            load += leaf.weights[v, j] * (turn < toll)
+            turn = rate + (stack.reduced[v, part] - rival) / leaf.weights[v, j]
+            load += leaf.weights[v, j] * (turn < rate)
             stack.queue[count], stack.regret[count] = v, turn
             count += 1
-    low, high, start = leaf.window[part, 0, j], leaf.window[part, 1, j], toll
-    sign = 1 if load < (high if toll < 0 else low) else -1
-    while load < (high if toll < 0 else low) if sign > 0 else load > (low if toll > 0 else high):
+    low, high, start = leaf.window[part, 0, j], leaf.window[part, 1, j], rate
+    sign = 1 if load < (high if rate < 0 else low) else -1
+    # A positive rate aims at the lower bound and a negative one at the upper; 0 takes either.
+    while load < (high if rate < 0 else low) if sign > 0 else load > (low if rate > 0 else high):
         nearest, turn = -1, math.inf
         for at in range(count):
             if (stack.regret[at] < start) == (sign < 0) and sign * stack.regret[at] < turn:
                 nearest, turn = at, sign * stack.regret[at]
         stack.looked[0] += count
-        if sign * toll < 0 <= turn:
-            toll = 0.0
+        if sign * rate < 0 <= turn:
+            rate = 0.0
         elif nearest < 0:
             break
         else:
-            toll, stack.regret[nearest] = sign * turn, sign * math.inf
+            rate, stack.regret[nearest] = sign * turn, sign * math.inf
             load += sign * leaf.weights[stack.queue[nearest], j]
-    return toll
+    return rate
 
 
 @subroutine
@@ -197,11 +200,11 @@ def _by_weight(leaf: Leaf, stack: Stack, domain: Ints) -> int:
 
 
 @inlined
-def _reduce(leaf: Leaf, stack: Stack, tolls: Floats, part: int) -> None:
+def _reduce(leaf: Leaf, stack: Stack, rates: Floats, part: int) -> None:
     for v in range(len(leaf.cost)):
         reduced = leaf.cost[v, part]
         for j in range(len(leaf.total)):
-            reduced -= tolls[part, j] * leaf.weights[v, j]
+            reduced -= rates[part, j] * leaf.weights[v, j]
         stack.reduced[v, part] = reduced
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.budget import Budget
-from evenpart.engines.proofs.centres.knapsacks import Prices, Work, cover_items, value_sites
+from evenpart.engines.proofs.centres.knapsacks import ItemPrices, Work, cover_items, value_sites
 from evenpart.engines.proofs.centres.model import Choice, Items
 from evenpart.kernels.jit import kernel
 from evenpart.model.arrays import Floats, Ints
@@ -15,6 +15,8 @@ from evenpart.model.arrays import Floats, Ints
 _EFFORT_OF_ITEM, _EFFORT_OF_CALL = 0.2, 25_000
 # The width of an item's band, beside the temperature of the choice of sites.
 _BAND = 4.0
+# Beside the smoothing: the first step of a rate, and how far a part may then miss its window.
+_STRIDE, _TOLERANCE = 2.0, 0.02
 
 
 class Point(NamedTuple):
@@ -24,14 +26,14 @@ class Point(NamedTuple):
     base: float  # the sum of the prices, rounded down
     smooth: float
     slope: Floats  # of `smooth`
-    share: Floats  # of each site: the centres that the smoothed choice puts there
+    presence: Floats  # of each site: the centres that the smoothed choice puts there
 
 
 class Dual:
     def __init__(self, items: Items, rough_score: float, budget: Budget) -> None:
         self.items, self.rough_score, self._budget = items, rough_score, budget
         size = items.mass / (items.mass.sum() or 1) + items.weights.mean(axis=0)
-        self.size = size / (size.sum() or 1)  # each item's expected share of the score
+        self.size = size / (size.sum() or 1)  # each item's expected fraction of the score
         self._rounding = 4 * (len(items.units) + len(items.weights) + 16) * math.ulp(1.0)
 
     def at(
@@ -43,23 +45,26 @@ class Dual:
         reach = np.full(len(price), np.inf)
         np.divide(price + band / 2, items.mass, out=reach, where=items.mass > 0)
         top = np.maximum.reduceat(reach, items.block[:-1])
-        prices = Prices(price, 1 / band, top, 2 * smoothing * scale, 0.02 * smoothing / parts)
-        exact, smooth, share = np.empty((3, len(sites.room)))
+        stride, tolerance = _STRIDE * smoothing * scale, _TOLERANCE * smoothing / parts
+        prices = ItemPrices(price, 1 / band, top, stride, tolerance)
+        exact, smooth, presence = np.empty((3, len(sites.room)))
         reduced, cover = np.zeros((2, len(price)))
         ready, looked = np.empty(len(top), np.int64), np.zeros(1, np.int64)
         work = Work(reduced, np.empty(len(top)), ready, looked, exact, smooth, cover)
         yield from self._sliced(work, lambda at: value_sites(items, sites, prices, work, at))
         chosen = _spread(
-            choice.first, choice.centres, sites.room, smooth, smoothing * scale / parts, share
+            choice.first, choice.centres, sites.room, smooth, smoothing * scale / parts, presence
         )
-        yield from self._sliced(work, lambda at: cover_items(items, sites, prices, work, at, share))
+        yield from self._sliced(
+            work, lambda at: cover_items(items, sites, prices, work, at, presence)
+        )
         # The terms of a value add up to at most 1.5 times this in size; see docs/bounds.md.
-        size = 2 * np.abs(price).sum() + 4 * np.abs(sites.tolls).sum(axis=1) + np.abs(exact)
+        size = 2 * np.abs(price).sum() + 4 * np.abs(sites.rates).sum(axis=1) + np.abs(exact)
         values, total = exact - self._rounding * size, float(price.sum())
         base = total - self._rounding * float(np.abs(price).sum())
         bound = base + float(cheapest(choice, values)[0].sum())
         bound = bound if math.isfinite(bound) else -math.inf
-        return Point(price, bound, values, base, total + chosen, 1 - cover, share)
+        return Point(price, bound, values, base, total + chosen, 1 - cover, presence)
 
     def _sliced(self, work: Work, run: Callable[[int], int]) -> Generator[float, None, None]:
         site = 0
@@ -83,9 +88,9 @@ def cheapest(choice: Choice, values: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def _spread(
-    first: Ints, count: Ints, room: Floats, values: Floats, temperature: float, share: Floats
+    first: Ints, count: Ints, room: Floats, values: Floats, temperature: float, presence: Floats
 ) -> float:
-    """Share each group's centres among its sites by a logistic law. Returns the smoothed sum."""
+    """Spread each group's centres among its sites by a logistic law. Returns the smoothed sum."""
     total = 0.0
     for g in range(len(count)):
         least, most, space = math.inf, -math.inf, 0.0
@@ -93,15 +98,18 @@ def _spread(
             least, most, space = min(least, values[s]), max(most, values[s]), space + room[s]
         if space <= count[g]:
             for s in range(first[g], first[g + 1]):
-                share[s] = room[s]
+                presence[s] = room[s]
                 total += room[s] * values[s]
             continue
         below, above, level = least - 40 * temperature, most + 40 * temperature, least
         for _ in range(100):
             placed = slope = 1e-300
             for s in range(first[g], first[g + 1]):
-                share[s] = room[s] / (1 + math.exp(min((values[s] - level) / temperature, 60.0)))
-                placed, slope = placed + share[s], slope + share[s] * (1 - share[s] / room[s])
+                presence[s] = room[s] / (1 + math.exp(min((values[s] - level) / temperature, 60.0)))
+                placed, slope = (
+                    placed + presence[s],
+                    slope + presence[s] * (1 - presence[s] / room[s]),
+                )
             if abs(placed - count[g]) < 1e-7:
                 break
             below, above = (level, above) if placed < count[g] else (below, level)

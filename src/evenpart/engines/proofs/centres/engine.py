@@ -21,6 +21,7 @@ from evenpart.model.rules import PartByPart, Roles
 _PROOF = "a Lagrangian relaxation"
 # Up to so many units, each is a site from the start. Beyond, a part has about so many sites.
 _FEW_UNITS, _FIRST_SITES = 1000, 24
+_SHRINK = 4  # each site then gives way to so many smaller ones
 # The smoothing of each climb: the first, those after finer sites, the last, and those of a branch.
 _FIRST_SMOOTHING, _FINER_SMOOTHING = (0.2, 0.08), (0.04,)
 _LAST_SMOOTHING, _BRANCH_SMOOTHING = (0.02, 0.01, 0.005, 0.002), (0.01, 0.003)
@@ -28,6 +29,8 @@ _FINEST_SMOOTHING = tuple(1e-3 / 3**k for k in range(8))
 # Sites of several units lose more than further steps would gain.
 _TRIALS, _COARSE_TRIALS = 20, 8
 _BRANCHING_MEMORY = 200e6
+# Periods of work are judged by the fraction of the gap that they close; see `_paced`.
+_ROOT_PERIOD, _LEAST_PERIOD, _FAIR_GAIN = 5 * SECOND, 0.3 * SECOND, 0.1
 _LEAST_SHARE = 0.01
 
 
@@ -46,16 +49,16 @@ def centres_engine(
     dual = Dual(model.items, rough_score, budget)
     size = 1 if len(units) <= _FEW_UNITS else max(1, len(units) // (_FIRST_SITES * parts))
     root = Ascent(dual, model.choice(size), rough_score * dual.size)
-    yield from _paced(ledger, turn, _refine(ledger, model, root, size), 5 * SECOND)
+    yield from _paced(ledger, turn, _refine(ledger, model, root, size), _ROOT_PERIOD)
     # A branch costs about as much as the root did, and it takes several to gain anything.
-    period = max(0.3 * SECOND, turn.spent)
+    period = max(_LEAST_PERIOD, turn.spent)
     yield from _paced(ledger, turn, _branch(ledger, budget, model, root), period)
 
 
 def _refine(ledger: Ledger, model: Assignments, root: Ascent, size: int) -> Engine:
     yield from _raise(ledger, root, _FIRST_SMOOTHING)
     while root.choice.sites.room.max() > 1:
-        size = size // 4 if size >= 8 else 1
+        size = max(1, size // _SHRINK)
         root.turn_to(model.choice(size))
         yield 200.0 * len(model.units)
         yield from _raise(ledger, root, _FINER_SMOOTHING)
@@ -106,7 +109,7 @@ def _branch(ledger: Ledger, budget: Budget, model: Assignments, root: Ascent) ->
             return
         elif len(choice.sites.room) > ledger.fewest:
             kept = promising(choice, done.best, cutoff(ledger))
-            found = branches(choice, done.best, done.last.share, kept)
+            found = branches(choice, done.best, done.last.presence, kept)
             price, done = done.price, None
             yield 50_000.0 + 20 * len(kept) * len(found)
         else:
@@ -130,13 +133,13 @@ def _prove(ledger: Ledger, bound: float) -> None:
 
 
 def _paced(ledger: Ledger, turn: Turn, engine: Engine, period: float) -> Engine:
-    """Halve the share whenever a period of work closes less than a tenth of the gap."""
+    """Halve the share whenever a period of work closes too little of the gap."""
     spent, floor = 0.0, ledger.floor
     for effort in engine:
         yield effort
         spent += effort
         if spent > period:
-            if ledger.floor - floor < 0.1 * (cutoff(ledger) - floor):
+            if ledger.floor - floor < _FAIR_GAIN * (cutoff(ledger) - floor):
                 turn.wait, turn.spent = turn.position, 0.0
                 turn.share = max(turn.share / 2, _LEAST_SHARE)
             spent, floor = 0.0, ledger.floor

@@ -1,6 +1,6 @@
 """The cheapest part around each site, when items have prices and may be taken in fractions.
 
-Tolls on the weights stand in for the window. Any tolls give a true value, so the search for them
+Rates on the weights stand in for the window. Any rates give a true value, so the search for them
 may stop anywhere. Each function has a smoothed twin, in which an item is taken gradually as its
 reduced cost crosses a band about 0. That one only steers the prices.
 """
@@ -13,21 +13,23 @@ from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.model.arrays import Floats, Ints
 
 _NEVER = 1e300
-_SWEEPS, _STEPS = 4, 24
+_SWEEPS, _STEPS = 4, 24  # over all rates of a site, and for one rate
+_ABSENT = 1e-6  # a site with less presence covers nothing
+_HOPELESS = 1e6  # a rate of so many strides shows that no part fits the site
 # Effort in a slice, in items looked at.
 _SLICE = 5_000_000
 
 
-class Prices(NamedTuple):
+class ItemPrices(NamedTuple):
     price: Floats  # of each item
     sharp: Floats  # of each item: 1 / the width of its band
     top: Floats  # of each block: the most that price and half band come to for a unit of mass
-    stride: float  # a first step for a toll
+    stride: float  # a first step for a rate
     tolerance: float  # on a part's weight
 
 
 class Work(NamedTuple):
-    reduced: Floats  # of each item: its cost less its price and all tolls but one
+    reduced: Floats  # of each item: its cost less its price and all rates but one
     slack: Floats  # of each block: at most that, less the half band, for a unit of mass
     ready: Ints  # of each block: whether `reduced` is filled in
     looked: Ints  # one number: items looked at in this slice
@@ -37,8 +39,8 @@ class Work(NamedTuple):
 
 
 @kernel
-def value_sites(items: Items, sites: Sites, prices: Prices, work: Work, start: int) -> int:
-    """Tune the tolls and write the values, for a slice of the sites. Returns the next site."""
+def value_sites(items: Items, sites: Sites, prices: ItemPrices, work: Work, start: int) -> int:
+    """Tune the rates and write the values, for a slice of the sites. Returns the next site."""
     q = len(items.weights)
     for site in range(start, len(sites.room)):
         if work.looked[0] > _SLICE:
@@ -56,72 +58,72 @@ def value_sites(items: Items, sites: Sites, prices: Prices, work: Work, start: i
 
 @kernel
 def cover_items(
-    items: Items, sites: Sites, prices: Prices, work: Work, start: int, share: Floats
+    items: Items, sites: Sites, prices: ItemPrices, work: Work, start: int, presence: Floats
 ) -> int:
-    """Add each site's part to `cover`, by its share. Returns the next site."""
+    """Add each site's part to `cover`, by its presence. Returns the next site."""
     j = wide(0)
     for site in range(start, len(sites.room)):
         if work.looked[0] > _SLICE:
             return site
-        if share[site] < 1e-6:
+        if presence[site] < _ABSENT:
             continue
         _open(items, sites, prices, work, site, j)
-        toll = sites.tolls[site, j]
+        rate = sites.rates[site, j]
         if sites.own[site] >= 0:
-            work.cover[sites.own[site]] += share[site]
+            work.cover[sites.own[site]] += presence[site]
         for b in range(len(work.slack)):
-            if _in_reach(items, work, b, j, toll):
+            if _in_reach(items, work, b, j, rate):
                 _fill(items, sites, prices, work, site, j, b)
                 for i in range(items.block[b], items.block[b + 1]):
-                    reduced = work.reduced[i] - toll * items.weights[j, i]
-                    work.cover[i] += share[site] * _taken(reduced, prices.sharp[i])
+                    reduced = work.reduced[i] - rate * items.weights[j, i]
+                    work.cover[i] += presence[site] * _taken(reduced, prices.sharp[i])
     return len(sites.room)
 
 
 @subroutine
-def _tune(items: Items, sites: Sites, prices: Prices, work: Work, site: int, j: int) -> bool:
-    """Newton's method on toll j, within a bracket. Returns whether it moved."""
+def _tune(items: Items, sites: Sites, prices: ItemPrices, work: Work, site: int, j: int) -> bool:
+    """Newton's method on rate j, within a bracket. Returns whether it moved."""
     low, high = items.window[sites.role[site], 0, j], items.window[sites.role[site], 1, j]
     below, above, stride = -math.inf, math.inf, prices.stride
     for step in range(_STEPS):
-        toll, slope = sites.tolls[site, j], 1e-300
+        rate, slope = sites.rates[site, j], 1e-300
         load = items.weights[j, sites.own[site]] if sites.own[site] >= 0 else 0.0
         for b in range(len(work.slack)):
-            if _in_reach(items, work, b, j, toll):
+            if _in_reach(items, work, b, j, rate):
                 _fill(items, sites, prices, work, site, j, b)
                 for i in range(items.block[b], items.block[b + 1]):
                     weight = items.weights[j, i]
-                    taken = _taken(work.reduced[i] - toll * weight, prices.sharp[i])
+                    taken = _taken(work.reduced[i] - rate * weight, prices.sharp[i])
                     load += taken * weight
                     slope += weight * weight * prices.sharp[i] * (taken * (1 - taken) > 0)
-        miss = (low if toll > 0 else high if toll < 0 else min(max(load, low), high)) - load
-        hopeless = toll * miss > 0 and abs(toll) > 1e6 * prices.stride  # no part fits this site
+        miss = (low if rate > 0 else high if rate < 0 else min(max(load, low), high)) - load
+        hopeless = rate * miss > 0 and abs(rate) > _HOPELESS * prices.stride
         if abs(miss) <= prices.tolerance or hopeless:
             return step > 0
-        below, above = (toll, above) if miss > 0 else (below, toll)
-        trial = toll + min(max(miss / slope, -stride), stride)
+        below, above = (rate, above) if miss > 0 else (below, rate)
+        trial = rate + min(max(miss / slope, -stride), stride)
         trial = trial if below < trial < above else (below + above) / 2
         if not abs(trial) < _NEVER:
             break
-        sites.tolls[site, j], stride = 0.0 if trial * toll < 0 else trial, 2 * stride
+        sites.rates[site, j], stride = 0.0 if trial * rate < 0 else trial, 2 * stride
     return True
 
 
 @subroutine
-def _value(items: Items, sites: Sites, prices: Prices, work: Work, site: int, j: int) -> None:
-    role, own, toll = sites.role[site], wide(sites.own[site]), sites.tolls[site, j]
+def _value(items: Items, sites: Sites, prices: ItemPrices, work: Work, site: int, j: int) -> None:
+    role, own, rate = sites.role[site], wide(sites.own[site]), sites.rates[site, j]
     fixed = _cost(items, sites, site, len(items.mass) + role)
     if own >= 0:
         fixed += _cost(items, sites, site, own) - prices.price[own]
     for each in range(len(items.weights)):
-        end = items.window[role, 0 if sites.tolls[site, each] > 0 else 1, each]
-        fixed += sites.tolls[site, each] * (end - (items.weights[each, own] if own >= 0 else 0.0))
+        end = items.window[role, 0 if sites.rates[site, each] > 0 else 1, each]
+        fixed += sites.rates[site, each] * (end - (items.weights[each, own] if own >= 0 else 0.0))
     exact = smooth = 0.0
     for b in range(len(work.slack)):
-        if _in_reach(items, work, b, j, toll):
+        if _in_reach(items, work, b, j, rate):
             _fill(items, sites, prices, work, site, j, b)
             for i in range(items.block[b], items.block[b + 1]):
-                reduced = work.reduced[i] - toll * items.weights[j, i]
+                reduced = work.reduced[i] - rate * items.weights[j, i]
                 taken = _taken(reduced, prices.sharp[i])
                 exact += min(reduced, 0.0)
                 smooth += taken * (reduced + 0.5 * (taken - 1) / prices.sharp[i])
@@ -129,8 +131,8 @@ def _value(items: Items, sites: Sites, prices: Prices, work: Work, site: int, j:
 
 
 @subroutine
-def _open(items: Items, sites: Sites, prices: Prices, work: Work, site: int, j: int) -> None:
-    """Begin on a site, with all tolls but the j-th held still."""
+def _open(items: Items, sites: Sites, prices: ItemPrices, work: Work, site: int, j: int) -> None:
+    """Begin on a site, with all rates but the j-th held still."""
     work.looked[0] += 6 * len(work.slack) + 30
     for b in range(len(work.slack)):
         square = 0.0
@@ -141,13 +143,13 @@ def _open(items: Items, sites: Sites, prices: Prices, work: Work, site: int, j: 
         slack = _length(items, square, sites.ball[site, 0]) - prices.top[b]
         for each in range(len(items.weights)):
             if each != j:
-                slack -= _most_toll(items, b, each, sites.tolls[site, each])
+                slack -= _most_paid(items, b, each, sites.rates[site, each])
         work.slack[b], work.ready[b] = slack, 0
 
 
 @inlined
 def _fill(
-    items: Items, sites: Sites, prices: Prices, work: Work, site: int, j: int, b: int
+    items: Items, sites: Sites, prices: ItemPrices, work: Work, site: int, j: int, b: int
 ) -> None:
     start, end = items.block[b], items.block[b + 1]
     work.looked[0] += end - start + 2
@@ -158,9 +160,9 @@ def _fill(
     for i in range(start, end):
         work.reduced[i] = _cost(items, sites, site, wide(i)) - prices.price[i]
     for each in range(len(items.weights)):
-        if each != j and sites.tolls[site, each] != 0:
+        if each != j and sites.rates[site, each] != 0:
             for i in range(start, end):
-                work.reduced[i] -= sites.tolls[site, each] * items.weights[each, i]
+                work.reduced[i] -= sites.rates[site, each] * items.weights[each, i]
     if start <= sites.own[site] < end:
         work.reduced[sites.own[site]] = _NEVER  # it is counted apart
 
@@ -185,13 +187,13 @@ def _length(items: Items, square: float, radius: float) -> float:
 
 
 @inlined
-def _in_reach(items: Items, work: Work, b: int, j: int, toll: float) -> bool:
-    return bool(work.slack[b] < _most_toll(items, b, j, toll))
+def _in_reach(items: Items, work: Work, b: int, j: int, rate: float) -> bool:
+    return bool(work.slack[b] < _most_paid(items, b, j, rate))
 
 
 @inlined
-def _most_toll(items: Items, b: int, j: int, toll: float) -> float:
-    return float(toll * items.density[b, 1 if toll > 0 else 0, j])
+def _most_paid(items: Items, b: int, j: int, rate: float) -> float:
+    return float(rate * items.density[b, 1 if rate > 0 else 0, j])
 
 
 @inlined

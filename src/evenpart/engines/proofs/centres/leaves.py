@@ -66,11 +66,11 @@ def _open(model: Assignments, sites: Sites) -> tuple[Leaf, Stack]:
     for role, home, bit in zip(sites.role, sites.home, bits, strict=True):
         domains[0, model.holder == role] &= bit
         domains[0, home] &= bit
-    tolls = np.empty((n + 1, *sites.tolls.shape))
-    tolls[0] = sites.tolls / model.total
+    rates = np.empty((n + 1, *sites.rates.shape))
+    rates[0] = sites.rates / model.total
     depth, looked = np.zeros((2, 1), np.int64)
     label, queue = np.empty((2, n), np.int32)
     reached = np.empty(n, np.int64)
     return leaf, Stack(
-        domains, tolls, depth, looked, label, queue, reached, np.empty_like(cost), np.empty(n)
+        domains, rates, depth, looked, label, queue, reached, np.empty_like(cost), np.empty(n)
     )

@@ -22,7 +22,7 @@ class Items(NamedTuple):
     first: Indices  # item i has `units[first[i]:first[i + 1]]`
     units: Floats2D  # mass, then three coordinates
     mass: Floats  # what the distances are multiplied by
-    weights: Floats2D  # (q, items), as shares of their totals
+    weights: Floats2D  # (q, items), as fractions of their totals
     block: Indices  # block b has the items `block[b]:block[b + 1]`
     box: Floats3D  # (blocks, 2, 3): the least and greatest coordinates
     density: Floats3D  # (blocks, 2, q): the least and greatest weight for each unit of mass
@@ -38,7 +38,7 @@ class Sites(NamedTuple):
     role: Indices
     home: Indices  # the vertex, if the site is a single unit
     own: Indices  # the item that a part with this centre must take, or -1
-    tolls: Floats2D  # (sites, q): the multipliers of the window, kept as the next first guess
+    rates: Floats2D  # (sites, q): what a unit of each weight earns; kept as the next guess
 
     def take(self, rows: Ints) -> "Sites":
         return Sites._make(column[rows] for column in self)
@@ -57,7 +57,7 @@ class Choice(NamedTuple):
 
 
 class Assignments:
-    """Parts with the same rules share a role. `given` has each part's centre or -1, or is empty."""
+    """Parts with equal rules have one role. `given` has each part's centre or -1, or is empty."""
 
     def __init__(
         self,
@@ -107,9 +107,9 @@ class Assignments:
             # The excess covers the rounding of a distance less the radius.
             ball = np.c_[np.maximum.reduceat(reach, first[:-1]) * (1 + 1e-9), middle]
             own = np.where(room == 1, self._own[units[first[:-1]]], np.int32(-1))
-            tolls = np.zeros((len(room), len(self.items.weights)))
+            rates = np.zeros((len(room), len(self.items.weights)))
             roles, home = np.full(len(room), role, np.int32), self.vertex[units[first[:-1]]]
-            groups.append(Sites(ball, 1.0 * room, roles, home, own, tolls))
+            groups.append(Sites(ball, 1.0 * room, roles, home, own, rates))
         ends = np.cumsum([0, *(len(group.room) for group in groups)])
         return Choice(Sites(*map(np.concatenate, zip(*groups, strict=True))), ends, self.count)
 
