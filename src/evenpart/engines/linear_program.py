@@ -14,7 +14,7 @@ from evenpart.budget import TooLarge
 from evenpart.model.arrays import Floats, Ints
 
 _SLICE = 3e6
-_OPTIONS = {
+_OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
     "presolve": "off",
     "parallel": "off",
@@ -50,8 +50,8 @@ class LinearProgram:
     def add_columns(self, columns: csr_array, costs: Floats) -> None:
         """Each row of `columns` is one."""
         count = len(costs)
-        limits = np.zeros(count), np.full(count, np.inf)
-        self._highs.addCols(count, costs, *limits, *_entries(columns))
+        least, most = np.zeros(count), np.full(count, np.inf)
+        self._highs.addCols(count, costs, least, most, *_entries(columns))
 
     def limit_columns(self, columns: Ints, most: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), most)

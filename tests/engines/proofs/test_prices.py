@@ -116,7 +116,7 @@ def test_planted_plans_are_never_cut_off():
 @pytest.mark.parametrize("crippled", [False, True])
 def test_branches_agree_with_the_tables(crippled, monkeypatch):
     """With no cuts or dives there are many branches, and with little patience unfinished rounds."""
-    monkeypatch.setattr(schedule, "_DIVING_SHARE", 0)
+    monkeypatch.setattr(schedule, "_DIVING_RATIO", 0)
     if crippled:
         monkeypatch.setattr(generation.Relaxation, "cut", lambda *_: False)
         monkeypatch.setattr(branching, "QUICK", 20)
@@ -193,7 +193,7 @@ def rings(count):
     return problem_of(Case(6 * count, edges, {"a": weights}, {"a": (10, None)}, []))
 
 
-def test_regions_are_rounded_down_one_by_one():
+def test_compartments_are_rounded_down_one_by_one():
     ledger = priced(ledger_for(rings(12), "max"))
     assert (ledger.best.parts, ledger.settled, ledger.prover) == (36, True, "prices")
 

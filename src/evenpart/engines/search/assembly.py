@@ -20,7 +20,7 @@ from evenpart.kernels.jit import inlined, kernel
 from evenpart.model.arrays import Floats, Indices2D, Ints, Ints2D
 from evenpart.model.measure import Measure, membership
 
-_PRICINGS, _NEW_COLUMNS = 5, 300
+_PRICINGS, _NEW_COLUMNS = 5, 300  # solves of the LP, and the parts that each may add
 _SLICE, _SLICES = 2_000_000, 10
 _DEPTH, _WORK = range(2)
 

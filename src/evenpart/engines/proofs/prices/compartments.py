@@ -6,45 +6,46 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from evenpart.engines.proofs.prices.covering import Covering
 from evenpart.model.arrays import Indices, adjacency_of, components_of, sum_by
 from evenpart.model.problem import Plan, Problem
 
 
-def _by_region(region: Indices, count: int) -> csr_array:
-    """Row r lists, in order, the items that lie in region r."""
-    items = np.arange(len(region))
-    return csr_array((np.ones(len(region), np.bool_), (region, items)), (count, len(region)))
+def _listed_by(home: Indices, count: int) -> csr_array:
+    """Row r lists, in order, the items that lie in compartment r."""
+    items = np.arange(len(home))
+    return csr_array((np.ones(len(home), np.bool_), (home, items)), (count, len(home)))
 
 
-class Regions:
-    """A value is `sign` times a number of parts. Plans for the regions make up one for the graph.
+class Compartments:
+    """A value is `sign` times a number of parts. Their plans make up one for the graph.
 
-    In a packing, a vertex that is enough for a part is a region of its own: one part holds it,
-    and that part needs no other vertex.
+    In a packing, a vertex that is enough for a part is a compartment of its own: one part
+    holds it, and that part needs no other vertex.
     """
 
     def __init__(self, problem: Problem, sign: int) -> None:
         self._problem, self._sign = problem, sign
         # With no upper bound vertices may be left over, as a neighbouring part can take them.
-        self.packing = sign > 0 and bool((problem.high >= problem.total).all())
-        alone = np.logical_and(self.packing, (problem.weights >= problem.low).all(axis=1))
+        self._packing = sign > 0 and bool((problem.high >= problem.total).all())
+        alone = np.logical_and(self._packing, (problem.weights >= problem.low).all(axis=1))
         self._alone, edges = alone, problem.edges[~alone[problem.edges].any(axis=1)]
-        count, self._region = components_of(problem.n, edges)
-        self._vertices = _by_region(self._region, count)
-        self._edges, self._edge_rows = edges, _by_region(self._region[edges[:, 0]], count)
-        self.sizes = np.bincount(self._region)
-        totals = sum_by(self._region, problem.weights, count)
+        count, self._home = components_of(problem.n, edges)
+        self._vertices = _listed_by(self._home, count)
+        self._edges, self._edge_rows = edges, _listed_by(self._home[edges[:, 0]], count)
+        self.sizes = np.bincount(self._home)
+        totals = sum_by(self._home, problem.weights, count)
         most = np.where(problem.low > 0, totals // np.maximum(problem.low, 1), problem.n)
         most = np.minimum(most.min(axis=1), self.sizes)
         fewest = np.maximum(-(-totals // np.maximum(problem.high, 1)).min(axis=1), 1)
         self.bounds = most if sign > 0 else -fewest  # proved
         pieces, piece = problem.components
         self._too_light = bool((sum_by(piece, problem.weights, pieces) < problem.low).any())
-        # The best plan of each region; below any plan's value while there is none.
+        # The best plan of each compartment; below any plan's value while there is none.
         self.values = fewest - 1 if sign > 0 else -most - 1
-        self._planned = np.full(count, self.packing)
+        self._planned = np.full(count, self._packing)
         self._labels = np.full(problem.n, -1, np.int64)  # each part is named after a vertex
-        self._labels[alone], self.values[self._region[alone]] = np.flatnonzero(alone), 1
+        self._labels[alone], self.values[self._home[alone]] = np.flatnonzero(alone), 1
 
     @property
     def impossible(self) -> bool:
@@ -52,35 +53,36 @@ class Regions:
 
     @property
     def value(self) -> float:
-        """Of the regions' plans together."""
+        """Of the compartments' plans together."""
         return int(self.values.sum()) if self._planned.all() else -math.inf
 
-    def problem_of(self, region: int) -> Problem:
-        problem, vertices = self._problem, self._vertices[[region]].indices
-        ends = self._edges[self._edge_rows[[region]].indices]
+    def covering_of(self, at: int) -> Covering:
+        problem, vertices = self._problem, self._vertices[[at]].indices
+        ends = self._edges[self._edge_rows[[at]].indices]
         edges, weights = np.searchsorted(vertices, ends).astype(np.int32), problem.weights[vertices]
         high = np.minimum(problem.high, weights.sum(axis=0))
         costs = np.ones(len(edges), np.int64)
-        return Problem(edges, adjacency_of(len(weights), edges), costs, weights, problem.low, high)
+        own = Problem(edges, adjacency_of(len(weights), edges), costs, weights, problem.low, high)
+        return Covering(own, self._sign, self._packing)
 
     def learn(self, plan: Plan) -> None:
-        """Take over a plan in the regions where it is better."""
+        """Take over a plan in the compartments where it is better."""
         first = np.unique(plan.labels, return_index=True)[1]
         within = np.bincount(plan.labels, self._alone) == 0
-        values = self._sign * np.bincount(self._region[first[within]], minlength=len(self.sizes))
+        values = self._sign * np.bincount(self._home[first[within]], minlength=len(self.sizes))
         better = values > self.values
         labels = np.where(within, first, -1)[plan.labels]
-        self._labels = np.where(better[self._region], labels, self._labels)
-        self.values, self._planned = np.maximum(values, self.values), self._planned | better
+        self._labels = np.where(better[self._home], labels, self._labels)
+        self.values[better], self._planned[better] = values[better], True
 
-    def improve(self, region: int, value: int, labels: Indices) -> None:
-        vertices = self._vertices[[region]].indices
+    def improve(self, at: int, value: int, labels: Indices) -> None:
+        vertices = self._vertices[[at]].indices
         _, first, part = np.unique(labels, return_index=True, return_inverse=True)
         self._labels[vertices] = np.where(labels < 0, -1, vertices[first][part])
-        self.values[region], self._planned[region] = value, True
+        self.values[at], self._planned[at] = value, True
 
     def plan(self) -> Plan | None:
-        """The regions' plans together, with each vertex left over in the part nearest to it."""
+        """All plans together, with each vertex left over in the part nearest to it."""
         problem, placed = self._problem, np.flatnonzero(self._labels >= 0)
         if self.value == -math.inf or self._too_light or len(placed) == 0:
             return None

@@ -1,4 +1,4 @@
-"""Prices as an engine: add up what is found and proved in each region, for the ledger."""
+"""Prices as an engine: add up what is found and proved in each compartment."""
 
 import math
 from contextlib import closing
@@ -7,8 +7,8 @@ import numpy as np
 
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
-from evenpart.engines.proofs.prices.compartments import Regions
-from evenpart.engines.proofs.prices.schedule import holding, settle_regions
+from evenpart.engines.proofs.prices.compartments import Compartments
+from evenpart.engines.proofs.prices.schedule import holding, settle_compartments
 from evenpart.engines.scope import honours
 from evenpart.model.problem import Plan, Problem
 
@@ -24,23 +24,24 @@ def price_engine(ledger: Ledger, budget: Budget) -> Engine:
     sign = {"max": 1, "min": -1}.get(ledger.objective) or _nearer_end(problem, ledger.fewest)
     size = problem.n * problem.q + len(problem.edges)
     with holding(budget, 100 * size):
-        regions, offered = Regions(problem, sign), -math.inf
+        compartments, offered = Compartments(problem, sign), -math.inf
         known: Plan | None = None
-        # Once the regions have plans beyond every wanted number of parts, no bound can help.
+        # Once there are plans beyond every wanted number of parts, no bound can help.
         last_wanted = ledger.most if sign > 0 else -ledger.fewest
-        work, per_report, effort = settle_regions(regions, sign, budget), 20_000 + 15.0 * size, 0.0
+        work, effort = settle_compartments(compartments, budget), 0.0
+        per_report = 20_000 + 15.0 * size
         with closing(work):
             while True:
                 if ledger.best is not known and (known := ledger.best) is not None:
-                    regions.learn(known)
+                    compartments.learn(known)
                     offered = max(offered, sign * known.parts)
-                if regions.value > offered:
-                    offered, plan = regions.value, regions.plan()
+                if compartments.value > offered:
+                    offered, plan = compartments.value, compartments.plan()
                     if plan is not None:
                         ledger.offer(plan, _NAME)
-                _prove(ledger, regions, sign)
+                _prove(ledger, compartments, sign)
                 yield per_report + effort
-                if ledger.settled or regions.value > last_wanted:
+                if ledger.settled or compartments.value > last_wanted:
                     return
                 if (effort := _advance(work, 4 * per_report, budget)) == 0:
                     return
@@ -62,8 +63,8 @@ def _nearer_end(problem: Problem, parts: int) -> int:
     return 1 if (problem.low / total).max() * parts**2 * (problem.high / total).min() > 1 else -1
 
 
-def _prove(ledger: Ledger, regions: Regions, sign: int) -> None:
-    bound = -math.inf if regions.impossible else int(regions.bounds.sum())
+def _prove(ledger: Ledger, compartments: Compartments, sign: int) -> None:
+    bound = -math.inf if compartments.impossible else int(compartments.bounds.sum())
     if ledger.objective != "any":
         ledger.prove(-bound, _PROOF, _NAME)
     elif bound < (ledger.fewest if sign > 0 else -ledger.most):

@@ -1,4 +1,4 @@
-"""Column generation: solve the LP, list the parts that its prices make too cheap, and repeat."""
+"""Column generation: solve the LP, list the sets that its prices make too cheap, and repeat."""
 
 import math
 from collections.abc import Generator
@@ -9,10 +9,9 @@ from scipy.sparse import csr_array
 from evenpart.engines.proofs.prices.covering import Covering, Decisions
 from evenpart.engines.proofs.prices.master import Master, Solution
 from evenpart.engines.proofs.prices.pricing import Pricer
-from evenpart.engines.proofs.prices.triples import violated_triples
-from evenpart.model.arrays import Indices
+from evenpart.model.arrays import Floats, Indices
 
-# The work for each root while parts are only sought, and nothing is to be proved.
+# The work for each root while sets are only sought, and nothing is to be proved.
 QUICK = 10_000
 # How far the LP's own figures may be off.
 NOISE = 1e-6
@@ -20,6 +19,10 @@ NOISE = 1e-6
 _SMOOTHING = (0.9, 0.7, 0.4)
 # Generation has stalled when this many rounds gain less than this, or this fraction of the gap.
 _ROUNDS, _GAIN, _FRACTION = 3, 0.002, 0.1
+_LEAST_EXCESS = 0.05  # by which a triple must be violated
+# Among larger sets than this a cut is soon dodged, and its surcharge makes the listing far slower.
+_LARGEST_SET = 6
+_USES = 2  # of one vertex in one batch: triples that overlap cut off much the same
 
 
 class Relaxation:
@@ -36,7 +39,7 @@ class Relaxation:
         return Pricer(self.covering, decisions, parts - self.value if parts else 1)
 
     def seed(self) -> Generator[float, None, None]:
-        """List the first parts, at prices near the even ones."""
+        """List the first sets, at prices near the even ones."""
         even, pricer = self.covering.even_prices(), self.pricer(Decisions())
         for mix in _SMOOTHING:
             for _ in range(2 * _ROUNDS):
@@ -48,13 +51,13 @@ class Relaxation:
                 self.master.add(found.sets)
 
     def solve(self) -> Generator[float, None, Solution]:
-        """Solve the LP over the parts listed so far. If that gives a better plan, keep it."""
+        """Solve the LP over the sets listed so far. If that gives a better cover, keep it."""
         solution = yield from self.master.solve()
         self._keep(self.master.sets[solution.amounts > 0.5 + NOISE])
         return solution
 
     def generate(self, pricer: Pricer, aim: float) -> Generator[float, None, Solution]:
-        """Add parts until the LP's value reaches `aim`, or has little hope of it."""
+        """Add sets until the LP's value reaches `aim`, or has little hope of it."""
         values: list[float] = []
         while True:
             solution = yield from self.solve()
@@ -73,7 +76,7 @@ class Relaxation:
         """Add triples that the solution violates. Say whether there were any."""
         split = (solution.amounts > NOISE) & (solution.amounts < 1 - NOISE)
         most = 1 + self.covering.problem.n // 4
-        triples = violated_triples(self.master.sets[split], solution.amounts[split], most)
+        triples = _violated_triples(self.master.sets[split], solution.amounts[split], most)
         if len(triples):
             self.master.cut(triples, solution)
         return len(triples) > 0
@@ -86,3 +89,28 @@ class Relaxation:
         if value > self.value and is_cover and self.covering.parts_needed(sets).sum() <= parts:
             self.value, self.labels = value, np.full(problem.n, -1, np.int32)
             self.labels[sets.indices] = sets.tocoo().row
+
+
+def _violated_triples(sets: csr_array, amounts: Floats, most: int) -> Indices:
+    """Of any three vertices, at most one set holds two. These amounts break that the most."""
+    weighted = (sets * amounts[:, None]).tocsr()
+    shared = (sets.T @ weighted).tocsr()  # [a, b]: the amount of sets that hold both
+    pairs = shared.tocoo()
+    # One of the three pairs must have more than a third.
+    likely = (pairs.row < pairs.col) & (pairs.data > 1 / 3) & (pairs.data < 1 - _LEAST_EXCESS)
+    a, b, both = pairs.row[likely], pairs.col[likely], pairs.data[likely]
+    holders = sets.T.tocsr()
+    rest = (shared[a] + shared[b] - 2 * (holders[a] * holders[b]) @ weighted).tocoo()
+    excess = both[rest.row] + rest.data - 1
+    triples = np.stack([a[rest.row], b[rest.row], rest.col], axis=1)
+    proper = (excess > _LEAST_EXCESS) & (rest.col != a[rest.row]) & (rest.col != b[rest.row])
+    proper &= (np.diff(sets.indptr) @ weighted)[triples].max(axis=1) <= _LARGEST_SET
+    ranked = np.sort(triples[proper][np.argsort(-excess[proper], kind="stable")], axis=1)
+    uses = [0] * sets.shape[1]
+    chosen: list[list[int]] = []
+    for triple in ranked[: 50 * most].tolist():
+        if len(chosen) < most and all(uses[v] < _USES for v in triple) and triple not in chosen:
+            chosen.append(triple)
+            for vertex in triple:
+                uses[vertex] += 1
+    return np.array(chosen, np.int32).reshape(-1, 3)

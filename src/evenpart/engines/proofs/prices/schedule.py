@@ -1,4 +1,4 @@
-"""Which regions are worked on, and how each shares its effort between dives and branches."""
+"""Which compartments are worked on, and how each divides its effort between dives and branches."""
 
 from collections import deque
 from collections.abc import Generator, Iterator
@@ -11,25 +11,25 @@ import numpy as np
 from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.proofs.prices.branching import Tree
-from evenpart.engines.proofs.prices.compartments import Regions
-from evenpart.engines.proofs.prices.covering import Covering
+from evenpart.engines.proofs.prices.compartments import Compartments
 from evenpart.engines.proofs.prices.diving import dive
 from evenpart.engines.proofs.prices.generation import NOISE, Relaxation
 
 # Beyond these, in vertices, the LP or the listing is too slow to be of use.
-_LARGEST_REGION, _LARGEST_PART = 1000, 20
-_AT_ONCE = 8  # regions
+_LARGEST_COMPARTMENT, _LARGEST_PART = 1000, 20
+_AT_ONCE = 8  # compartments
 _BYTES_PER_VERTEX, _BYTES_PER_SEARCH = 60_000, 2_000_000
-_MOST_EFFORT = 600 * SECOND  # for one region
-_DIVING_SHARE = 1.0  # of the effort on branches
+_MOST_EFFORT = 600 * SECOND  # for one compartment
+_DIVING_RATIO = 1.0  # to the effort on branches
 
 
-def settle_regions(regions: Regions, sign: int, budget: Budget) -> Generator[float, None, None]:
-    """The regions take turns, a few at a time and the smallest first."""
-    largest = np.minimum(_LARGEST_REGION, _LARGEST_PART * np.abs(regions.bounds))
-    wanted = np.flatnonzero((regions.values < regions.bounds) & (regions.sizes <= largest))
-    order = wanted[np.argsort(regions.sizes[wanted], kind="stable")].tolist()
-    waiting = (_settle_region(regions, region, sign, budget) for region in order)
+def settle_compartments(compartments: Compartments, budget: Budget) -> Generator[float, None, None]:
+    """They take turns, a few at a time and the smallest first."""
+    sizes, bounds = compartments.sizes, compartments.bounds
+    largest = np.minimum(_LARGEST_COMPARTMENT, _LARGEST_PART * np.abs(bounds))
+    wanted = np.flatnonzero((compartments.values < bounds) & (sizes <= largest))
+    order = wanted[np.argsort(sizes[wanted], kind="stable")].tolist()
+    waiting = (_settle(compartments, at, budget) for at in order)
     running = deque(islice(waiting, _AT_ONCE))
     try:
         while running:
@@ -57,25 +57,23 @@ def holding_search(budget: Budget, vertices: int) -> AbstractContextManager[None
     return holding(budget, _BYTES_PER_SEARCH + _BYTES_PER_VERTEX * vertices)
 
 
-def _settle_region(
-    regions: Regions, region: int, sign: int, budget: Budget
-) -> Generator[float, None, None]:
-    with holding_search(budget, int(regions.sizes[region])):
-        covering = Covering(regions.problem_of(region), sign, regions.packing)
-        relaxation = Relaxation(covering, int(regions.values[region]))
-        tree = Tree(relaxation, int(regions.bounds[region]))
+def _settle(compartments: Compartments, at: int, budget: Budget) -> Generator[float, None, None]:
+    values, bounds = compartments.values, compartments.bounds
+    with holding_search(budget, int(compartments.sizes[at])):
+        relaxation = Relaxation(compartments.covering_of(at), int(values[at]))
+        tree = Tree(relaxation, int(bounds[at]))
         for effort in _search(relaxation, tree):
-            if relaxation.labels is not None and relaxation.value > regions.values[region]:
-                regions.improve(region, relaxation.value, relaxation.labels)
-            relaxation.value = int(regions.values[region])  # another engine may have done better
-            regions.bounds[region] = tree.bound
+            if relaxation.labels is not None and relaxation.value > values[at]:
+                compartments.improve(at, relaxation.value, relaxation.labels)
+            relaxation.value = int(values[at])  # another engine may have done better
+            bounds[at] = tree.bound
             yield effort
-            if regions.values[region] >= regions.bounds[region]:
+            if values[at] >= bounds[at]:
                 return
 
 
 def _search(relaxation: Relaxation, tree: Tree) -> Iterator[float]:
-    """Bound the whole region first, and then share the effort between dives and branches."""
+    """Bound the whole compartment first, and then divide the effort between dives and branches."""
     yield from relaxation.seed()
     if tree.can_go_on:
         yield from tree.step()
@@ -84,7 +82,7 @@ def _search(relaxation: Relaxation, tree: Tree) -> Iterator[float]:
     rng, diving, branching = np.random.default_rng(0), 0.0, 0.0
     while tree.can_go_on and diving + branching < _MOST_EFFORT:
         if (
-            diving < _DIVING_SHARE * (1 + branching)
+            diving < _DIVING_RATIO * (1 + branching)
             and tree.estimate + NOISE >= relaxation.value + 1
         ):
             relaxation.master = for_dives()
