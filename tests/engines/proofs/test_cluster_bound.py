@@ -26,7 +26,7 @@ def bounds_of(case):
     objective, problem = goal.ranked[0], goal.instance.problem
     parts = len(case.parts) if isinstance(case.parts, list) else case.parts
     ledger = Ledger(problem, objective, parts, parts)
-    ledger.prove(*objective.floor(problem, parts), "presolve")
+    ledger.raise_floor(*objective.floor(problem, parts), "presolve")
     counted, (turn,) = ledger.floor, objective.provers(ledger, Budget(None), 1)
     for _ in capped(turn.engine, 0.5 * SECOND):
         pass

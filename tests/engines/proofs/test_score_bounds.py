@@ -34,7 +34,7 @@ def proved(case, name, parts, score, effort=0.015 * SECOND, wanted=math.inf):
         objective.units[:, 1:] = objective.units[:, 1:] @ TILT
     plan = replace(Plan.of(problem, np.zeros(problem.n, np.int32)), values={name: score})
     ledger = Ledger(problem, objective, parts, parts, goal.caps, wanted, best=plan)
-    ledger.prove(*objective.floor(problem, parts), "presolve")
+    ledger.raise_floor(*objective.floor(problem, parts), "presolve")
     for turn in objective.provers(ledger, Budget(None), 1):
         for _ in capped(turn.engine, effort):
             if ledger.settled:
