@@ -51,7 +51,7 @@ def small_case(seed):
         low, high = min(totals) - rng.choice([0, top // 6]), max(totals) + rng.choice([0, top // 6])
         bounds[name] = rng.choice([(low, high), (low, high), (low, None), (None, high)])
     together = "town" if seed % 3 == 0 and any(columns["town"]) else None
-    return RuledCase(n, edges, columns, {}, bounds, parts, None, together, [SPLITS])
+    return RuledCase(n, edges, columns, {}, bounds, parts, None, together, minimize=[SPLITS])
 
 
 def least_splits(case):

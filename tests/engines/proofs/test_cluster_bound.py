@@ -20,12 +20,12 @@ from evenpart.engines.proofs.prices.pricing import Pricer
 from evenpart.engines.turns import capped
 
 
-def bounds_of(case):
+def bounds_of(case, wanted=math.inf):
     """By counting and by clusters. The ledger has no plan, which would hold its floor down."""
     goal = goal_for(case)
     objective, problem = goal.ranked[0], goal.instance.problem
     parts = len(case.parts) if isinstance(case.parts, list) else case.parts
-    ledger = Ledger(problem, objective, parts, parts)
+    ledger = Ledger(problem, objective, parts, parts, wanted=wanted)
     ledger.raise_floor(*objective.floor(problem, parts), "presolve")
     counted, (turn,) = ledger.floor, objective.provers(ledger, Budget(None), 1)
     for _ in capped(turn.engine, 0.5 * SECOND):
@@ -39,6 +39,7 @@ def test_the_bound_is_true_and_mostly_exact():
         case = small_case(seed)
         (counted, bound), least = bounds_of(case), least_splits(case)
         assert bound <= least, seed
+        assert bounds_of(case, wanted=least)[1] <= least, seed  # large clusters are left out
         raised, exact = raised + (bound > counted), exact + (bound == least)
     assert raised > 12
     assert exact > 40
