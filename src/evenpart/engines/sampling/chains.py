@@ -1,4 +1,4 @@
-"""Chains side by side, on threads or on a cluster.
+"""Chains side by side, on threads or on Dask workers.
 
 Each has its own random numbers, and plans are taken from them in turn. So what is drawn depends on
 their number, but not on where or how fast they run.
@@ -6,23 +6,20 @@ their number, but not on where or how fast they run.
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import NamedTuple
 
 import numpy as np
 
 from evenpart.engines.sampling.state import STEPS, WORK_PER_SECOND, Chain
-from evenpart.engines.sampling.walks import Stretch
+from evenpart.engines.sampling.stepper import Stretch
+from evenpart.engines.sampling.workers import Workers
 from evenpart.model.arrays import Indices
 
 # Of all chains together, the labels that may wait to be taken.
 _MOST_LABELS = 1_000_000
+_LEAST_LABELS = 100  # that a plan counts as
+# A stretch begins by copying the state, and does at least so many times that work.
+_WORK_PER_COPY = 10
 _PATIENCE_SECONDS = 0.1
-
-
-class Workers(NamedTuple):
-    threads: int
-    stretch_seconds: float
-    submit: Callable[[Chain, range, int], Future[Stretch]]  # the arguments of `Walk.advance`
 
 
 class Chains:
@@ -30,10 +27,9 @@ class Chains:
 
     def __init__(self, states: list[Chain], workers: Workers, watch: Callable[[], None]) -> None:
         self.states, self._workers, self._watch = states, workers, watch
-        # A stretch begins by copying the state, which must stay a small share of it.
         copying = len(states[0].place) + states[0].borders.size + states[0].meetings.size
-        self._work = int(workers.stretch_seconds * WORK_PER_SECOND) + 10 * copying
-        self._room = max(1, _MOST_LABELS // len(states) // max(100, len(states[0].label)))
+        self._work = int(workers.stretch_seconds * WORK_PER_SECOND) + _WORK_PER_COPY * copying
+        self._room = max(1, _MOST_LABELS // len(states) // max(_LEAST_LABELS, len(states[0].label)))
 
     def __len__(self) -> int:
         return len(self.states)

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.engines.sampling.state import WORK, Chain, Places, Rules
+from evenpart.engines.sampling.givens import Givens
+from evenpart.engines.sampling.state import WORK, Chain
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.kernels.randomness import below
+from evenpart.kernels.trees import Places
 from evenpart.model.arrays import Ints, Ints2D
 
+# Places in `Scratch.facts`.
 STAMP, LENGTH, JOINT, BEGIN, END, FLIPPED = range(6)
 
 
@@ -26,15 +29,15 @@ class Scratch(NamedTuple):
     facts: Ints
 
 
-def new_scratch(rules: Rules) -> Scratch:
-    q, n = rules.weights.shape
+def new_scratch(given: Givens) -> Scratch:
+    q, n = given.weights.shape
     spine, queue = np.zeros((2, n + 1), np.uint32)
     before = np.zeros((q, n + 1), np.int64)
     return Scratch(spine, before, queue, np.zeros(n, np.int64), np.zeros(6, np.int64))
 
 
 @kernel
-def make_forest(rules: Rules, chain: Chain, scratch: Scratch) -> None:
+def make_forest(given: Givens, chain: Chain, scratch: Scratch) -> None:
     """Make any forest. `sums` holds the weights, `parent` is all -1 and the scratch is new."""
     queue, end = scratch.queue, 0
     for root in range(len(chain.label)):
@@ -43,23 +46,24 @@ def make_forest(rules: Rules, chain: Chain, scratch: Scratch) -> None:
             end += 1
             while head < end:
                 vertex = wide(queue[head])
-                for other in rules.neighbours[rules.start[vertex] : rules.start[vertex + 1]]:
+                for other in given.neighbours[given.start[vertex] : given.start[vertex + 1]]:
                     if chain.label[other] == chain.label[root] and not scratch.mark[other]:
                         queue[end], scratch.mark[other], chain.parent[other] = other, 1, vertex
                         end += 1
                 head += 1
     for at in range(end - 1, -1, -1):
-        for j in range(len(chain.sums) if chain.parent[queue[at]] >= 0 else 0):
-            chain.sums[j, chain.parent[queue[at]]] += chain.sums[j, queue[at]]
+        if chain.parent[queue[at]] >= 0:
+            for j in range(len(chain.sums)):
+                chain.sums[j, chain.parent[queue[at]]] += chain.sums[j, queue[at]]
 
 
 @subroutine
-def mix_trees(rules: Rules, chain: Chain, scratch: Scratch, tries: int) -> None:
+def mix_trees(given: Givens, chain: Chain, scratch: Scratch, tries: int) -> None:
     """Add random edges within parts, and each time drop a random edge of the cycle that closes."""
     parent, work = chain.parent, 2 * tries
     for _ in range(tries):
-        edge = below(chain.random, len(rules.edges))
-        a, b = wide(rules.edges[edge, 0]), wide(rules.edges[edge, 1])
+        edge = below(chain.random, len(given.edges))
+        a, b = wide(given.edges[edge, 0]), wide(given.edges[edge, 1])
         if (chain.label[a] != chain.label[b]) | (parent[a] == b) | (parent[b] == a):
             continue
         from_a, from_b = _climb_to_meet(chain, scratch, a, b)
@@ -142,7 +146,7 @@ def lay_spine(chain: Chain, scratch: Scratch, first: int, second: int) -> None:
 
 @inlined
 def cut_spine(chain: Chain, scratch: Scratch) -> None:
-    """Each of the spine's two stretches becomes a tree, with its root at its end."""
+    """Each of the spine's two arcs becomes a tree, with its root at its end."""
     spine, length = scratch.spine, scratch.facts[LENGTH]
     begin, end, previous = scratch.facts[BEGIN], scratch.facts[END], -1
     for turn in range(begin, begin + length):

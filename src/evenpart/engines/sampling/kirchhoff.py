@@ -8,7 +8,7 @@ _LARGEST_DENSE = 150
 
 
 class TreeCounts:
-    """Plans share most of their parts, so each part's number is remembered, under a random key."""
+    """Plans have most parts in common, so each part's number is remembered, under a random key."""
 
     def __init__(self, n: int, edges: Indices) -> None:
         self._edges = edges

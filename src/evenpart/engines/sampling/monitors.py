@@ -20,7 +20,7 @@ class Monitors:
     def __init__(self, problem: Problem, parts: int) -> None:
         self._edges, self._parts = problem.edges.T.astype(np.intp, order="C"), parts
         # Whole numbers, so that equal plans get equal sums in any order.
-        self._marks = np.random.default_rng(0).integers(-(2**20), 2**20, len(problem.edges))
+        self._keys = np.random.default_rng(0).integers(-(2**20), 2**20, len(problem.edges))
         self._axes = _axes(problem)
 
     def crossing(self, plans: Indices) -> Flags:
@@ -28,7 +28,7 @@ class Monitors:
 
     def of(self, plans: Indices, crossing: Flags) -> Floats:
         """A row for each plan, beside `MONITORS`."""
-        figures = [crossing.sum(axis=1), np.einsum("pe,e->p", crossing, self._marks)]
+        figures = [crossing.sum(axis=1), np.einsum("pe,e->p", crossing, self._keys)]
         part = (plans + self._parts * np.arange(len(plans))[:, None]).ravel()
         sizes = np.bincount(part)
         for axis in self._axes:
@@ -38,7 +38,7 @@ class Monitors:
 
 
 class Disagreement(NamedTuple):
-    """An edge that chains cut in very different shares of their plans."""
+    """An edge that chains cut at very different rates."""
 
     edge: int
     least: float
@@ -67,9 +67,9 @@ class Log:
         """One frozen corner of a map hardly shows in figures of the whole."""
         if not self._cut.size or not self._plans.all():
             return None
-        shares = self._cut / self._plans[:, None]
-        edge = int(np.ptp(shares, axis=0).argmax())
-        least, most = float(shares[:, edge].min()), float(shares[:, edge].max())
+        rates = self._cut / self._plans[:, None]
+        edge = int(np.ptp(rates, axis=0).argmax())
+        least, most = float(rates[:, edge].min()), float(rates[:, edge].max())
         chance = _BORDER_ERRORS / math.sqrt(self._plans.min())
         return Disagreement(edge, least, most) if most - least > max(_BORDER_GAP, chance) else None
 

@@ -11,13 +11,15 @@ from evenpart.engines.sampling.state import STEPS, WORK, WORK_PER_SECOND
 _PLANS, _MOST_STAGES = 50, 8
 # The chains are warm once they agree, and so few of a stage's plans are worth an independent one.
 _AGREED, _PLANS_FOR_ONE = 1.1, 4
-# Beyond the first stage: the most work for each chain, unless that is a small share of the run.
-_WARMING, _SHARE_OF_RUN = 2 * WORK_PER_SECOND, 0.25
+# Beyond the first stage: the most work for each chain, unless that is a small fraction of the run.
+_WARMING, _FRACTION_OF_RUN = 2 * WORK_PER_SECOND, 0.25
 # Steps are not chosen so large that the sample takes more seconds than this. The allowance grows
 # with the root of the graph's size, from so many vertices on.
 _SAMPLING_SECONDS, _SMALL = 16, 500
 # If the chains first disagreed about a border, they need so many of that stage's gaps to forget it.
 _GAPS_TO_FORGET = 10
+# A later stage revises the steps only if more of its plans than this are worth one.
+_MEASURABLE = 2
 
 
 def warm_up(
@@ -38,7 +40,7 @@ def warm_up(
         traces = log.traces()
         # Further steps help against memory within a chain, but not if chains stay apart.
         memory = max(trace.size / (effective_size(trace, True) or trace.size) for trace in traces)
-        if memory > 2 or gap == parts:
+        if memory > _MEASURABLE or gap == parts:
             chosen = math.ceil(gap * memory)
         if log.disagreement() is not None:
             disagreed_at = gap
@@ -46,7 +48,7 @@ def warm_up(
         work = chains.total(WORK)
         per_step = max(1.0, work / chains.total(STEPS))
         run = allowed if steps is None else size * steps * per_step
-        spent = 2 * work > max(_WARMING * len(chains), _SHARE_OF_RUN * run)
+        spent = 2 * work > max(_WARMING * len(chains), _FRACTION_OF_RUN * run)
         if spent or (agreed and memory <= _PLANS_FOR_ONE):
             break
         gap *= 2

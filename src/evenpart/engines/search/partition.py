@@ -23,8 +23,9 @@ from evenpart.engines.search.state import (
     WeightedGraph,
     new_state,
 )
-from evenpart.engines.search.trees import Region, new_region
+from evenpart.engines.search.trees import new_region
 from evenpart.kernels.randomness import new_random_state
+from evenpart.kernels.trees import Region
 from evenpart.model.arrays import Indices, Ints, borders
 
 # A millisecond or so: short, so that a thread whose rival has found a plan stops soon.

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from evenpart.engines.search.flips import Border, clear_border, enlist, try_flip
 from evenpart.engines.search.state import (
     BORDER,
@@ -22,17 +24,13 @@ from evenpart.engines.search.state import (
     restore,
     save,
 )
-from evenpart.engines.search.trees import (
-    EDGES,
-    SIZE,
-    Region,
-    choose_subtree,
-    clear_region,
-    draw_tree,
-    gather,
-)
+from evenpart.engines.search.trees import TOKEN, WEIGHT, add_part, draw_summed_tree
 from evenpart.kernels.jit import first_kernel, inlined, subroutine, wide
 from evenpart.kernels.randomness import below, uniform
+from evenpart.kernels.trees import EDGES, SIZE, Region, choose_subtree
+
+_PRESSED = 1.5  # the pressure of a part that was outside its window of late
+_PRICE_SPREAD = 1.5  # a wander's price of penalties is e to this power times more or less, at most
 
 
 class RepairSettings(NamedTuple):
@@ -40,7 +38,7 @@ class RepairSettings(NamedTuple):
 
     roam: float  # the chance that a valid part is split anew at its turn
     roam_if_pressed: float  # more, if it was outside its window of late
-    roam_per_violation: float  # more, times the share of parts that are outside
+    roam_per_violation: float  # more, times the fraction of parts that are outside
     tree_share: float  # of the attempts that draw spanning trees; the others wander
     trees: int
     rise: float  # added to the pressure of a total that is outside at its turn
@@ -72,13 +70,13 @@ def repair(
             chance = (
                 settings.roam + settings.roam_per_violation * counters[VIOLATED] / counters[PARTS]
             )
-            chance += settings.roam_if_pressed * (state.pressure[part, 0] > 1.5)
+            chance += settings.roam_if_pressed * (state.pressure[part, 0] > _PRESSED)
             if uniform(state.random) > chance:
                 continue
-        clear_region(region)
-        other = gather(graph, state, region, part)
+        region.counts[SIZE] = region.counts[EDGES] = 0
+        other = add_part(graph, state, region, part)
         if other >= 0:
-            gather(graph, state, region, other)
+            add_part(graph, state, region, other)
             if uniform(state.random) < settings.tree_share:
                 _recombine(graph, state, penalties, settings, region, (part, other))
             else:
@@ -104,8 +102,9 @@ def _price(
 @inlined
 def _tokens_of(graph: WeightedGraph, state: State, region: Region, part: int) -> int:
     total = wide(0)
-    for vertex in region.members[: region.counts[SIZE] if len(graph.token) > 0 else 0]:
-        total += graph.token[vertex] * (state.label[vertex] == part)
+    if len(graph.token) > 0:
+        for vertex in region.members[: region.counts[SIZE]]:
+            total += graph.token[vertex] * (state.label[vertex] == part)
     return total
 
 
@@ -122,17 +121,17 @@ def _recombine(
     best, taker = math.inf, pair[0]
     holds = _tokens_of(graph, state, region, pair[0]), _tokens_of(graph, state, region, pair[1])
     for _ in range(settings.trees):
-        state.counters[WORK] += draw_tree(graph, region, state.random)
+        state.counters[WORK] += draw_summed_tree(graph, region, state.random)
         top = wide(-1)
         for member in range(1, region.counts[SIZE]):
             for turn in range(2):
-                if len(graph.token) > 0 and region.tokens[member] != holds[turn]:
+                if region.sums[member, TOKEN] != holds[turn]:
                     continue
                 price = 0.0
                 for j in range(len(penalties.pull)):
-                    share = region.below[member, j]
-                    price += penalty(state, penalties, pair[turn], j, share)
-                    rest = region.below[0, j] - share
+                    inside = region.sums[member, WEIGHT + j]
+                    price += penalty(state, penalties, pair[turn], j, inside)
+                    rest = region.sums[0, WEIGHT + j] - inside
                     price += penalty(state, penalties, pair[1 - turn], j, rest)
                 if price < best:
                     best, top, taker = price, member, pair[turn]
@@ -170,13 +169,15 @@ def _wander(
     for edge in range(region.counts[EDGES]):
         a, b = region.members[region.ends[edge, 0]], region.members[region.ends[edge, 1]]
         if state.label[a] != state.label[b]:
-            enlist(state, border, a)
-            enlist(state, border, b)
+            # As signed numbers, for which `enlist` is compiled anyway.
+            enlist(state, border, np.int32(a))
+            enlist(state, border, np.int32(b))
     border.is_open[pair[0]] = border.is_open[pair[1]] = True
     pressure = 0.0
     for j in range(len(penalties.pull)):
         pressure += state.pressure[pair[0], j] + state.pressure[pair[1], j]
-    per_penalty = settings.wander_per_penalty * math.exp(3 * uniform(state.random) - 1.5) / pressure
+    luck = math.exp(_PRICE_SPREAD * (2 * uniform(state.random) - 1))
+    per_penalty = settings.wander_per_penalty * luck / pressure
     per_cut = settings.wander_per_cut * uniform(state.random)
     best = _price(state, penalties, settings, pair)
     for _ in range(int(settings.wander_sweeps * state.counters[BORDER])):

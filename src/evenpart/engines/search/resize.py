@@ -13,19 +13,17 @@ from evenpart.engines.search.state import (
     move,
     save,
 )
-from evenpart.engines.search.trees import (
-    SIZE,
-    Region,
-    choose_subtree,
-    clear_region,
-    draw_tree,
-    gather,
-)
+from evenpart.engines.search.trees import TOKEN, VERTICES, WEIGHT, add_part, draw_summed_tree
 from evenpart.kernels.jit import first_kernel, inlined, subroutine, wide
+from evenpart.kernels.trees import EDGES, SIZE, Region, choose_subtree
 from evenpart.model.arrays import Indices
 
 _TREES_PER_SPLIT = 3
 _CHOICE_ENOUGH = 400  # vertices, from which one tree offers enough edges to cut
+# Added to every split's error, flat and for each part. It favours even splits, which keep the
+# recursion shallow.
+_LEAST_ERROR, _LEAST_ERROR_PER_PART = 0.02, 1e-4
+_PER_VERTEX = 1e-9  # decides only where no weight does
 
 
 @first_kernel
@@ -45,8 +43,8 @@ def split(
         elif state.counters[WORK] >= until:
             return False
         else:
-            clear_region(region)
-            gather(graph, state, region, part)
+            region.counts[SIZE] = region.counts[EDGES] = 0
+            add_part(graph, state, region, part)
             new = state.counters[PARTS]
             quota[new] = _choose_split(graph, state, penalties, region, wide(quota[part]))
             if quota[new] == 0:  # every edge tried would break a tie
@@ -71,18 +69,17 @@ def _choose_split(
     """Choose a subtree whose weights suit a whole number of parts, and return that number."""
     best, best_parts, size = math.inf, 0, region.counts[SIZE]
     for _ in range(_TREES_PER_SPLIT if size < _CHOICE_ENOUGH else 1):
-        state.counters[WORK] += draw_tree(graph, region, state.random)
+        state.counters[WORK] += draw_summed_tree(graph, region, state.random)
         top = wide(-1)
         for member in range(1, size):
-            if len(graph.token) > 0 and region.tokens[member] != 0:
+            if region.sums[member, TOKEN] != 0:
                 continue
-            count = region.vertices[member]
-            parts = int(quota * _share(penalties, region, member) + 0.5)
+            count = region.sums[member, VERTICES]
+            parts = int(quota * _fraction(penalties, region, member) + 0.5)
             parts = min(max(parts, 1, quota - (size - count)), quota - 1, count)
-            # The constant favours even splits, which keep the recursion shallow.
-            error = 0.02 + 1e-4 * quota
+            error = _LEAST_ERROR + _LEAST_ERROR_PER_PART * quota
             for j in range(len(penalties.pull)):
-                off = region.below[member, j] - region.below[0, j] * (parts / quota)
+                off = region.sums[member, WEIGHT + j] - region.sums[0, WEIGHT + j] * (parts / quota)
                 error += off * off * penalties.pull[j]
             error /= parts * (quota - parts)
             if error < best:
@@ -93,11 +90,12 @@ def _choose_split(
 
 
 @inlined
-def _share(penalties: Penalties, region: Region, member: int) -> float:
-    """The subtree's share of the region, with the tightest weights counting most."""
-    inside, whole = 1e-9 * region.vertices[member], 1e-9 * region.vertices[0]
+def _fraction(penalties: Penalties, region: Region, member: int) -> float:
+    """The subtree's fraction of the region, with the tightest weights counting most."""
+    inside = _PER_VERTEX * region.sums[member, VERTICES]
+    whole = _PER_VERTEX * region.sums[0, VERTICES]
     for j in range(len(penalties.pull)):
-        importance = penalties.pull[j] * region.below[0, j]
-        inside += importance * region.below[member, j]
-        whole += importance * region.below[0, j]
+        importance = penalties.pull[j] * region.sums[0, WEIGHT + j]
+        inside += importance * region.sums[member, WEIGHT + j]
+        whole += importance * region.sums[0, WEIGHT + j]
     return inside / whole

@@ -8,7 +8,7 @@ from evenpart.budget import Budget
 from evenpart.engines.sampling.chains import Chains
 from evenpart.engines.sampling.monitors import Log, Monitors
 from evenpart.engines.sampling.state import STALLED, STEPS
-from evenpart.engines.sampling.walks import Walk
+from evenpart.engines.sampling.stepper import Stepper
 from evenpart.engines.sampling.warm_up import warm_up
 from evenpart.engines.sampling.workers import open_workers
 from evenpart.errors import LimitReached
@@ -33,33 +33,33 @@ class ChainSource(Source):
     def __init__(self, goal: Goal, walked: Goal, sampling: Sampling, budget: Budget) -> None:
         self._goal, self._walked, self._sampling, self._budget = goal, walked, sampling, budget
         parts, forests = goal.instance.request.parts or 0, sampling.distribution == "tree"
-        self._walk = Walk(walked.instance.problem, parts, walked.caps, forests)
+        self._stepper = Stepper(walked.instance.problem, parts, walked.caps, forests)
         self._chains: Chains | None = None
         self._log: Log | None = None
         self._steps, self._warm_up, self._alike_starts = sampling.steps, 0, False
 
     def batches(self) -> Batches:
-        sampling, walk = self._sampling, self._walk
+        sampling, stepper = self._sampling, self._stepper
         if not sampling.size:
             return
-        with open_workers(walk, sampling.cores, sampling.executor) as workers:
+        with open_workers(stepper, sampling.cores, sampling.executor) as workers:
             count = min(sampling.size, max(_FEWEST_CHAINS, workers.threads))
             rngs = np.random.default_rng(sampling.seed).spawn(count)
             sampling.tell("Finding plans to start from", 0)
             seeds = [int(rng.integers(2**31)) for rng in rngs]
-            starts = np.empty((count, walk.problem.n), np.int32)
+            starts = np.empty((count, stepper.problem.n), np.int32)
             starts[:, self._walked.instance.vertex] = find_starts(self._goal, seeds, self._budget)
-            self._budget.hold(count * walk.bytes_per_chain)
-            monitors = Monitors(walk.problem, walk.parts)
+            self._budget.hold(count * stepper.bytes_per_chain)
+            monitors = Monitors(stepper.problem, stepper.parts)
             self._alike_starts = count > 1 and not np.diff(monitors.crossing(starts), axis=0).any()
             self._chains = chains = Chains(
-                list(map(walk.begin, starts, rngs)), workers, self._watch
+                list(map(stepper.begin, starts, rngs)), workers, self._watch
             )
             sampling.tell("Warming up", 0)
             seconds = self._budget.time_limit / 2
             self._steps = warm_up(chains, monitors, sampling.size, sampling.steps, seconds)
             self._warm_up = chains.total(STEPS) // count
-            self._log = Log(monitors, len(walk.problem.edges), count)
+            self._log = Log(monitors, len(stepper.problem.edges), count)
             sampling.tell("Drawing", 0)
             for labels in chains.draw(sampling.size, self._steps):
                 self._log.add(labels)
@@ -74,7 +74,7 @@ class ChainSource(Source):
             )
 
     def diagnostics(self, size: int, figures: Mapping[str, Floats]) -> Diagnostics:
-        walk, chains, warnings, notes = self._walk, self._chains, [], []
+        stepper, chains, warnings, notes = self._stepper, self._chains, [], []
         if self._alike_starts:
             warnings.append(
                 "All chains began at the same plan, as no other was found. So they may agree and "
@@ -85,7 +85,7 @@ class ChainSource(Source):
                 f"{chains.total(STALLED):,} of {counted(chains.total(STEPS), 'step')} found no "
                 f"move, and left the plan as it was. {TOO_TIGHT}"
             )
-        if walk.favours_groups:
+        if stepper.favours_groups:
             notes.append(
                 "Because splits are capped, the spanning trees favour whole groups. Plans may "
                 "split far fewer than the cap allows."
@@ -94,7 +94,7 @@ class ChainSource(Source):
             self._sampling.distribution,
             size,
             False,
-            "Cycle Walk" if walk.forests else "ReCom",
+            "Cycle Walk" if stepper.forests else "ReCom",
             chains=len(chains or ()),
             steps=self._steps,
             warm_up=self._warm_up,
@@ -109,7 +109,7 @@ class ChainSource(Source):
         if (disagreement := log.disagreement()) is None:
             return ""
         one, other = map(
-            self._walked.instance.name_of, self._walk.problem.edges[disagreement.edge].tolist()
+            self._walked.instance.name_of, self._stepper.problem.edges[disagreement.edge].tolist()
         )
         return (
             f"{one} and {other} are apart in {disagreement.most:.0%} of one chain's plans, "

@@ -15,7 +15,7 @@ from evenpart.engines.search.groups.clusters import (
     URGENCY,
     Clusters,
     Drift,
-    Windows,
+    Fit,
     drift,
 )
 from evenpart.engines.search.groups.pieces import piece_graph, pieces_of
@@ -102,14 +102,14 @@ class Clustering:
                 if (failed := (yield from self._realize(labels, quota, targets, length))) >= 0:
                     clusters = self._begin(*self._dissolved(labels, quota, failed))
 
-    def _windows(self, targets: Targets) -> Windows:
+    def _windows(self, targets: Targets) -> Fit:
         """The margin may grow while clusters fail to divide, as far as the totals allow."""
         n = len(self._piece)
         low, high, mean = targets.low[0], targets.high[0], targets.total / targets.parts
         slack = np.maximum(0, np.minimum(np.where(low > 0, mean - low, np.inf), high - mean))
         share = 0.01 * (1 + self._failures) ** self._rng.random()
         margin = np.minimum(share * targets.total / n, slack / 2).astype(np.int64)
-        return Windows(
+        return Fit(
             np.r_[low, 1, 0], np.r_[high, n, 1], np.r_[margin, 0, 0], targets.parts, self._banned
         )
 

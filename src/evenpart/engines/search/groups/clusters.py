@@ -8,12 +8,11 @@ steer the drift: they want to lie in clusters of few parts.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from evenpart.engines.search.state import PARTS, WORK, State, WeightedGraph
-from evenpart.engines.search.trees import SIZE, Region, clear_region, draw_tree, gather
+from evenpart.engines.search.trees import TOKEN, VERTICES, WEIGHT, add_part, draw_summed_tree
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.kernels.randomness import below, uniform
+from evenpart.kernels.trees import EDGES, SIZE, Region
 from evenpart.model.arrays import Indices, Ints, Ints2D
 
 FEWEST, MOST = range(2)
@@ -22,7 +21,9 @@ URGENCY, KEY = -2, -1
 ONE = 2**20  # the urgency that is worth one cluster
 
 
-class Windows(NamedTuple):
+class Fit(NamedTuple):
+    """What decides how many parts a cluster holds. The bounds are those of one part."""
+
     low: Ints
     high: Ints
     margin: Ints  # what a cluster keeps clear of its bounds, for each cut that will divide it
@@ -52,7 +53,7 @@ class Drift(NamedTuple):
 @kernel
 def drift(
     graph: WeightedGraph,
-    windows: Windows,
+    fit: Fit,
     clusters: Clusters,
     region: Region,
     chosen: Drift,
@@ -70,22 +71,22 @@ def drift(
                 for end in range(2):
                     clusters.best_holds[vertex, end] = clusters.holds[vertex, end]
             state.counters[WORK] += len(state.label)
-        clear_region(region)
+        region.counts[SIZE] = region.counts[EDGES] = 0
         label = wide(state.label[below(state.random, len(state.label))])
         fewest, most, merged, worth = clusters.sums[FEWEST], clusters.sums[MOST], 0, 0.0
         while label >= 0 and (merged < 2 or uniform(state.random) < chosen.widen):
             fewest -= clusters.holds[label, FEWEST]
             most -= clusters.holds[label, MOST]
             before, parts, urgency = region.counts[SIZE], clusters.holds[label, FEWEST], 0
-            label = wide(gather(graph, state, region, label))
+            label = add_part(graph, state, region, label)
             for vertex in region.members[before : region.counts[SIZE]]:
                 urgency += graph.weights[vertex, URGENCY]
             worth += _worth(region.counts[SIZE] - before, parts, urgency, chosen.skew)
             merged += 1
         worth += chosen.temperature * math.log(uniform(state.random))
         for _ in range(chosen.trees):
-            state.counters[WORK] += draw_tree(graph, region, state.random) + 10
-            if _cut_tree(windows, clusters, region, fewest, most, chosen.skew) >= worth:
+            state.counters[WORK] += draw_summed_tree(graph, region, state.random) + 10
+            if _cut_tree(fit, clusters, region, fewest, most, chosen.skew) >= worth:
                 state.counters[PARTS] -= merged
                 clusters.sums[FEWEST], clusters.sums[MOST] = fewest, most
                 _relabel(clusters, region)
@@ -97,38 +98,37 @@ def drift(
 
 @inlined
 def _cut_tree(
-    windows: Windows, clusters: Clusters, region: Region, fewest: int, most: int, skew: float
+    fit: Fit, clusters: Clusters, region: Region, fewest: int, most: int, skew: float
 ) -> float:
     """Cut off clusters from the leaves up, and return their worth.
 
     `fewest..most` are the parts that the clusters outside the region hold.
     """
-    cut, sums, rest, worth = clusters.cut, region.below, clusters.rest, 0.0
+    cut, sums, rest, worth = clusters.cut, region.sums, clusters.rest, 0.0
     size = region.counts[SIZE]
     for at in range(size):
         top = wide(region.order[at]) if at < size - 1 else wide(0)
         cut[top, FEWEST] = 0
-        first, last = _holds(windows, sums[top])
-        if first > last or region.tokens[top] != 0:
+        first, last = _holds(fit, sums[top, WEIGHT:])
+        if first > last or sums[top, TOKEN] != 0:
             continue
         rest_first = rest_last = 0
         if top > 0:
             for j in range(len(rest)):
-                rest[j] = sums[0, j] - sums[top, j]
-            rest_first, rest_last = _holds(windows, rest)
+                rest[j] = sums[0, WEIGHT + j] - sums[top, WEIGHT + j]
+            rest_first, rest_last = _holds(fit, rest)
         if rest_first > rest_last:
             continue
-        if not fewest + first + rest_first <= windows.parts <= most + last + rest_last:
+        if not fewest + first + rest_first <= fit.parts <= most + last + rest_last:
             continue
         cut[top, FEWEST], cut[top, MOST] = first, last
         fewest, most = fewest + first, most + last
-        worth += _worth(wide(region.vertices[top]), first, sums[top, URGENCY], skew)
+        worth += _worth(sums[top, VERTICES], first, sums[top, URGENCY], skew)
         above = top
         while above > 0:
             above = wide(region.parent[above])
-            region.vertices[above] -= region.vertices[top]
-            for j in range(len(rest)):
-                sums[above, j] -= sums[top, j]
+            for column in range(sums.shape[1]):
+                sums[above, column] -= sums[top, column]
     return worth if cut[0, FEWEST] > 0 else -math.inf
 
 
@@ -138,28 +138,28 @@ def _worth(size: int, parts: int, urgency: int, skew: float) -> float:
 
 
 @inlined
-def _holds(windows: Windows, totals: Ints) -> tuple[int, int]:
+def _holds(fit: Fit, totals: Ints) -> tuple[int, int]:
     """The fewest and the most parts of a cluster. The fewest is the larger if it is no cluster."""
-    fewest, most = wide(1), windows.parts
-    for j in range(len(windows.low)):
-        margin = windows.margin[j]
-        if windows.low[j] > 0:
-            if totals[j] < windows.low[j]:
+    fewest, most = wide(1), fit.parts
+    for j in range(len(fit.low)):
+        margin = fit.margin[j]
+        if fit.low[j] > 0:
+            if totals[j] < fit.low[j]:
                 return wide(1), wide(0)
-            most = min(most, (totals[j] + margin) // (windows.low[j] + margin))
-        if totals[j] > windows.high[j]:
-            fewest = max(fewest, (totals[j] - margin - 1) // (windows.high[j] - margin) + 1)
+            most = min(most, (totals[j] + margin) // (fit.low[j] + margin))
+        if totals[j] > fit.high[j]:
+            fewest = max(fewest, (totals[j] - margin - 1) // (fit.high[j] - margin) + 1)
         if fewest > most:
             return fewest, most
     key = totals[KEY]
-    return fewest, wide(0) if windows.banned[key % len(windows.banned)] == key else most
+    return fewest, wide(0) if fit.banned[key % len(fit.banned)] == key else most
 
 
 @subroutine
 def _relabel(clusters: Clusters, region: Region) -> None:
     state, size = clusters.state, region.counts[SIZE]
     for at in range(size - 1, -1, -1):
-        member = region.order[at] if at < size - 1 else np.int32(0)
+        member = wide(region.order[at]) if at < size - 1 else wide(0)
         vertex = region.members[member]
         if clusters.cut[member, FEWEST] == 0:
             state.label[vertex] = state.label[region.members[region.parent[member]]]

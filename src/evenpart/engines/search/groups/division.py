@@ -12,17 +12,10 @@ import numpy as np
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.engines.search.targets import Targets
-from evenpart.engines.search.trees import (
-    EDGES,
-    FAVOURED,
-    SIZE,
-    Region,
-    choose_subtree,
-    draw_tree,
-    new_region,
-)
+from evenpart.engines.search.trees import TOKEN, VERTICES, WEIGHT, draw_summed_tree, new_region
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.kernels.randomness import RandomState, below, new_random_state, uniform
+from evenpart.kernels.trees import EDGES, SIZE, TIERS, Region, choose_subtree
 from evenpart.model.arrays import Floats, Indices, Ints, Ints2D, Ints3D, sum_by
 
 _SLICE = 1_500_000
@@ -65,7 +58,7 @@ class _Division(NamedTuple):
 class Divider:
     def __init__(self, starts: Starts, group: Indices) -> None:
         """`group` has no blanks."""
-        self._starts, self.group, self._region = starts, group, new_region(starts.graph)
+        self._starts, self.group, self._region = starts, group, new_region(starts.graph, 2)
 
     def held_tokens(self, parts: int) -> Ints:
         """For each part, the sum over the vertices that it must hold."""
@@ -135,7 +128,7 @@ def _divide(
         else:
             if side[_TREES] == 0:
                 _gather(graph, rules.group, division, region, side)
-            counters[_WORK] += draw_tree(graph, region, division.random) + 50
+            counters[_WORK] += draw_summed_tree(graph, region, division.random) + 50
             _sum_bounds(rules, division, region, side)
             side[_TREES] += 1
             if _cut(rules, division, region, patience, side):
@@ -166,7 +159,7 @@ def _gather(
         vertex = division.vertices[side[_FIRST] + place]
         region.members[place], region.local[vertex] = vertex, place
     for across in range(2):
-        region.counts[FAVOURED] = edges
+        region.counts[TIERS] = edges
         for place in range(size):
             vertex = region.members[place]
             for at in range(graph.start[vertex], graph.start[vertex + 1]):
@@ -195,7 +188,7 @@ def _sum_bounds(rules: _Rules, division: _Division, region: Region, side: Ints) 
             part = parts[len(parts) - 1 - at if end else at]
             for j in range(len(rules.per_unit)):
                 # A sum beyond twice the total changes nothing, and could overflow.
-                spare = 2 * region.below[0, j] - most[at, j]
+                spare = 2 * region.sums[0, WEIGHT + j] - most[at, j]
                 least[at + 1, j] = least[at, j] + rules.low[part, j]
                 most[at + 1, j] = most[at, j] + min(rules.high[part, j], spare)
 
@@ -214,13 +207,13 @@ def _cut(
         inside = rules.group[region.members[member]] == rules.group[above]
         if inside and side[_TREES] <= patience.whole:
             continue
-        for share in range(1, min(count, region.vertices[member] + 1)):
-            if division.least[0, share, 0] > region.below[member, 0]:
+        for share in range(1, min(count, region.sums[member, VERTICES] + 1)):
+            if division.least[0, share, 0] > region.sums[member, WEIGHT]:
                 break
             if (
-                region.below[member, 0] <= division.most[0, share, 0]
-                and count - share <= size - region.vertices[member]
-                and (len(region.tokens) == 0 or region.tokens[member] == division.tokens[share])
+                region.sums[member, WEIGHT] <= division.most[0, share, 0]
+                and count - share <= size - region.sums[member, VERTICES]
+                and region.sums[member, TOKEN] == division.tokens[share]
                 and _slack(rules, division, region, member, share, wide(0)) >= wanted
                 and _slack(rules, division, region, member, count - share, wide(1)) >= wanted
             ):
@@ -251,7 +244,8 @@ def _slack(
     """Of a subtree, or the rest, as so many parts: in mean vertices for each cut, or -1."""
     slack = 1.0 * count
     for j in range(len(rules.per_unit)):
-        total = region.below[0, j] - region.below[top, j] if rest else region.below[top, j]
+        total = region.sums[top, WEIGHT + j]
+        total = region.sums[0, WEIGHT + j] - total if rest else total
         least, most = division.least[rest, count, j], division.most[rest, count, j]
         if total < least or total > most:
             return -1.0

@@ -8,9 +8,8 @@ import numpy as np
 
 from evenpart.engines.sampling.cycle_walk import walk_cycles
 from evenpart.engines.sampling.forests import make_forest, new_scratch
-from evenpart.engines.sampling.recom import MOST_REFUSED, recombine
-from evenpart.engines.sampling.regions import new_region
-from evenpart.engines.sampling.rules import rules_of, sorted_caps
+from evenpart.engines.sampling.givens import givens_of, sorted_caps
+from evenpart.engines.sampling.recom import MOST_REFUSED, new_merger, recombine
 from evenpart.engines.sampling.state import CUT, LINK, REFUSED, STALLED, STEPS, WORK, Chain
 from evenpart.kernels.randomness import new_random_state
 from evenpart.model.arrays import Indices
@@ -27,15 +26,15 @@ class Stretch(NamedTuple):
     plans: list[Indices]  # the labels of those that were kept
 
 
-class Walk:
+class Stepper:
     """ReCom, or with `forests` the chain whose limit is the spanning-tree distribution."""
 
     def __init__(self, problem: Problem, parts: int, caps: Sequence[Cap], forests: bool) -> None:
         self.problem, self.parts, self.forests = problem, parts, forests
         self._kept, self._measured = sorted_caps(caps)
         self._judged_outside = bool(self._measured or problem.rules_beyond(Roles, Ties))
-        self._rules = rules_of(problem, parts, self._kept)
-        self._groups = int(self._rules.group.max(initial=-1)) + 1
+        self._given = givens_of(problem, parts, self._kept)
+        self._groups = int(self._given.group.max(initial=-1)) + 1
 
     @property
     def favours_groups(self) -> bool:
@@ -45,11 +44,12 @@ class Walk:
     def bytes_per_chain(self) -> int:
         """Two states and the scratch."""
         n, m, parts = self.problem.n, len(self.problem.edges), self.parts
-        return 8 * parts * (parts + self._groups) + 40 * m + 24 * n * (3 + len(self._rules.weights))
+        return 8 * parts * (parts + self._groups) + 40 * m + 24 * n * (3 + len(self._given.weights))
 
     def begin(self, labels: Indices, rng: np.random.Generator) -> Chain:
-        problem, rules = self.problem, self._rules
+        problem, given = self.problem, self._given
         plan, ends = Plan.of(problem, labels), np.sort(labels[problem.edges]).T
+        in_trees = problem.n if self.forests else 0
         cut_edges = np.argsort(ends[0] == ends[1], kind="stable").astype(np.uint32)
         chain = Chain(
             plan.labels,
@@ -58,30 +58,30 @@ class Walk:
             borders=np.zeros((self.parts, self.parts), np.int32),
             meetings=np.zeros((self._groups, self.parts), np.int32),
             values=np.array([cap.measure.value(plan) for cap in self._kept], np.int64),
-            parent=np.full(problem.n * self.forests, -1, np.int32),
-            sums=rules.weights[:, : problem.n * self.forests].copy(),
+            parent=np.full(in_trees, -1, np.int32),
+            sums=given.weights[:, :in_trees].copy(),
             counters=np.zeros(REFUSED + 1, np.int64),
             random=new_random_state(rng),
         )
         chain.counters[[CUT, LINK]] = (ends[0] != ends[1]).sum(), -1
         np.add.at(chain.borders, tuple(ends), 1)
-        for first in rules.first_group:
-            groups = rules.group[first[0] : first[-1]]
+        for first in given.first_group:
+            groups = given.group[first[0] : first[-1]]
             np.add.at(chain.meetings, (groups, np.repeat(labels, np.diff(first))), 1)
         if self.forests:
-            make_forest(rules, chain, new_scratch(rules))
+            make_forest(given, chain, new_scratch(given))
         return chain
 
     def advance(self, chain: Chain, stops: range, work: int) -> Stretch:
         """Keep the plan after each of these numbers of steps, until the work is used up.
 
-        `chain` stays as it is, so a stretch that a cluster lost can be done again.
+        `chain` stays as it is, so a stretch that a worker lost can be done again.
         """
-        chain, rules, plans = _copy(chain), self._rules, []
+        chain, given, plans = _copy(chain), self._given, []
         if self.forests:
-            run = partial(walk_cycles, rules, chain, new_scratch(rules))
+            run = partial(walk_cycles, given, chain, new_scratch(given))
         else:
-            run = partial(recombine, rules, chain, new_region(rules))
+            run = partial(recombine, given, chain, new_merger(given))
         counters, spent = chain.counters, 0
         work += int(counters[WORK])
         for stop in stops:
