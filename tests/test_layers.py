@@ -16,6 +16,7 @@ LAYERS = [
     {"engines", "checker"},
     {"objectives", "rules", "writers"},
     {"readers", "solver"},
+    {"ensembles"},
     {"report"},
     {"result"},
     {"api"},
@@ -66,7 +67,7 @@ def test_no_imports_run_in_a_circle():
 
 def test_only_the_objectives_and_the_checker_know_an_objective_by_name():
     for name, tree in TREES.items():
-        if name.split(".")[1] in ("solver", "cli", "report", "writers", "engines"):
+        if name.split(".")[1] in ("solver", "ensembles", "cli", "report", "writers", "engines"):
             tests = (node for node in ast.walk(tree) if isinstance(node, ast.Compare))
             texts = {getattr(node, "value", None) for test in tests for node in ast.walk(test)}
             assert set(KINDS).isdisjoint(texts), name

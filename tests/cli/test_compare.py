@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from evenpart.solver.ensembles.standings import Scorer
+from evenpart.ensembles.standings import Scorer
 
 COMMAND = "compare line.json plan.csv --bound @count=1..4 --threads 1"
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from pyarrow import parquet
 
-from evenpart.solver.ensembles import ensemble
+from evenpart.ensembles import ensemble
 from evenpart.writers import ensemble_sinks
 
 

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Literal
 
 from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath
 from evenpart.checker.labels import labelling_of
+from evenpart.ensembles.comparison import Placing, place_plan
+from evenpart.ensembles.sampling import Sampling
+from evenpart.ensembles.sources import NoValidPlan
 from evenpart.errors import InputError
 from evenpart.kernels.ahead import AHEAD
 from evenpart.model.bounds import BoundSpecs
@@ -16,9 +19,6 @@ from evenpart.model.request import Columns, make_request, whole_number
 from evenpart.model.spelling import names_in
 from evenpart.readers import as_graph, as_start
 from evenpart.readers.starts import plan_in_column_or_file
-from evenpart.solver.ensembles.comparison import Placing, place_plan
-from evenpart.solver.ensembles.sampling import Sampling
-from evenpart.solver.ensembles.sources import NoValidPlan
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -52,7 +52,7 @@ class Comparison(Placing):
         return comparison_page(self)
 
     def __str__(self) -> str:
-        from evenpart.report.comparison.text import comparison_text
+        from evenpart.report.comparison.rows import comparison_text
 
         return "\n".join([comparison_text(self), *(f"Warning: {each}" for each in self.warnings)])
 

@@ -8,16 +8,16 @@ from itertools import chain
 from typing import TYPE_CHECKING, Literal
 
 from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath
+from evenpart.ensembles.diagnostics import Diagnostics
+from evenpart.ensembles.ensemble import Ensemble
+from evenpart.ensembles.sampling import Sampling
+from evenpart.ensembles.sources import NoValidPlan
 from evenpart.errors import LimitReached
 from evenpart.kernels.ahead import AHEAD
 from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
 from evenpart.model.request import Columns, make_request
 from evenpart.readers import as_graph, as_start
-from evenpart.solver.ensembles.diagnostics import Diagnostics
-from evenpart.solver.ensembles.ensemble import Ensemble
-from evenpart.solver.ensembles.sampling import Sampling
-from evenpart.solver.ensembles.sources import NoValidPlan
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -41,12 +41,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> ExitCode:
     from evenpart.checker.labels import labelling_of
+    from evenpart.ensembles.comparison import INTERRUPTED, Placing, place_plan
+    from evenpart.ensembles.sources import NoValidPlan
     from evenpart.model.request import make_request
     from evenpart.readers import as_start
     from evenpart.report.comparison.record import comparison_record
-    from evenpart.report.comparison.text import comparison_text
-    from evenpart.solver.ensembles.comparison import INTERRUPTED, Placing, place_plan
-    from evenpart.solver.ensembles.sources import NoValidPlan
+    from evenpart.report.comparison.rows import comparison_text
     from evenpart.writers.files import check_paths, staged
 
     if options.report is not None:

@@ -11,7 +11,7 @@ from evenpart.cli import options as shared
 from evenpart.cli.progress import progress_bar
 
 if TYPE_CHECKING:
-    from evenpart.solver.ensembles.sampling import Sampling
+    from evenpart.ensembles.sampling import Sampling
 
 
 def add_sampling(parser: argparse.ArgumentParser, distribution: str) -> None:
@@ -33,8 +33,8 @@ def add_sampling(parser: argparse.ArgumentParser, distribution: str) -> None:
 @contextmanager
 def live_sampling(options: argparse.Namespace, bar: bool = True) -> Iterator[Sampling]:
     """The flags of `add_sampling`, with a bar that follows the run if there is a terminal."""
+    from evenpart.ensembles.sampling import Sampling
     from evenpart.model.request import whole_number
-    from evenpart.solver.ensembles.sampling import Sampling
 
     size, seed = whole_number("--size", options.size, 1), whole_number("--seed", options.seed, 0)
     with progress_bar(bar) as advance:

@@ -22,8 +22,8 @@ from evenpart.errors import InputError, LimitReached
 from evenpart.kernels.loading import signals_deferred, to_the_end
 
 if TYPE_CHECKING:
+    from evenpart.ensembles.sources import Batches
     from evenpart.model.request import Request
-    from evenpart.solver.ensembles.sources import Batches
 
 _OTHER_LAYOUTS = "There is no limit with --layout rows, or in a .ben file."
 
@@ -54,9 +54,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
+    from evenpart.ensembles.sources import NoValidPlan
     from evenpart.model.request import make_request
     from evenpart.readers import as_start
-    from evenpart.solver.ensembles.sources import NoValidPlan
     from evenpart.writers import ensembles
     from evenpart.writers.files import check_paths
 
@@ -81,7 +81,7 @@ def run(options: argparse.Namespace) -> ExitCode:
 def _draw(
     request: Request, at_most: dict[str, float], most: int | None, options: argparse.Namespace
 ) -> ExitCode:
-    from evenpart.solver.ensembles.ensemble import Ensemble
+    from evenpart.ensembles.ensemble import Ensemble
 
     if most is not None and options.size > most:
         raise InputError(
@@ -106,7 +106,7 @@ def _list(
     request: Request, at_most: dict[str, float], most: int | None, options: argparse.Namespace
 ) -> ExitCode:
     from evenpart.budget import Budget
-    from evenpart.solver.ensembles.sources import NoValidPlan
+    from evenpart.ensembles.sources import NoValidPlan
     from evenpart.solver.plan_space import PlanSpace
 
     chained = (options.steps, options.executor, request.start, request.own, at_most or None)

@@ -10,7 +10,6 @@ import pytest
 
 import evenpart
 from evenpart import Part
-from evenpart.solver.ensembles import listed
 
 HUGE = 10**12
 # Two rows of four with two diagonals, so that parts differ much in their numbers of trees.
@@ -89,7 +88,7 @@ def assert_drawn_from(weights, plans, ordered=False):
 def test_tree_weighs_plans_by_kirchhoff(name, exact, monkeypatch):
     edges, bounds, rules = CASES[name]
     if not exact:
-        monkeypatch.setattr(listed, "listed_source", lambda *_: None)
+        monkeypatch.setattr("evenpart.ensembles.exact.listed_source", lambda *_: None)
     size, steps = (600, 8) if name == "a measured cap" else (2000, 80)
     asked = {"parts": 3, "size": size, "steps": steps, "threads": 1, **rules}
     plans = evenpart.sample_plans(graph_of(edges), bounds, distribution="tree", **asked)

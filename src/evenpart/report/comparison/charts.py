@@ -12,7 +12,7 @@ from evenpart.report.amounts import brief
 from evenpart.report.comparison.rows import Row, quantiles, unit_for
 
 if TYPE_CHECKING:
-    from evenpart.solver.ensembles.standings import Standing
+    from evenpart.ensembles.standings import Standing
 
 _BINS = 40
 
@@ -68,13 +68,13 @@ def histogram(standing: Standing) -> Histogram:
     bins = int((high - low) // width) + 1
     margin = max(1.0, (7 - bins) / 2) * width
     across = Axis(low - margin, low + bins * width + margin)
-    shares = 100 * counts / counts.sum()
-    upward, bars = Axis(0, 1.08 * float(shares.max())), []
+    percents = 100 * counts / counts.sum()
+    upward, bars = Axis(0, 1.08 * float(percents.max())), []
     for at in np.flatnonzero(counts).tolist():
         left, inset = low + at * width, 0.5 * whole
         ends = dict.fromkeys([brief(left + inset), brief(left + width - inset)])
         words = f"{' to '.join(ends)}: {counts[at]:,} of {counts.sum():,} plans"
-        start, height = across.place(left), max(0.8, upward.place(shares[at]))
+        start, height = across.place(left), max(0.8, upward.place(percents[at]))
         bars.append(Bar(start, round(across.place(left + width) - start, 3), height, words))
     ticks = [(place, x) for place, x in across.ticks(7, whole) if x >= 0]
     labels = _short([x for _, x in ticks])

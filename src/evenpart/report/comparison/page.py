@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from evenpart.ensembles.sampling import DISTRIBUTIONS
 from evenpart.model.wording import counted, number
 from evenpart.report import summary
 from evenpart.report.comparison.charts import box_plot, histogram
@@ -12,10 +13,9 @@ from evenpart.report.comparison.rows import rank_rows, score_rows
 from evenpart.report.page import render_page
 from evenpart.report.printable import printable
 from evenpart.report.scene import scene_of
-from evenpart.solver.ensembles.sampling import DISTRIBUTIONS
 
 if TYPE_CHECKING:
-    from evenpart.solver.ensembles.comparison import Placing
+    from evenpart.ensembles.comparison import Placing
 
 
 def comparison_page(placing: Placing, command: str | None = None) -> str:

@@ -10,8 +10,8 @@ from evenpart.report.comparison.rows import PERCENTILES, quantiles
 from evenpart.writers.names import plain_name
 
 if TYPE_CHECKING:
-    from evenpart.solver.ensembles.comparison import Placing
-    from evenpart.solver.ensembles.standings import Standing
+    from evenpart.ensembles.comparison import Placing
+    from evenpart.ensembles.standings import Standing
 
 # JSON has no infinity, which is the R-hat of chains that are stuck at different plans.
 _LARGEST_R_HAT = 1e9

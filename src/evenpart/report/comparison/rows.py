@@ -1,4 +1,4 @@
-"""A comparison's figures in words, for the text and the page alike."""
+"""A comparison's figures as rows of words, which the page uses too, and as plain text."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from evenpart.report.amounts import brief
+from evenpart.report.plain_text import aligned
 from evenpart.report.printable import printable
 
 if TYPE_CHECKING:
-    from evenpart.solver.ensembles.comparison import Placing
-    from evenpart.solver.ensembles.standings import ShareStanding, Standing
+    from evenpart.ensembles.comparison import Placing
+    from evenpart.ensembles.standings import ShareStanding, Standing
 
 # Percentiles of the drawn plans. A figure beyond the outer two is marked.
 PERCENTILES = (1, 25, 50, 75, 99)
@@ -37,9 +38,9 @@ class Row(NamedTuple):
             return "The same as in all drawn plans."
         if beyond == size:
             return f"{side} than in all drawn plans."
-        tied = f", and the same as in {_percent(100 * standing.equal / size)}%" * (
-            standing.equal > 0
-        )
+        tied = ""
+        if standing.equal > 0:
+            tied = f", and the same as in {_percent(100 * standing.equal / size)}%"
         return f"{side} than in {_percent(100 * beyond / size)}% of the drawn plans{tied}."
 
 
@@ -90,3 +91,20 @@ def _percent(percent: float) -> str:
     while 0 < percent < 100 and round(percent, decimals) in (0, 100):
         decimals += 1
     return f"{percent:.{decimals}f}"
+
+
+def comparison_text(placing: Placing) -> str:
+    """Without the warnings."""
+    tables = {"Score": score_rows(placing)}
+    for name, share in placing.shares.items():
+        tables[f"Part, by {printable(name)}"] = rank_rows(share)
+    lines = [line for title, rows in tables.items() for line in (*_table(title, rows), "")]
+    if any(row.unusual for rows in tables.values() for row in rows):
+        lines.append("* Outside the middle 98% of the drawn plans.")
+    return "\n".join([*lines, placing.diagnostics.summary, *placing.diagnostics.notes])
+
+
+def _table(title: str, rows: list[Row]) -> list[str]:
+    header = (title, "This plan", "Median", "Middle 98%", "Percentile", "")
+    cells = [(r.name, r.value, r.median, r.usual, r.percentile, "*" * r.unusual) for r in rows]
+    return aligned([header, *cells], left={0})

@@ -1,4 +1,8 @@
-"""The spanning-tree distribution exactly, where all plans can be listed and weighed."""
+"""Independent plans from exactly a distribution, where all plans can be counted.
+
+Uniform plans are drawn by their numbers. For the spanning-tree distribution all are listed and
+weighed.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -8,13 +12,14 @@ import numpy as np
 
 from evenpart.budget import Budget
 from evenpart.engines.sampling.kirchhoff import TreeCounts
-from evenpart.errors import LimitReached
+from evenpart.ensembles.diagnostics import Diagnostics
+from evenpart.ensembles.sampling import Sampling
+from evenpart.ensembles.sources import Batches, NoValidPlan, Source, checked
+from evenpart.errors import InputError, LimitReached
 from evenpart.model.arrays import Floats, Indices, Ints
+from evenpart.model.assignment import Assignment
 from evenpart.model.problem import Plan, Problem
 from evenpart.model.rules import Roles, Ties
-from evenpart.solver.ensembles.diagnostics import Diagnostics
-from evenpart.solver.ensembles.sampling import Sampling
-from evenpart.solver.ensembles.sources import Batches, NoValidPlan, Source, checked
 from evenpart.solver.goal import Goal
 from evenpart.solver.plan_space import PlanSpace
 
@@ -25,6 +30,45 @@ _COUNTING_BYTES, _COUNTING_SECONDS = 2**27, 20
 # The most labels in all plans together. Large parts take far longer to weigh.
 _MOST_LABELS, _MOST_LABELS_IF_LARGE = 20_000_000, 2_000_000
 _MOST_PERMUTED, _LABELS_PER_BATCH = 7, 500_000
+_LEAST_LABELS = 50  # that a plan counts as
+_LEAST_DRAWS = 1000  # at a time, as a draw begins with a pass over all plans
+_OTHERS = "the distribution 'tree' or 'recom' (--distribution)"
+
+
+class UniformSource(Source):
+    def __init__(self, goal: Goal, sampling: Sampling, budget: Budget) -> None:
+        self._request, self._sampling = goal.instance.request, sampling
+        given = {
+            "caps": goal.at_most or None,
+            "start": self._request.start,
+            "steps": sampling.steps,
+            "cluster": sampling.executor,
+        }
+        if extra := [what for what, value in given.items() if value is not None]:
+            raise InputError(
+                f"Uniform plans are drawn by counting, which takes no {extra[0]}. Choose {_OTHERS}."
+            )
+        sampling.tell("Counting", 0)
+        try:
+            self._space = PlanSpace(self._request, budget, "plans")
+        except InputError as fault:
+            raise InputError(f"{fault} Or choose {_OTHERS}.") from None
+        except LimitReached as limit:
+            raise LimitReached(
+                f"{limit} Only narrow graphs can be drawn from uniformly. For others, choose "
+                f"{_OTHERS}."
+            ) from None
+
+    def batches(self) -> Batches:
+        if not self._space.total:
+            raise NoValidPlan
+        graph, own = self._request.graph, self._request.own
+        names = own and [k + 1 if name is None else name for k, name in enumerate(own.names)]
+        for plans in self._space.sample(self._sampling.size, self._sampling.seed):
+            yield [Assignment(graph, plan.numbers - 1, names) for plan in plans] if names else plans
+
+    def diagnostics(self, size: int, figures: Mapping[str, Floats]) -> Diagnostics:
+        return Diagnostics("uniform", size, True, "counting", float(size))
 
 
 def listed_source(goal: Goal, on_units: Goal, sampling: Sampling, budget: Budget) -> Source | None:
@@ -70,7 +114,10 @@ class _Listed(Source):
         sifted = not (self._goal.caps or problem.rules_beyond(Roles, Ties))
         self._admitted = np.full(len(self._plans), sifted)
         rng = np.random.default_rng(self._sampling.seed)
-        size, at_once = self._sampling.size, max(1, _LABELS_PER_BATCH // max(50, problem.n))
+        size, at_once = (
+            self._sampling.size,
+            max(1, _LABELS_PER_BATCH // max(_LEAST_LABELS, problem.n)),
+        )
         for done in range(0, size, at_once):
             rows = self._draw(rng, min(at_once, size - done))
             yield checked(self._request, self._goal, self._plans[rows].astype(np.int32))
@@ -83,7 +130,8 @@ class _Listed(Source):
             if (top := self._logarithms.max()) == -math.inf:
                 raise NoValidPlan("All plans were listed, and none meets the caps and rules.")
             weights = np.exp(self._logarithms - top)
-            drawn = rng.choice(len(weights), max(size - len(rows), 1000), p=weights / weights.sum())
+            draws = max(size - len(rows), _LEAST_DRAWS)
+            drawn = rng.choice(len(weights), draws, p=weights / weights.sum())
             for row in np.unique(drawn[~self._admitted[drawn]]).tolist():
                 plan = Plan.of(problem, self._plans[row].astype(np.int32))
                 within = all(cap.admits(plan) for cap in self._goal.caps)

@@ -11,29 +11,29 @@ from evenpart.engines.sampling.state import STALLED, STEPS
 from evenpart.engines.sampling.stepper import Stepper
 from evenpart.engines.sampling.warm_up import warm_up
 from evenpart.engines.sampling.workers import open_workers
+from evenpart.ensembles.diagnostics import TOO_TIGHT, Diagnostics, judged
+from evenpart.ensembles.sampling import Sampling
+from evenpart.ensembles.sources import Batches, Source, checked
+from evenpart.ensembles.starts import find_starts
 from evenpart.errors import LimitReached
 from evenpart.model.arrays import Floats
 from evenpart.model.wording import counted
-from evenpart.solver.ensembles.diagnostics import Diagnostics
-from evenpart.solver.ensembles.mixing import TOO_TIGHT, judged
-from evenpart.solver.ensembles.sampling import Sampling
-from evenpart.solver.ensembles.sources import Batches, Source, checked
-from evenpart.solver.ensembles.starts import find_starts
 from evenpart.solver.goal import Goal
 
 # Fewer chains would too often agree by chance.
 _FEWEST_CHAINS = 4
 # The run ends when so many steps, and half of all, have found no move.
 _HOPELESS = 50
+_STALLED_WORTH_A_WARNING = 0.01
 
 
 class ChainSource(Source):
-    """`goal` is the user's, and `walked` the same on the vertices that the chains move."""
+    """`goal` is the user's, and `moved` the same on the vertices that the chains move."""
 
-    def __init__(self, goal: Goal, walked: Goal, sampling: Sampling, budget: Budget) -> None:
-        self._goal, self._walked, self._sampling, self._budget = goal, walked, sampling, budget
+    def __init__(self, goal: Goal, moved: Goal, sampling: Sampling, budget: Budget) -> None:
+        self._goal, self._moved, self._sampling, self._budget = goal, moved, sampling, budget
         parts, forests = goal.instance.request.parts or 0, sampling.distribution == "tree"
-        self._stepper = Stepper(walked.instance.problem, parts, walked.caps, forests)
+        self._stepper = Stepper(moved.instance.problem, parts, moved.caps, forests)
         self._chains: Chains | None = None
         self._log: Log | None = None
         self._steps, self._warm_up, self._alike_starts = sampling.steps, 0, False
@@ -48,7 +48,7 @@ class ChainSource(Source):
             sampling.tell("Finding plans to start from", 0)
             seeds = [int(rng.integers(2**31)) for rng in rngs]
             starts = np.empty((count, stepper.problem.n), np.int32)
-            starts[:, self._walked.instance.vertex] = find_starts(self._goal, seeds, self._budget)
+            starts[:, self._moved.instance.vertex] = find_starts(self._goal, seeds, self._budget)
             self._budget.hold(count * stepper.bytes_per_chain)
             monitors = Monitors(stepper.problem, stepper.parts)
             self._alike_starts = count > 1 and not np.diff(monitors.crossing(starts), axis=0).any()
@@ -63,7 +63,7 @@ class ChainSource(Source):
             sampling.tell("Drawing", 0)
             for labels in chains.draw(sampling.size, self._steps):
                 self._log.add(labels)
-                yield checked(self._goal.instance.request, self._walked, labels)
+                yield checked(self._goal.instance.request, self._moved, labels)
 
     def _watch(self) -> None:
         self._budget.check_time()
@@ -80,7 +80,7 @@ class ChainSource(Source):
                 "All chains began at the same plan, as no other was found. So they may agree and "
                 "still have missed plans that they cannot reach."
             )
-        if chains and 100 * chains.total(STALLED) > chains.total(STEPS):
+        if chains and chains.total(STALLED) > _STALLED_WORTH_A_WARNING * chains.total(STEPS):
             warnings.append(
                 f"{chains.total(STALLED):,} of {counted(chains.total(STEPS), 'step')} found no "
                 f"move, and left the plan as it was. {TOO_TIGHT}"
@@ -109,7 +109,7 @@ class ChainSource(Source):
         if (disagreement := log.disagreement()) is None:
             return ""
         one, other = map(
-            self._walked.instance.name_of, self._stepper.problem.edges[disagreement.edge].tolist()
+            self._moved.instance.name_of, self._stepper.problem.edges[disagreement.edge].tolist()
         )
         return (
             f"{one} and {other} are apart in {disagreement.most:.0%} of one chain's plans, "

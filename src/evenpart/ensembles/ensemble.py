@@ -4,13 +4,13 @@ from collections.abc import Hashable, Mapping
 from contextlib import closing
 from dataclasses import replace
 
+from evenpart.ensembles.diagnostics import Diagnostics
+from evenpart.ensembles.sampling import Sampling
+from evenpart.ensembles.sources import Batches, Source
 from evenpart.errors import InputError, LimitReached
 from evenpart.model.arrays import Floats
 from evenpart.model.request import Request
 from evenpart.model.rules import Ties
-from evenpart.solver.ensembles.diagnostics import Diagnostics
-from evenpart.solver.ensembles.sampling import Sampling
-from evenpart.solver.ensembles.sources import Batches, Source
 from evenpart.solver.goal import Goal, make_goal
 
 
@@ -60,13 +60,12 @@ class Ensemble:
         return replace(found, notes=found.notes + (start.notes if start else ()))
 
     def _choose_source(self) -> Source:
+        from evenpart.ensembles.exact import UniformSource, listed_source
+
         goal, sampling, budget = self.goal, self.sampling, self.budget
         if sampling.uniform:
-            from evenpart.solver.ensembles.uniform import UniformSource
-
             return UniformSource(goal, sampling, budget)
-        from evenpart.solver.ensembles.chained import ChainSource
-        from evenpart.solver.ensembles.listed import listed_source
+        from evenpart.ensembles.chained import ChainSource
 
         if sampling.distribution == "recom":
             return ChainSource(goal, goal, sampling, budget)

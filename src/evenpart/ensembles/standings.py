@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from evenpart.errors import InputError
 from evenpart.model.arrays import Floats
 from evenpart.model.assignment import Assignment
+from evenpart.model.graph import Graph
 from evenpart.model.measure import SAME
 from evenpart.model.problem import Plan
 from evenpart.model.request import Request
-from evenpart.solver.ensembles.shares import Share
 from evenpart.solver.goal import make_goal
 
 # A figure in the outer so many percent is reported as an outlier, so ties must not put it there.
@@ -65,6 +66,42 @@ class ShareStanding:
     majorities: Standing
 
 
+class ColumnShare:
+    """One column over another in each part, such as `dem/votes` or `dem/dem+rep`."""
+
+    def __init__(self, graph: Graph, name: str) -> None:
+        self.name, self.undefined = name, False
+        self._counted, self._whole = _two_sides(graph, name)
+        if not self._whole.any():
+            raise InputError(f"The share {name!r} divides by a column that is 0 throughout.")
+
+    @property
+    def warning(self) -> str:
+        return f"In some parts {self.name} divides by 0. Their share is taken as 0."
+
+    def by_part(self, plan: Assignment) -> Floats:
+        counted, whole = (np.bincount(plan.numbers, x)[1:] for x in (self._counted, self._whole))
+        self.undefined |= not whole.all()
+        return np.divide(counted, whole, out=np.zeros(len(whole)), where=whole > 0)
+
+
+def _two_sides(graph: Graph, name: str) -> tuple[Floats, Floats]:
+    """A column's own name may hold a slash, so each is tried."""
+    fault = InputError(f"The share {name!r} is not one column over another, as in 'dem/votes'.")
+    for at in (at for at, letter in enumerate(name) if letter == "/" and 0 < at < len(name) - 1):
+        try:
+            return _sum_of(graph, name[:at]), _sum_of(graph, name[at + 1 :])
+        except InputError as trouble:
+            fault = trouble
+    raise fault
+
+
+def _sum_of(graph: Graph, text: str) -> Floats:
+    columns = [text] if text in graph.columns else text.strip().strip("()").split("+")
+    weights = [graph.weight(column) for column in columns]
+    return np.sum([weight.values * float(weight.unit) for weight in weights], axis=0)
+
+
 class Scorer:
     """A plan's figures: its scores, and then each share's sorted parts."""
 
@@ -72,7 +109,7 @@ class Scorer:
         # The plan to be placed may break any rule.
         self._request = replace(request, rules=())
         self._goal = make_goal(self._request, scores)
-        self.shares = [Share(request.graph, name) for name in shares]
+        self.shares = [ColumnShare(request.graph, name) for name in shares]
 
     def of(self, plan: Assignment) -> list[int | float]:
         measured = Plan.of(self._goal.instance.problem, plan.numbers - 1)

@@ -13,6 +13,10 @@ from evenpart.checker.cautions import cautions
 from evenpart.checker.labels import Labelling, with_rows
 from evenpart.checker.plans import check_plan
 from evenpart.checker.verdict import Verdict
+from evenpart.ensembles.diagnostics import Diagnostics
+from evenpart.ensembles.ensemble import Ensemble
+from evenpart.ensembles.sampling import Sampling
+from evenpart.ensembles.standings import Scorer, ShareStanding, Standing
 from evenpart.errors import InputError, LimitReached
 from evenpart.model.answer import Answer
 from evenpart.model.arrays import Floats
@@ -22,10 +26,6 @@ from evenpart.model.request import Request
 from evenpart.model.status import Status
 from evenpart.model.wording import counted, number
 from evenpart.objectives import SHORT_BORDERS
-from evenpart.solver.ensembles.diagnostics import Diagnostics
-from evenpart.solver.ensembles.ensemble import Ensemble
-from evenpart.solver.ensembles.sampling import Sampling
-from evenpart.solver.ensembles.standings import Scorer, ShareStanding, Standing
 from evenpart.solver.instances import sentences
 
 

@@ -11,9 +11,8 @@ import pytest
 import evenpart
 from evenpart import InputError, LimitReached, Part
 from evenpart.engines.sampling import chains
+from evenpart.ensembles.standings import Scorer, Standing
 from evenpart.report.comparison.rows import _row
-from evenpart.solver.ensembles import listed
-from evenpart.solver.ensembles.standings import Scorer, Standing
 
 BOUNDS = {"pop": "10%"}
 CHAINS = pytest.mark.parametrize("distribution", ["tree", "recom"])
@@ -32,7 +31,7 @@ def grid():
 @pytest.fixture(autouse=True)
 def no_listing(monkeypatch, request):
     if "grid" in request.fixturenames:
-        monkeypatch.setattr(listed, "listed_source", lambda *_: None)
+        monkeypatch.setattr("evenpart.ensembles.exact.listed_source", lambda *_: None)
 
 
 def draw(graph, distribution="recom", parts=4, size=40, **more):
@@ -94,7 +93,7 @@ def test_a_ring_that_no_chain_can_turn(monkeypatch):
     exact = evenpart.sample_plans(ring, bounds, 3, 400, distribution="tree")
     assert np.unique(rows(exact), axis=0, return_counts=True)[1] == pytest.approx([100] * 4, abs=35)
     assert exact.diagnostics.warnings == ()
-    monkeypatch.setattr(listed, "listed_source", lambda *_: None)
+    monkeypatch.setattr("evenpart.ensembles.exact.listed_source", lambda *_: None)
     for distribution in ("tree", "recom"):
         stuck = evenpart.sample_plans(ring, bounds, 3, 40, distribution=distribution, threads=1)
         assert "stuck" in stuck.diagnostics.warnings[0]
