@@ -35,6 +35,8 @@ _ROWS, _LISTED, _ZONES, _INDEX_MASK, WORK = range(5)
 _DEAD = -1  # in FEWEST_PARTS, marks a row that another has replaced
 _BLOCK = 32
 _WHOLE = 63  # zone bits that put every value in one zone
+_SKETCH_BITS, _FEWEST_BITS, _MOST_BITS = 63, 3, 20  # of a sketch, and of one field in it
+_TOLD_APART = 7  # numbers of parts, or cut edges, that a sketch keeps distinct
 
 
 class Boxes(NamedTuple):
@@ -64,10 +66,11 @@ def new_boxes(windows: Windows, most_slots: int, memory: Memory) -> Boxes:
     for slots in range(most_slots + 1):
         dimensions = head + kinds[WEIGHT:] * slots
         row = [field for kind in dimensions for field in kind]
-        bits = max(3, min(20, 63 // max(1, sum(field.span > 0 for field in row))))
+        varying = max(1, sum(field.span > 0 for field in row))
+        bits = max(_FEWEST_BITS, min(_MOST_BITS, _SKETCH_BITS // varying))
         place = 0
         for at, field in enumerate(row):
-            sketched = field.span > 0 and place + bits <= 63
+            sketched = field.span > 0 and place + bits <= _SKETCH_BITS
             shift = max(0, field.span.bit_length() - (bits - 1))
             top = (1 << bits - 1) - 1 if sketched else 0
             bias = field.span if at % ENDS == MOST else 0
@@ -89,7 +92,7 @@ def _describe_kind(windows: Windows, kind: int) -> tuple[_Field, _Field]:
     low, high = int(windows.low[kind]), int(windows.high[kind])
     least, most = int(windows.tracks_least[kind]), int(windows.tracks_most[kind])
     if kind < WEIGHT:
-        span = 7 if kind == PARTS else 7 * int(windows.edge_cost.max(initial=1))
+        span = _TOLD_APART * (1 if kind == PARTS else int(windows.edge_cost.max(initial=1)))
         span = min(span, 2**60)
         return _Field(least * most, _WHOLE, least * span), _Field(least * most, _WHOLE, most * span)
     gap = (high - low + 1) * least * most

@@ -24,6 +24,11 @@ _BYTES_PER_VERTEX = {"series-parallel": 400, "treewidth": 1500}
 _LIKELY, _POSSIBLE = (6, 1e9), (8, 1e13)
 # Orders are tried in Python, which beyond this many vertices would hold up the search too long.
 _LARGEST_TRIED = 300_000
+# Of finding a series-parallel decomposition, of trying one order, and of compiling a circuit.
+_EFFORT_PER_VERTEX, _EFFORT_PER_VERTEX_TRIED, _EFFORT_PER_MOVE = 100.0, 2e-5 * SECOND, 30
+# A terminal enlarges a table by its shapes, and for each weight by a factor that grows slowly as
+# the window narrows. The weights together count for no more than the last number.
+_SHAPE_FACTOR, _WEIGHT_FACTOR, _NARROWNESS_POWER, _MOST_BY_WEIGHTS = 3.0, 1.4, 0.3, 5.0
 
 
 class Choice(NamedTuple):
@@ -40,7 +45,7 @@ def choose_tables(problem: Problem, method: str, order: list[int] | None, budget
         if tree is not None:
             circuit = series_parallel_circuit(tree)
             tables = TableMethod(circuit, "series-parallel", "the series-parallel tables")
-            return Choice(tables, True, 100.0 * problem.n)
+            return Choice(tables, True, _EFFORT_PER_VERTEX * problem.n)
         if method == "series-parallel":
             raise InputError(
                 "The graph is not series-parallel: its treewidth is 3 or more. "
@@ -53,12 +58,14 @@ def choose_tables(problem: Problem, method: str, order: list[int] | None, budget
         found = choose_decomposition(problem.adjacency, _variety_of(problem), budget)
     else:
         found = decomposition_from_order(problem.adjacency, order, _variety_of(problem), budget)
-    effort = found.tries * problem.n * 2e-5 * SECOND
+    effort = found.tries * problem.n * _EFFORT_PER_VERTEX_TRIED
     if method == "auto" and order is None and not _within(found, _POSSIBLE):
         return Choice(None, False, effort)
     proof = f"the tables of a tree decomposition of width {found.width}"
     tables = TableMethod(treewidth_circuit(found.steps, budget), "treewidth", proof)
-    return Choice(tables, _within(found, _LIKELY), effort + 30 * len(tables.circuit.moves))
+    return Choice(
+        tables, _within(found, _LIKELY), effort + _EFFORT_PER_MOVE * len(tables.circuit.moves)
+    )
 
 
 def _within(found: Decomposition, limits: tuple[int, float]) -> bool:
@@ -69,5 +76,6 @@ def _within(found: Decomposition, limits: tuple[int, float]) -> bool:
 def _variety_of(problem: Problem) -> float:
     """The factor by which one more terminal is expected to enlarge a table."""
     two_sided = (problem.low > 0) & (problem.high < problem.total)
-    windows = np.where(two_sided, problem.high / (problem.high - problem.low + 1), 1.0)
-    return 3.0 * min(5.0, float(np.prod(np.minimum(1.4 * windows**0.3, 5.0))))
+    narrowness = np.where(two_sided, problem.high / (problem.high - problem.low + 1), 1.0)
+    by_weight = np.minimum(_WEIGHT_FACTOR * narrowness**_NARROWNESS_POWER, _MOST_BY_WEIGHTS)
+    return _SHAPE_FACTOR * min(_MOST_BY_WEIGHTS, float(np.prod(by_weight)))

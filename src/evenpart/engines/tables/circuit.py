@@ -2,14 +2,14 @@
 
 A shape says which terminals of a subgraph share a part. Each open part of a shape is a slot. A
 step has one table for each of its shapes, and a move fills one of them from one table of each
-child. Moves know nothing of weights, so steps that look alike share one rule: a list of moves.
+child. Moves know nothing of weights, so steps that look alike have one recipe: a list of moves.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.engines.tables.decompose.steps import Steps
+from evenpart.engines.tables.decompose import Steps
 from evenpart.kernels.jit import inlined
 from evenpart.model.arrays import Indices, Ints, Ints2D
 
@@ -27,18 +27,18 @@ EMPTY_TABLE = 0  # the empty step's
 
 class Circuit(NamedTuple):
     steps: Steps
-    rule: Indices  # of each step
-    rule_start: Ints  # rule r is `moves[rule_start[r]:rule_start[r + 1]]`, sorted by shape
+    recipe: Indices  # of each step
+    recipe_start: Ints  # where each recipe begins in `moves`; its own are sorted by shape
     moves: Ints2D
     first_table: Ints  # the table of a step's shape s is number `first_table[step] + s`
 
 
-def make_circuit(steps: Steps, rule: Indices, rules: list[Ints]) -> Circuit:
-    """`rules[0]` belongs to the empty step: no moves, and one table that holds one row of zeros."""
-    shapes = np.array([1] + [moves[:, SHAPE].max(initial=-1) + 1 for moves in rules[1:]])
-    rule_start = np.cumsum([0, *map(len, rules)], dtype=np.int64)
-    first_table = np.concatenate([[0], np.cumsum(shapes[rule], dtype=np.int64)])
-    return Circuit(steps, rule, rule_start, np.concatenate(rules), first_table)
+def make_circuit(steps: Steps, recipe: Indices, recipes: list[Ints]) -> Circuit:
+    """`recipes[0]` is the empty step's: no moves, and one table that holds one row of zeros."""
+    shapes = np.array([1] + [moves[:, SHAPE].max(initial=-1) + 1 for moves in recipes[1:]])
+    recipe_start = np.cumsum([0, *map(len, recipes)], dtype=np.int64)
+    first_table = np.concatenate([[0], np.cumsum(shapes[recipe], dtype=np.int64)])
+    return Circuit(steps, recipe, recipe_start, np.concatenate(recipes), first_table)
 
 
 @inlined
@@ -56,8 +56,8 @@ def child_tables(circuit: Circuit, step: int, move: Ints) -> tuple[int, int]:
 
 @inlined
 def moves_of(circuit: Circuit, step: int) -> slice:
-    rule = circuit.rule[step]
-    return slice(circuit.rule_start[rule], circuit.rule_start[rule + 1])
+    recipe = circuit.recipe[step]
+    return slice(circuit.recipe_start[recipe], circuit.recipe_start[recipe + 1])
 
 
 @inlined

@@ -28,6 +28,8 @@ from evenpart.model.arrays import Ints, Ints2D
 # Columns of the index: the cell's row that is best at each end, counted from 1, and its key.
 _KEY = ENDS
 _LARGEST_INDEX = 1 << 17
+_RADIX = 1_000_003  # of the keys
+_TIE_BREAK = 1e-4  # what the other end counts for
 
 
 class Grid(NamedTuple):
@@ -83,12 +85,12 @@ def coarsen(grid: Grid, windows: Windows, store: Store, table: int, width: int) 
 @inlined
 def _entry_of(grid: Grid, windows: Windows, entries: Ints, row: Ints) -> int:
     """The entry for a row's numbers of parts and the cell of its middle."""
-    key = row[FEWEST_PARTS] * 1_000_003 + row[MOST_PARTS]
+    key = row[FEWEST_PARTS] * _RADIX + row[MOST_PARTS]
     for j in range(windows.q):
         ends = max(1, windows.tracks_least[WEIGHT + j] + windows.tracks_most[WEIGHT + j])
         for field in range(windows.head + ENDS * j, len(row), ENDS * windows.q):
             middle = (row[field + LEAST] - row[field + MOST]) // ends
-            key = key * 1_000_003 + middle // grid.side[j]
+            key = key * _RADIX + middle // grid.side[j]
     at = mix(key) & (len(entries) - 1)
     while entries[at, LEAST] > 0 and entries[at, _KEY] != key:
         at = (at + 1) & (len(entries) - 1)
@@ -105,7 +107,7 @@ def _is_better(grid: Grid, windows: Windows, row: Ints, other: Ints, end: int) -
         for field in range(windows.head + ENDS * j, len(row), ENDS * windows.q):
             ahead += other[field + end] - row[field + end]
             behind += other[field + 1 - end] - row[field + 1 - end]
-        gain += (ahead + 1e-4 * behind) / grid.side[j]
+        gain += (ahead + _TIE_BREAK * behind) / grid.side[j]
     return gain > 0
 
 

@@ -1,4 +1,4 @@
-"""Compile any decomposition into a circuit, making each distinct rule once."""
+"""Compile any decomposition into a circuit, making each distinct recipe once."""
 
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple, Protocol
@@ -7,15 +7,15 @@ import numpy as np
 
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.tables.circuit import MOVE_COLUMNS, SHAPE, Circuit, make_circuit
-from evenpart.engines.tables.decompose.steps import Steps
+from evenpart.engines.tables.decompose import Steps
 from evenpart.model.arrays import Ints
 
-# More would take the rule's kernel past a second, and the tables could never follow.
+# More would take the recipe's kernel past a second, and the tables could never follow.
 MOST_MOVES = 3_000_000
 
 
 class Pattern(NamedTuple):
-    """All that a rule depends on besides its children's shapes."""
+    """All that a recipe depends on besides its children's shapes."""
 
     size: int  # of the frame
     kept: int
@@ -27,39 +27,41 @@ class Pattern(NamedTuple):
 
 
 class Shapes(Protocol):
-    """A kind of shape, and how its rules are made."""
+    """A kind of shape, and how its recipes are made."""
 
     empty: Ints  # the shapes of the empty step
 
     def detail(self, frame: list[int]) -> Hashable:
-        """What else a rule depends on."""
+        """What else a recipe depends on."""
 
-    def rule(self, pattern: Pattern, detail: Any, left: Ints, right: Ints) -> tuple[Ints, Ints]:
+    def recipe(self, pattern: Pattern, detail: Any, left: Ints, right: Ints) -> tuple[Ints, Ints]:
         """A step's moves and its own shapes, given its children's shapes."""
 
 
 def compile_steps(steps: Steps, shapes: Shapes, budget: Budget) -> Circuit:
-    """Along a strip, a few rules serve every step."""
-    rules, made_by = [np.empty((0, MOVE_COLUMNS), np.int64)], [0]  # each rule's set of shapes
+    """Along a strip, a few recipes serve every step."""
+    recipes, made_by = [np.empty((0, MOVE_COLUMNS), np.int64)], [0]  # each recipe's set of shapes
     shape_sets, number_of = [shapes.empty], {shapes.empty.tobytes(): 0}
     known: dict[Hashable, int] = {}
-    rule, size = [0], 0
+    recipe, size = [0], 0
     for pattern, frame, (left, right) in _patterns(steps):
         budget.check_time()
         detail = shapes.detail(frame)
-        left_set, right_set = made_by[rule[left]], made_by[rule[right]]
+        left_set, right_set = made_by[recipe[left]], made_by[recipe[right]]
         key = pattern, detail, left_set, right_set
         if key not in known:
-            moves, made = shapes.rule(pattern, detail, shape_sets[left_set], shape_sets[right_set])
-            size += 2 * moves.nbytes  # the rules are copied once more, into the circuit
+            moves, made = shapes.recipe(
+                pattern, detail, shape_sets[left_set], shape_sets[right_set]
+            )
+            size += 2 * moves.nbytes  # the recipes are copied once more, into the circuit
             budget.check_memory(size)
-            known[key] = len(rules)
-            rules.append(moves)
+            known[key] = len(recipes)
+            recipes.append(moves)
             made_by.append(number_of.setdefault(made.tobytes(), len(shape_sets)))
             if made_by[-1] == len(shape_sets):
                 shape_sets.append(made)
-        rule.append(known[key])
-    return make_circuit(steps, np.array(rule, np.int32), rules)
+        recipe.append(known[key])
+    return make_circuit(steps, np.array(recipe, np.int32), recipes)
 
 
 def number_shapes(moves: Ints, keys: Ints) -> tuple[Ints, Ints]:

@@ -25,7 +25,7 @@ from evenpart.engines.tables.circuit import (
     route,
 )
 from evenpart.engines.tables.coarse import Grid, coarsen, tighten
-from evenpart.engines.tables.decompose.steps import LARGEST_FRAME
+from evenpart.engines.tables.decompose import LARGEST_FRAME
 from evenpart.engines.tables.store import (
     BEGUN,
     CELLS,
@@ -81,7 +81,7 @@ class Combiner(NamedTuple):
 
 def new_combiner(circuit: Circuit, windows: Windows, memory: Memory) -> Combiner:
     fields = np.zeros((7, windows.head + ENDS * windows.q * LARGEST_FRAME), np.int64)
-    ahead = memory.zeros(len(circuit.rule), windows.q)
+    ahead = memory.zeros(len(circuit.recipe), windows.q)
     ahead[0] = windows.total
     return Combiner(*fields, ahead, new_cursor())  # type: ignore[call-arg]
 
@@ -98,7 +98,7 @@ def fill(
 ) -> int:
     """Go on until all is DONE, a step has no row, the work reaches `until` or room runs out."""
     cursor = combiner.cursor
-    while cursor[STEP] < len(circuit.rule):
+    while cursor[STEP] < len(circuit.recipe):
         step = cursor[STEP]
         moves = circuit.moves[moves_of(circuit, step)]
         _weigh_step(circuit, windows, combiner.ahead, step)

@@ -67,7 +67,7 @@ class Pass:
     @property
     def expected_effort(self) -> float:
         """Of the whole pass, if the steps to come are like those so far."""
-        done = int(self._combiner.cursor[STEP]) / len(self._circuit.rule)
+        done = int(self._combiner.cursor[STEP]) / len(self._circuit.recipe)
         return _EFFORT_PER_ROW * int(self._boxes.counters[WORK]) / done
 
     def advance(self) -> float:

@@ -12,7 +12,7 @@ from evenpart.model.arrays import Ints
 
 # What a kernel that fills tables returns.
 DONE, DEAD_END, PAUSED, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS = range(6)
-# A cursor: where the next slice resumes. The two moves count from the rule's first.
+# A cursor: where the next slice resumes. The two moves count from the recipe's first.
 STEP, TABLE_MOVE, MOVE, RIGHT_ROW, LEFT_ROW, BEGUN = range(6)
 # The one number in `Store.used`.
 CELLS = 0

@@ -14,8 +14,8 @@ from evenpart.model.problem import Plan, Problem
 
 # Coarse tables are tried where a part holds this many vertices. Exact ones are small below that.
 LARGE_PART = 30
-# They may take this share of the effort that the exact pass is expected to need.
-COARSE_SHARE = 0.25
+# They may take this fraction of the effort that the exact pass is expected to need.
+COARSE_FRACTION = 0.25
 DIVISIONS = (1, 2, 4, 8, 16, 32, 64, 128)
 
 
@@ -49,7 +49,7 @@ class Tables:
         try:
             while self._answer is None:
                 before = self._coarse_effort
-                allowed = COARSE_SHARE * exact.expected_effort if exact else math.inf
+                allowed = COARSE_FRACTION * exact.expected_effort if exact else math.inf
                 if self._may_coarsen and before < allowed:
                     self._may_coarsen = next(coarse, False)
                     yield self._coarse_effort - before
@@ -108,7 +108,7 @@ def _part_size(problem: Problem) -> float:
     """About how many vertices a part holds; 0 if sums over slots could overflow."""
     if problem.total.max() > OPEN // 32:
         return 0.0
-    shares = np.array([problem.low, problem.high]) / np.maximum(problem.total, 1)
-    least, most = shares[:, problem.total > 0]
+    fractions = np.array([problem.low, problem.high]) / np.maximum(problem.total, 1)
+    least, most = fractions[:, problem.total > 0]
     upper = most.min(initial=1.0)
     return problem.n * float(upper if upper < 1 else least.max(initial=0.0))

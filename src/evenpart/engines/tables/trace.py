@@ -28,7 +28,7 @@ from evenpart.engines.tables.circuit import (
     moves_of,
     nibble,
 )
-from evenpart.engines.tables.decompose.steps import LARGEST_FRAME
+from evenpart.engines.tables.decompose import LARGEST_FRAME
 from evenpart.engines.tables.store import DONE, PAUSED, Store
 from evenpart.engines.tables.windows import (
     CUT,
@@ -73,7 +73,7 @@ def new_tracer(circuit: Circuit, windows: Windows, parts: int, cut: int) -> Trac
     high[CUT] = cut
     n, slots = len(windows.weights), int(circuit.steps.kept.max())
     accounts = WEIGHT + (parts + LARGEST_FRAME + 1) * windows.q
-    depth = len(circuit.rule) + 2  # a worst case: pages that are never reached cost nothing
+    depth = len(circuit.recipe) + 2  # a worst case: pages that are never reached cost nothing
     tracer = Tracer(
         low,
         high,
@@ -86,7 +86,7 @@ def new_tracer(circuit: Circuit, windows: Windows, parts: int, cut: int) -> Trac
         labels=np.zeros(n, np.int32),
         cursor=np.zeros(_WORK + 1, np.int64),
     )
-    tracer.waiting[0, _STEP], tracer.cursor[_DEPTH] = len(circuit.rule) - 1, 1
+    tracer.waiting[0, _STEP], tracer.cursor[_DEPTH] = len(circuit.recipe) - 1, 1
     return tracer
 
 

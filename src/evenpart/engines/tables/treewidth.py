@@ -21,7 +21,7 @@ from evenpart.engines.tables.compiler import (
     number_shapes,
     too_many_moves,
 )
-from evenpart.engines.tables.decompose.steps import Steps
+from evenpart.engines.tables.decompose import Steps
 from evenpart.engines.tables.labels import ALL_APART, canonical, describe, rename, unite
 from evenpart.kernels.jit import kernel, wide
 from evenpart.model.arrays import Ints, Ints2D
@@ -37,7 +37,7 @@ class _Pieces:
     def detail(self, frame: list[int]) -> None:
         return None
 
-    def rule(self, pattern: Pattern, detail: None, left: Ints, right: Ints) -> tuple[Ints, Ints]:
+    def recipe(self, pattern: Pattern, detail: None, left: Ints, right: Ints) -> tuple[Ints, Ints]:
         most = len(left) * len(right) << pattern.links.bit_count()
         moves = np.empty((min(most, MOST_MOVES), MOVE_COLUMNS), np.int64)
         count = _list_moves(pattern, left, right, moves)

@@ -25,7 +25,7 @@ from evenpart.engines.tables.compiler import (
     number_shapes,
     too_many_moves,
 )
-from evenpart.engines.tables.decompose.steps import LARGEST_FRAME, Steps
+from evenpart.engines.tables.decompose import LARGEST_FRAME, Steps
 from evenpart.engines.tables.decompose.tree import neighbour_sets
 from evenpart.engines.tables.labels import ALL_APART, canonical, describe, rename, unite
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
@@ -66,7 +66,7 @@ class _Promises:
         too_far = far[frame][:, frame] @ (1 << np.arange(len(frame)))
         return tuple(touching), tuple(too_far.tolist())
 
-    def rule(
+    def recipe(
         self, pattern: Pattern, detail: tuple[tuple[int, ...], ...], left: Ints, right: Ints
     ) -> tuple[Ints, Ints]:
         if len(left) * len(right) > _MOST_PAIRS:

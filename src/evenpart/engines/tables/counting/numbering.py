@@ -95,7 +95,9 @@ class Numbering:
         dtype = np.int64 if ways.sum() < 2**62 else object
         choice, rank = _pick(ways.astype(dtype), np.array(numbers, dtype))
         no_slots = np.zeros((len(numbers), 0), np.int32)
-        visits = {len(self._circuit.rule) - 1: _Visit(tables[choice], rows[choice], rank, no_slots)}
+        visits = {
+            len(self._circuit.recipe) - 1: _Visit(tables[choice], rows[choice], rank, no_slots)
+        }
         labels = np.zeros((len(numbers), self._n), np.int32)
         while visits:
             step, visit = visits.popitem()
@@ -107,7 +109,7 @@ class Numbering:
         cells = self._cell_of(visit.table, visit.row)
         examples = np.unique(cells, return_index=True)[1]
         sources = self._sources(step, np.stack([visit.table, visit.row], axis=1)[examples])
-        moves = circuit.moves[circuit.rule_start[circuit.rule[step]] + sources[:, SOURCE_MOVE]]
+        moves = circuit.moves[circuit.recipe_start[circuit.recipe[step]] + sources[:, SOURCE_MOVE]]
         children = int(steps.left[step]), int(steps.right[step])
         tables = [
             circuit.first_table[children[side]] + moves[:, LEFT_SHAPE + side]

@@ -19,7 +19,7 @@ from evenpart.engines.tables.circuit import (
     nibble,
     route,
 )
-from evenpart.engines.tables.decompose.steps import LARGEST_FRAME
+from evenpart.engines.tables.decompose import LARGEST_FRAME
 from evenpart.kernels.jit import inlined, wide
 from evenpart.model.arrays import Ints, Ints2D
 from evenpart.model.problem import Problem

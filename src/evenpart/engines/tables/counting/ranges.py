@@ -72,16 +72,16 @@ def useful_ranges(
 
 
 def _slots_of_tables(circuit: Circuit) -> Ints:
-    of_rule = [np.zeros(1, np.int64)]
-    for first, last in pairwise(circuit.rule_start[1:].tolist()):
+    of_recipe = [np.zeros(1, np.int64)]
+    for first, last in pairwise(circuit.recipe_start[1:].tolist()):
         moves = circuit.moves[first:last]
-        of_rule.append(moves[np.diff(moves[:, SHAPE], prepend=-1) != 0, SLOTS])
-    return np.concatenate([of_rule[rule] for rule in circuit.rule.tolist()])
+        of_recipe.append(moves[np.diff(moves[:, SHAPE], prepend=-1) != 0, SLOTS])
+    return np.concatenate([of_recipe[recipe] for recipe in circuit.recipe.tolist()])
 
 
 def _slices(circuit: Circuit) -> Iterator[tuple[int, int]]:
-    share = np.cumsum(np.diff(circuit.rule_start)[circuit.rule]) // _MOVES_PER_SLICE
-    return pairwise(sorted({1, *(1 + np.flatnonzero(np.diff(share))).tolist(), len(share)}))
+    slice_of = np.cumsum(np.diff(circuit.recipe_start)[circuit.recipe]) // _MOVES_PER_SLICE
+    return pairwise(sorted({1, *(1 + np.flatnonzero(np.diff(slice_of))).tolist(), len(slice_of)}))
 
 
 @kernel

@@ -109,7 +109,7 @@ def advance(circuit: Circuit, adder: Adder, tally: Tally, wanted: Ints2D, until:
     lists in `sources` the ones that give a wanted row.
     """
     store, cursor, explaining = tally.store, tally.cursor, len(wanted) > 0
-    while cursor[STEP] < len(circuit.rule):
+    while cursor[STEP] < len(circuit.recipe):
         step = cursor[STEP]
         moves = circuit.moves[moves_of(circuit, step)]
         while cursor[TABLE_MOVE] < len(moves):

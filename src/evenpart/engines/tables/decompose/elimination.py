@@ -13,6 +13,14 @@ from evenpart.budget import Budget
 Neighbours = list[set[int]]
 Score = Callable[[Neighbours, int], int]
 
+VERTICES_BETWEEN_CLOCKS = 4096
+_WIDEST_COUNTED = 32  # a vertex with more neighbours will not be picked
+# Each sweep draws one of each: the noise on a degree, and what a vertex gains by waiting a step.
+_NOISES, _PATIENCES = (0.0, 0.0, 1.5), (0.0, 0.02, 0.1)
+_LEAST_PATIENCE = 1e-6  # breaks ties
+# A sweep starts within this fraction of the farthest vertices, at the least degree of a few.
+_FAR, _FEW = 0.2, 4
+
 
 def degree(graph: Neighbours, vertex: int) -> int:
     return len(graph[vertex])
@@ -20,10 +28,11 @@ def degree(graph: Neighbours, vertex: int) -> int:
 
 def fill(graph: Neighbours, vertex: int) -> int:
     """The edges that eliminating the vertex would add, doubled; then its degree."""
-    around = graph[vertex]
-    if len(around) > 32:  # too wide to be picked, so not worth counting
-        return 64 * len(around) ** 2
-    return 64 * sum(len(around) - 1 - len(around & graph[other]) for other in around) + len(around)
+    around, per_edge = graph[vertex], 2 * _WIDEST_COUNTED
+    if len(around) > _WIDEST_COUNTED:
+        return per_edge * len(around) ** 2
+    missing = sum(len(around) - 1 - len(around & graph[other]) for other in around)
+    return per_edge * missing + len(around)
 
 
 class Elimination:
@@ -43,7 +52,7 @@ class Elimination:
         return len(self.order) == len(self.graph)
 
     def remove(self, vertex: int) -> set[int]:
-        if len(self.order) % 4096 == 4095:
+        if (len(self.order) + 1) % VERTICES_BETWEEN_CLOCKS == 0:
             self._budget.check_time()
         around = self.graph[vertex]
         for other in around:
@@ -79,7 +88,7 @@ class Elimination:
                 offer(self.remove(vertex))
 
     def sweep(self) -> None:
-        """In each component grow one removed region, keeping its border short."""
+        """In each component grow one removed piece, keeping its border short."""
         starts = list(range(len(self.graph)))
         self._rng.shuffle(starts)
         for start in starts:
@@ -92,11 +101,11 @@ class Elimination:
             fresh = self.graph[vertex] - reached
             reached |= fresh
             queue += fresh
-        tail = queue[-1 - int(len(queue) * 0.2 * self._rng.random() ** 3) :]
-        return min(tail[:4], key=lambda vertex: len(self.graph[vertex]))
+        tail = queue[-1 - int(len(queue) * _FAR * self._rng.random() ** 3) :]
+        return min(tail[:_FEW], key=lambda vertex: len(self.graph[vertex]))
 
     def _sweep_from(self, vertex: int) -> bool:
-        noise, patience = self._rng.choice([0.0, 0.0, 1.5]), self._rng.choice([0.0, 0.02, 0.1])
+        noise, patience = self._rng.choice(_NOISES), self._rng.choice(_PATIENCES)
         joined: dict[int, int] = {}
         while len(self.graph[vertex]) <= self._widest:
             border = self.remove(vertex)
@@ -105,7 +114,7 @@ class Elimination:
             ranked = []
             for other in border:
                 waited = len(self.order) - joined.setdefault(other, len(self.order))
-                preference = (patience + 1e-6) * waited + noise * self._rng.random()
+                preference = (patience + _LEAST_PATIENCE) * waited + noise * self._rng.random()
                 ranked.append((len(self.graph[other]) - preference, other))
             vertex = min(ranked)[1]
         return False

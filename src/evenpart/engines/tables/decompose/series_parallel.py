@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.engines.tables.decompose.steps import Steps
+from evenpart.engines.tables.decompose import Steps
 from evenpart.kernels.hashing import mix
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.model.arrays import Indices, Indices2D, Ints
@@ -76,7 +76,7 @@ def decomposition_tree(n: int, edges: Indices) -> DecompositionTree | None:
 
 
 def _oriented(rows: Indices, rank: Indices) -> DecompositionTree:
-    """Put each pair of terminals in order of removal, so that one rule fits each kind."""
+    """Put each pair of terminals in order of removal, so that one recipe fits each kind."""
     kind = rows[:, _KIND].copy()
     backward = (_KEPT[kind] == 2) & (rank[rows[:, _FRAME]] > rank[rows[:, _FRAME + 1]])
     turned = backward & (kind == SERIES)

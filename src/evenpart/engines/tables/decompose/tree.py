@@ -10,16 +10,25 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.budget import Budget, TooLarge
-from evenpart.engines.tables.decompose.elimination import Elimination, Neighbours, degree, fill
-from evenpart.engines.tables.decompose.steps import LARGEST_FRAME, Steps
+from evenpart.engines.tables.decompose import LARGEST_FRAME, Steps
+from evenpart.engines.tables.decompose.elimination import (
+    VERTICES_BETWEEN_CLOCKS,
+    Elimination,
+    Neighbours,
+    degree,
+    fill,
+)
 from evenpart.model.arrays import Adjacency
 
 WIDEST = LARGEST_FRAME - 1
 _TOO_WIDE = f"no tree decomposition of width {WIDEST} or less was found"
 _PATCH = 3000
-_MOST_TRIES = 200
 _PATIENCE = 30
-_MOST_VERTICES_TRIED = 12_000
+# The most orders, and the most vertices in them all: to choose one, and to estimate the width.
+_MOST_TRIES, _MOST_VERTICES_TRIED = 200, 12_000
+_MOST_ESTIMATES, _MOST_VERTICES_ESTIMATED = 12, 20_000
+# By turn: before a sweep, vertices of at most this degree go. None is a greedy order instead.
+_TRIMMED = (None, 0, 1, 2)
 # Estimated rows that tables handle in the time that trying an order takes for one vertex.
 _ROWS_PER_VERTEX_TRIED = 10_000
 
@@ -47,7 +56,7 @@ def estimate_width(adjacency: Adjacency, widest: int) -> int | None:
     """An upper bound on the treewidth, or None if none up to `widest` was found."""
     graph = neighbour_sets(adjacency)
     widths = []
-    for attempt in range(max(1, min(12, 20_000 // len(graph)))):
+    for attempt in range(max(1, min(_MOST_ESTIMATES, _MOST_VERTICES_ESTIMATED // len(graph)))):
         elimination = _eliminate(graph, attempt, widest, Budget(math.inf))
         if elimination.finished:
             widths.append(elimination.width)
@@ -107,10 +116,11 @@ def _has_wide_patch(adjacency: Adjacency, budget: Budget) -> bool:
 
 def _eliminate(graph: Neighbours, attempt: int, widest: int, budget: Budget) -> Elimination:
     elimination = Elimination(graph, widest, random.Random(attempt), budget)
-    if attempt % 4 == 0:
-        elimination.greedily(fill if attempt % 8 else degree)
+    cycle, turn = divmod(attempt, len(_TRIMMED))
+    if _TRIMMED[turn] is None:
+        elimination.greedily(fill if cycle % 2 else degree)
     else:
-        elimination.greedily(degree, widest=attempt % 4 // 2 + attempt % 4 // 3)
+        elimination.greedily(degree, widest=_TRIMMED[turn])
         elimination.sweep()
     return elimination
 
@@ -138,7 +148,7 @@ class _Builder:
         for pivot, edges in enumerate(_later_edges(adjacency, order)):
             if self.cost > to_beat:
                 return
-            if pivot % 4096 == 4095:
+            if (pivot + 1) % VERTICES_BETWEEN_CLOCKS == 0:
                 budget.check_time()
             waiting = sorted(buckets[pivot]) or [empty]
             result = self._step(waiting[0], empty, pivot, edges, forget=len(waiting) == 1)
