@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from evenpart.clock import CLOCK
@@ -33,7 +32,7 @@ def open_workers(stepper: Stepper, threads: int, executor: Any) -> AbstractConte
 def _open_threads(stepper: Stepper, threads: int) -> Iterator[Workers]:
     pool = ThreadPoolExecutor(threads, thread_name_prefix="evenpart")
     try:
-        yield Workers(threads, _THREAD_SECONDS, partial(pool.submit, stepper.advance))
+        yield Workers(threads, _THREAD_SECONDS, lambda *task: pool.submit(stepper.advance, *task))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
