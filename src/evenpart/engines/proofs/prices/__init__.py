@@ -1,1 +1,1 @@
-"""The most and the fewest parts, by prices on the vertices: see docs/prices.md."""
+"""Branch and price, for the most and the fewest parts and for clusters. See docs/prices.md."""
