@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -47,19 +48,30 @@ class Instance:
 
     name: str
     build: Callable[[], evenpart.Graph] = field(repr=False)
-    bound: str
+    bound: str | Callable[[int, int], str]  # a function is of the total and the parts
     parts: int | str
     column: str = "pop"
     published: int | None = None
     objective: str = "cut"
+    seeks: bool = True  # if not, the objective is only measured
+    caps: dict[str, int] = field(default_factory=dict)
+    rules: Callable[["Instance"], dict[str, Any]] | None = None
+    seconds: float | None = None  # in place of its work's limit
 
     @cached_property
     def graph(self) -> evenpart.Graph:
         return self.build()
 
-    @property
+    @cached_property
     def bounds(self) -> dict[str, str]:
-        return {self.column: self.bound}
+        if isinstance(self.bound, str):
+            return {self.column: self.bound}
+        return {self.column: self.bound(int(self.graph.numbers(self.column).sum()), self.parts)}
+
+    @cached_property
+    def arguments(self) -> dict[str, Any]:
+        """What the rules add to both `solve` and `check`."""
+        return self.rules(self) if self.rules else {}
 
     @cached_property
     def window(self) -> tuple[np.ndarray, int, int]:
@@ -162,7 +174,7 @@ def block_layout(n: int, counties: int) -> tuple[Delaunay, np.ndarray, np.ndarra
     return Delaunay(np.r_[points[order], frame]), in_town[order], seats
 
 
-def _nearest_seat(points: np.ndarray, edges: np.ndarray, seats: np.ndarray) -> np.ndarray:
+def nearest_seat(points: np.ndarray, edges: np.ndarray, seats: np.ndarray) -> np.ndarray:
     """Nearest along the edges, so that each seat's group is connected."""
     lengths = np.hypot(*(points[edges[:, 0]] - points[edges[:, 1]]).T)
     links = csr_array((lengths, tuple(edges.T)), shape=(len(points),) * 2)
@@ -179,11 +191,11 @@ def state_on(layout: tuple[Delaunay, np.ndarray, np.ndarray]) -> evenpart.Graph:
     people = np.ceil(rng.lognormal(np.where(in_town, 3.8, 2.3), 1.1)).astype(int)
     people[rng.random(n) < np.where(in_town, 0.25, 0.62)] = 0
     polling_places = np.sort(rng.choice(n, max(n // 75, len(seats)), replace=False))
-    precinct = _nearest_seat(points, edges, polling_places)
+    precinct = nearest_seat(points, edges, polling_places)
     between = precinct[edges]
     between = np.unique(np.sort(between[between[:, 0] != between[:, 1]]), axis=0)
     places = points[polling_places]
-    county = _nearest_seat(places, between, np.unique(KDTree(places).query(seats)[1]))[precinct]
+    county = nearest_seat(places, between, np.unique(KDTree(places).query(seats)[1]))[precinct]
     x, y = points.T * n**0.5  # in km, with a block to the square kilometre
     columns = {"pop": people, "precinct": precinct, "county": county, "x": x, "y": y}
     return evenpart.Graph.from_edges(edges, columns)
@@ -194,12 +206,16 @@ def state(n: int, counties: int = 250) -> evenpart.Graph:
     return state_on(block_layout(n, counties))
 
 
+def located(census: Path, folder: str, file: str) -> Path:
+    """The graphs may be sorted into folders, or lie together."""
+    return census / folder / file if (census / folder).is_dir() else census / file
+
+
 def _census(
     folder: Path, name: str, bound: str, parts: int | str, cut: int | None = None
 ) -> Instance:
-    return Instance(
-        name, partial(evenpart.read, folder / f"{name}.json"), bound, parts, "TOTPOP", cut
-    )
+    file = located(folder, "maps", f"{name}.json")
+    return Instance(name, partial(evenpart.read, file), bound, parts, "TOTPOP", cut)
 
 
 def exact(census: Path | None) -> list[Instance]:
@@ -247,7 +263,7 @@ def whole_counties(census: Path | None) -> list[Instance]:
     return [
         splits(
             f"{code}, {parts}",
-            partial(evenpart.read, census / f"{code}.json.gz"),
+            partial(evenpart.read, located(census, "precincts", f"{code}.json.gz")),
             bound,
             parts,
             published=least,
@@ -266,7 +282,7 @@ def alike_regions(census: Path | None) -> list[Instance]:
     return [
         Instance(
             f"{name}, {parts}",
-            partial(evenpart.read, census / f"{name}.json.gz"),
+            partial(evenpart.read, located(census, "regions", f"{name}.json.gz")),
             f"{floor}..",
             parts,
             column,

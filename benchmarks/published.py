@@ -41,7 +41,7 @@ MAPS = [
 
 
 def row(name: str, record: Record, folder: Path, seconds: float) -> str:
-    graph, reached = evenpart.read(folder / f"{name}.json.gz"), []
+    graph, reached = record.graph(name, folder), []
 
     def watch(now) -> None:
         if now.scores and now.scores[record.objective] <= record.published * (1 + 1e-5):

@@ -5,18 +5,31 @@ from pathlib import Path
 from typing import NamedTuple
 
 import evenpart
-from benchmarks.instances import PUBLISHED
+from benchmarks.instances import PUBLISHED, located
 from evenpart.readers import read_plan
+
+_FOLDERS = {
+    "cut": "maps",
+    "splits": "precincts",
+    "inertia": "positions",
+    "shape": "shapes",
+    "distance": "territories",
+}
 
 
 class Record(NamedTuple):
-    """The graph is FOLDER/NAME.json or NAME.json.gz, and the plan is plans/NAME.csv."""
+    """The graph is NAME.json or NAME.json.gz, and the plan is plans/NAME.csv."""
 
     bounds: dict[str, str]
     parts: int
     objective: str
     published: float
     id: str | None = None
+
+    def graph(self, name: str, census: Path) -> evenpart.Graph:
+        file = f"{name}.json" if self.objective == "cut" else f"{name}.json.gz"
+        folder = _FOLDERS[self.objective.partition(":")[0]]
+        return evenpart.read(located(census, folder, file), id=self.id)
 
 
 def _territory(parts: int, published: float) -> Record:
@@ -46,8 +59,7 @@ RECORDS = {
 
 
 def holds(name: str, record: Record, folder: Path) -> bool:
-    ending = "json" if record.objective == "cut" else "json.gz"
-    graph = evenpart.read(folder / f"{name}.{ending}", id=record.id)
+    graph = record.graph(name, folder)
     plan = read_plan(Path(__file__).with_name("plans") / f"{name}.csv", graph)
     verdict = evenpart.check(
         graph, record.bounds, plan, parts=record.parts, scores=record.objective

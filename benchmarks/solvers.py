@@ -1,7 +1,7 @@
-"""Each solver as a function of an instance, a seed and a time limit. All use one thread.
+"""Each solver as a function of an instance, a seed and a time limit. Peers use one thread.
 
 A solver is prepared outside the timing, so building its own graph costs it nothing. What it
-returns is a list of parts by vertex, a number (of plans, or of parts), or None.
+returns is a `Result`, a list of parts by vertex, a number (of plans, or of parts), or None.
 """
 
 import random
@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,15 +24,16 @@ Run = Callable[[int, float], Any]
 
 def ours(instance: Instance, optimize: bool = False, **options: Any) -> Run:
     _ = instance.graph.adjacency  # as the peers are given theirs
+    solve = partial(evenpart.solve, instance.graph, instance.bounds)  # which imports it
+    asked = {"parts": instance.parts, "at_most": instance.caps, "threads": 1, "tidy": False}
+    asked |= instance.arguments | options
+    if optimize and instance.seeks:
+        asked["minimize"] = instance.objective
 
     def run(seed: int, seconds: float) -> Any:
-        problem = instance.graph, instance.bounds, instance.parts
-        asked = options | ({"minimize": instance.objective} if optimize else {})
-        result = evenpart.solve(
-            *problem, seed=seed, time_limit=seconds, threads=1, tidy=False, **asked
-        )
+        result = solve(seed=seed, time_limit=seconds, **asked)
         unproved = "method" in options and result.status != "optimal"
-        return None if unproved else result.assignment
+        return None if unproved or result.assignment is None else result
 
     return run
 
@@ -169,6 +171,19 @@ def metis(instance: Instance, restarts: bool = False) -> Run:
         return best
 
     return run
+
+
+def kahip_strong(instance: Instance) -> Run:
+    """It runs to its own end, and does not try to keep parts connected."""
+    import kahip
+
+    weights, _, high = instance.window
+    start, neighbours, _ = instance.graph.adjacency
+    graph = weights.tolist(), start.tolist(), [1] * len(neighbours), neighbours.tolist()
+    excess = (high + 0.5) / np.ceil(weights.sum() / instance.parts) - 1  # the same whole ceiling
+    return lambda seed, seconds: kahip.kaffpa(
+        *graph, instance.parts, excess, True, seed, kahip.STRONG
+    )[1]
 
 
 def spopt_max_p(instance: Instance) -> Run:
