@@ -1,8 +1,10 @@
 import json
 
+import networkx
 import pytest
 
-from evenpart import read, solve
+from evenpart import Graph, check, read, solve
+from evenpart.readers import read_plan
 
 PATH = [[0, 1], [1, 2], [2, 3]]
 UNITS = "id,pop\na,1\nb,3\nc,2\nd,4\n"
@@ -48,3 +50,30 @@ def test_a_shape_of_that_name_is_a_unit(save, strip, tmp_path):
     strip.assign(GEOID=["a", "b", "c", "OUT_OF_STATE"]).to_file(tmp_path / "map.geojson")
     edges = save("edges.csv", "from,to\na,b\nb,c\nc,OUT_OF_STATE\n")
     assert read(tmp_path / "map.geojson", id="GEOID", edges=edges).edges.tolist() == PATH
+
+
+PLAN = {"a": 1, "b": 1, "c": 2, "d": 2}
+PLAN_ROWS = "".join(f"{unit},{part}\n" for unit, part in PLAN.items())
+PLANS = {
+    "last.csv": f"GEOID,District\n{PLAN_ROWS}OUT,3\n",
+    "blank.csv": f"GEOID,District\nOUT,\n{PLAN_ROWS}",
+    "headless.csv": f"OUT,0\n{PLAN_ROWS}",
+    "plan.json": json.dumps({"OUT": 3} | PLAN),
+    "records.json": json.dumps([{"id": u, "part": p} for u, p in (PLAN | {"OUT": 1}).items()]),
+}
+
+
+@pytest.mark.parametrize("node", ["OUT_OF_STATE", "OUT_OF_BOUNDS"])
+@pytest.mark.parametrize("name", PLANS)
+def test_a_plans_row_for_the_outside_is_left_out_with_a_note(save, name, node):
+    graph = read(save("units.csv", UNITS), edges=save("edges.csv", "from,to\na,b\nb,c\nc,d\n"))
+    plan = save(name, PLANS[name].replace("OUT", node))
+    verdict = check(graph, {"pop": (4, 6)}, plan, start=plan, scores="change")
+    assert (bool(verdict), verdict.parts, verdict.scores) == (True, 2, {"change": 0})
+    assert f"Left out {node} of {plan}, " in " ".join(read_plan(plan, graph).notes)
+
+
+def test_a_plan_keeps_a_unit_of_that_name(save):
+    graph = Graph.from_networkx(networkx.path_graph(["a", "OUT_OF_STATE"]))
+    verdict = check(graph, {"@count": (1, 1)}, save("plan.csv", "id,part\na,1\nOUT_OF_STATE,2\n"))
+    assert (bool(verdict), verdict.parts) == (True, 2)

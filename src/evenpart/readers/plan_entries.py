@@ -17,6 +17,7 @@ from evenpart.model.matching import UNKNOWN, id_texts
 from evenpart.model.wording import counted, listing
 from evenpart.readers.geoids import holders, is_geoid
 from evenpart.readers.keys import looks_like_id
+from evenpart.readers.outside_node import OUTSIDE_NODES, outside_note
 from evenpart.readers.part_labels import Unassigned, read_labels
 from evenpart.readers.plan_units import UnitFinder, finder_by
 
@@ -59,6 +60,7 @@ class PlanFile:
 
     def by_id(self, ids: Any, parts: Any, finder: UnitFinder | None = None) -> GivenPlan:
         finder = finder or UnitFinder(self.graph)
+        ids, parts = self._without_the_outside(ids, parts, finder)
         units = finder.units(ids, self.source, self.notes)
         if 0 < len(units.unknown) == len(parts):
             if (plan := self._by_other_ids(list(units.unknown), parts, finder)) is not None:
@@ -72,6 +74,14 @@ class PlanFile:
             )
         self._require_once(units)
         return self.plan(units, parts)
+
+    def _without_the_outside(self, ids: Any, parts: Any, finder: UnitFinder) -> tuple[Any, Any]:
+        for node in () if isinstance(ids, np.ndarray) else OUTSIDE_NODES:  # arrays hold numbers
+            if node in ids and node not in finder:
+                kept = np.flatnonzero([unit != node for unit in ids])
+                ids, parts = take(ids, kept), take(parts, kept)
+                self.notes.append(outside_note(node, self.source))
+        return ids, parts
 
     def _require_once(self, units: Units) -> None:
         times = np.bincount(units.vertices[units.vertices != UNKNOWN])

@@ -21,6 +21,7 @@ from evenpart.readers.integer_lines import integer_lines
 from evenpart.readers.json_text import all_members, find_key, flat_members, parse_json
 from evenpart.readers.keys import column_holding, likeliest_first, same_name
 from evenpart.readers.networkx_json import read_networkx_json
+from evenpart.readers.outside_node import OUTSIDE_NODES
 from evenpart.readers.part_columns import (
     NoSuchColumn,
     find_part_column,
@@ -185,7 +186,9 @@ def _from_table(path: Path, file: PlanFile, reading: Reading) -> GivenPlan:
     def is_entry(row: Row) -> bool:
         cells = id_texts(row)
         is_header = any(map(is_part_heading, cells)) or same_name(file.part_column, cells)
-        return len(cells) > 1 and not is_header and (is_geoid(cells[0]) or cells[0] in finder)
+        if len(cells) < 2 or is_header:
+            return False
+        return is_geoid(cells[0]) or cells[0] in OUTSIDE_NODES or cells[0] in finder
 
     table_file = TableFile(path, reading, None, ("plan",))
     file = replace(file, source=table_file.source)
