@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import geopandas
 import networkx as nx
@@ -181,3 +182,53 @@ def test_barriers_need_a_file_of_their_own(tmp_path):
     for file in units, both:
         with pytest.raises(InputError, match=r"\. Save the barriers in a file of their own\.$"):
             read(units, barriers=file)
+
+
+def save_layers(path, layers):
+    if path.suffix == ".gpkg":
+        for name, frame in layers.items():
+            frame.to_file(path, layer=name)
+    elif path.suffix == ".zip":
+        (folder := path.with_suffix("")).mkdir()
+        for name, frame in layers.items():
+            frame.to_file(folder / f"{name}.shp")
+        shutil.make_archive(folder, "zip", folder)
+    else:
+        crs = 4326 if path.suffix == ".kml" else 32632
+        lake, river = (
+            shapely.get_coordinates(frame.to_crs(crs).geometry).tolist()
+            for frame in layers.values()
+        )
+        if path.suffix == ".kml":
+            ring, line = (
+                f"<coordinates>{' '.join(f'{x},{y}' for x, y in points)}</coordinates>"
+                for points in (lake, river)
+            )
+            path.write_text(
+                "<kml><Document><Placemark><Polygon><outerBoundaryIs>"
+                f"<LinearRing>{ring}</LinearRing></outerBoundaryIs></Polygon></Placemark>"
+                f"<Placemark><LineString>{line}</LineString></Placemark></Document></kml>"
+            )
+        else:
+            shapes = [{"type": "Polygon", "arcs": [[0]]}, {"type": "LineString", "arcs": [1]}]
+            objects = {
+                name: {"type": "GeometryCollection", "geometries": [shape]}
+                for name, shape in zip(layers, shapes, strict=True)
+            }
+            topology = {"type": "Topology", "objects": objects, "arcs": [lake, river]}
+            path.write_text(json.dumps(topology))
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".zip", ".kml", ".topojson"])
+def test_of_areas_and_lines_the_lines_are_the_barriers(tmp_path, suffix):
+    units, water = tmp_path / "map.gpkg", tmp_path / f"water{suffix}"
+    frame_of(CELLS).to_file(units)
+    save_layers(water, {"lakes": frame_of([box(-9, -9, 99, 99)]), "rivers": frame_of([RIVER])})
+    graph = read(units, id="id", barriers=water)
+    assert graph.barred.tolist() == [[1, 2], [5, 6]]
+    assert any("lines of 'rivers'" in note or "areas among lines" in note for note in graph.notes)
+
+
+def test_barriers_may_be_another_layer_of_the_units_file(tmp_path):
+    save_layers(town := tmp_path / "town.gpkg", {"a": frame_of(CELLS), "b": frame_of([RIVER])})
+    assert read(town, barriers=town).barred.tolist() == [[1, 2], [5, 6]]

@@ -33,7 +33,7 @@ def read_layer(
     """
     is_shapefile = file.lower().endswith((".shp", ".dbf"))
     with heeding_gdal(path, reading), admitted(str(path), file, files, layer) as data:
-        source: dict[str, Any] = {"layer": choose_layer(path, data, layer)}
+        source: dict[str, Any] = {"layer": choose_layer(path, data, layer, reading)}
         if is_shapefile:
             source["encoding"] = reading.encoding
         info = data.info(**source)
@@ -66,10 +66,13 @@ def heeding_gdal(path: Path, reading: Reading) -> Iterator[None]:
         reading.notes.append(f"{path}: {' '.join(text.split())}")
 
 
-def choose_layer(path: Path, data: Dataset, wanted: str | None) -> str:
+def choose_layer(path: Path, data: Dataset, wanted: str | None, reading: Reading) -> str:
     layers = data.layers()
     if wanted is not None:
         return find_column(wanted, layers, str(path), "layer")
+    lines = [name for name, kind in layers.items() if "LineString" in str(kind)]
+    if reading.wants_lines and lines:
+        return only_line_layer(lines, len(layers), path, reading)
     areas = [name for name, kind in layers.items() if "Polygon" in str(kind) or kind == "Unknown"]
     return only_layer(
         areas or [name for name, kind in layers.items() if kind] or list(layers), path
@@ -83,6 +86,13 @@ def only_layer(names: list[str], path: Path) -> str:
         layers = listing(list(map(repr, names)), 12)
         raise InputError(f"{path} holds the layers {layers}. Choose one with --layer.")
     return names[0]
+
+
+def only_line_layer(names: list[str], layers: int, path: Path, reading: Reading) -> str:
+    name = only_layer(names, path)
+    if layers > 1:
+        reading.notes.append(f"Of the layers of {path}, only the lines of {name!r} are read.")
+    return name
 
 
 def _read_again(data: Dataset, source: dict[str, Any], name: str, fids: Any) -> Any:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -60,10 +61,10 @@ def read(
     """Read a map, a graph, or a table of units. `Graph.notes` tells what had to be assumed.
 
     Args:
-        path: A map of polygons, lines or points (shapefile, GeoJSON, TopoJSON, GeoPackage,
-            FlatGeobuf, GeoParquet, or a zip of one), a graph (NetworkX JSON, GraphML, METIS, PACE,
-            GAL), or a table (CSV, TSV, Excel, dBase, Parquet). A table needs `edges`, or columns of
-            longitude and latitude, of x and y, or of points as well-known text.
+        path: A map of polygons, lines or points (shapefile, GeoJSON, TopoJSON, Esri JSON, KML,
+            GeoPackage, FlatGeobuf, GeoParquet, or a zip of one), a graph (NetworkX JSON, GraphML,
+            METIS, PACE, GAL), or a table (CSV, TSV, Excel, dBase, Parquet). A table needs `edges`,
+            or columns of longitude and latitude, of x and y, or of points as well-known text.
         id: The column of ids. The default is a graph's own ids, a map's row numbers, or the
             column of a table that looks like ids.
         layer: The layer of a GeoPackage or zip archive, or the sheet of a workbook.
@@ -182,12 +183,15 @@ def _barrier(draft: Draft, path: Path, reading: Reading) -> Any:
     from evenpart.readers.map_files import read_map
 
     remedy = "Save the barriers in a file of their own."
-    if path.samefile(draft.source):
-        raise InputError(f"{path} holds the units. {remedy}")
     try:
-        return read_map(path, None, reading).geometry
+        shapes = read_map(path, None, replace(reading, wants_lines=True)).geometry
     except InputError as fault:  # --layer is for the units
         raise InputError(re.sub(r"[^.]*--layer\.$", f" {remedy}", str(fault))) from None
+    if path.samefile(draft.source) and (
+        draft.frame is None or shapes.array.equals(draft.frame.geometry.array)
+    ):
+        raise InputError(f"{path} holds the units. {remedy}")
+    return shapes
 
 
 def _identify(path: Path, reading: Reading, has_edges: bool) -> tuple[Format, str]:

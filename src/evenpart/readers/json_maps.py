@@ -41,10 +41,10 @@ def read_json_map(text: str, path: Path, layer: str | None, reading: Reading) ->
         else:
             features = _features(document, path)
             if document["type"] == "Topology":
-                features, shapes = _read_topology(document, path, layer)
+                features, shapes = _read_topology(document, path, layer, reading)
             else:
                 _properties(features, path)  # before GDAL makes a field of each name
-                shapes = _read_shapes(text, path, layer)
+                shapes = _read_shapes(text, path, layer, reading)
         if esri_json.is_partial(document):
             reading.notes.append(
                 f"{path} holds only the first {len(features):,} features: the server stopped at "
@@ -54,10 +54,10 @@ def read_json_map(text: str, path: Path, layer: str | None, reading: Reading) ->
         return feature_frame(features, shapes, path)
 
 
-def _read_shapes(text: str, path: Path, layer: str | None) -> Any:
+def _read_shapes(text: str, path: Path, layer: str | None, reading: Reading) -> Any:
     # Left with the ids, GDAL sorts the features of some files by them.
     with admitted_json(str(path), "GeoJSON", _ID_KEY.sub(b'"_"', text.lstrip().encode())) as data:
-        name = None if layer is None else choose_layer(path, data, layer)
+        name = None if layer is None else choose_layer(path, data, layer, reading)
         return data.read(layer=name, columns=[]).geometry
 
 
@@ -79,7 +79,9 @@ def _features(document: Any, path: Path) -> list[Record]:
     return [document] if kind == "Feature" else features
 
 
-def _read_topology(document: Record, path: Path, layer: str | None) -> tuple[list[Record], Any]:
+def _read_topology(
+    document: Record, path: Path, layer: str | None, reading: Reading
+) -> tuple[list[Record], Any]:
     """The units of one layer and their shapes, which find each other by a number."""
     units: list[Record] = []
     collections = {}
@@ -100,7 +102,7 @@ def _read_topology(document: Record, path: Path, layer: str | None) -> tuple[lis
             f"{_POINTS_A_BYTE} for each byte. Export it again."
         )
     with admitted_json(str(path), "TopoJSON", text) as data:
-        name = choose_layer(path, data, layer)
+        name = choose_layer(path, data, layer, reading)
         found = data.read(layer=name)
     shapes = found.geometry.set_axis(found.get("row", []))
     rows = collections.get(name, shapes.index)

@@ -53,12 +53,12 @@ def read_kml(texts: Iterable[str], path: Path, layer: str | None, reading: Readi
             marks = [(mark, folders) for mark, folders in marks if layer in folders]
         shapes = GeoSeries([_shape(mark) for mark, _ in marks], crs=4326)
         dimensions = shapely.get_dimensions(shapes.to_numpy())
-        kept = (dimensions == dimensions.max()) | (dimensions < 0)
+        takes_lines = reading.wants_lines and 1 in dimensions
+        kept = (dimensions == (1 if takes_lines else dimensions.max())) | (dimensions < 0)
         if not kept.all():
-            reading.notes.append(
-                f"{path}: left out {counted(int((~kept).sum()), 'placemark')} of points or lines "
-                "among larger shapes."
-            )
+            marked = counted(int((~kept).sum()), "placemark")
+            kinds = "areas among lines" if takes_lines else "lines among larger shapes"
+            reading.notes.append(f"{path}: left out {marked} of points or {kinds}.")
         marks = [mark for mark, keep in zip(marks, kept, strict=True) if keep]
         features = _features(marks, roots, path, reading.notes)
         return feature_frame(features, shapes[kept], path)

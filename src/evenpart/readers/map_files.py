@@ -1,6 +1,7 @@
 """Map files as GeoDataFrames."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -9,12 +10,13 @@ import geopandas
 
 from evenpart.errors import InputError
 from evenpart.geo.gdal import COMPANIONS, Content
+from evenpart.geo.lines import are_lines
 from evenpart.model.feature_ids import GEOJSON_ID, GEOPACKAGE_FID, own_id_column
 from evenpart.model.wording import find_column
 from evenpart.readers.archives import maps_among
 from evenpart.readers.files import refusing, suffix_of
 from evenpart.readers.formats import is_kml
-from evenpart.readers.gdal_layers import only_layer, read_layer
+from evenpart.readers.gdal_layers import only_layer, only_line_layer, read_layer
 from evenpart.readers.geoparquet import read_geoparquet
 from evenpart.readers.json_maps import read_json_map
 from evenpart.readers.keys import same_name
@@ -92,6 +94,11 @@ def _read_archive(path: Path, layer: str | None, reading: Reading) -> Any:
     def text_of(member: str) -> str:
         return as_text(read_member(path, member), str(path), reading)
 
+    def map_in(member: str, layer: str | None, reading: Reading) -> Any:
+        if member.lower().endswith("json"):
+            return read_json_map(text_of(member), path, layer, reading)
+        return read_with_gdal(path, member, layer, reading)
+
     if not (members := archive_members(path)):
         raise InputError(f"{path} holds no map: the archive is empty. Export it again.")
     maps = maps_among(members)
@@ -100,9 +107,14 @@ def _read_archive(path: Path, layer: str | None, reading: Reading) -> Any:
     stems = {PurePosixPath(name).stem: name for name in maps}
     choices = stems if len(stems) == len(maps) else {name: name for name in maps}
     if layer is not None and (len(maps) > 1 or same_name(layer, choices)):
-        member, layer = choices[find_column(layer, choices, str(path), "layer")], None
-    else:
-        member = choices[only_layer(list(choices), path)]
-    if member.lower().endswith("json"):
-        return read_json_map(text_of(member), path, layer, reading)
-    return read_with_gdal(path, member, layer, reading)
+        return map_in(choices[find_column(layer, choices, str(path), "layer")], None, reading)
+    if reading.wants_lines and len(maps) > 1:
+        aside = replace(reading, notes=[])
+        frames = {name: map_in(member, None, aside) for name, member in choices.items()}
+        if lines := [name for name, frame in frames.items() if _holds_lines(frame)]:
+            return map_in(choices[only_line_layer(lines, len(maps), path, reading)], None, reading)
+    return map_in(choices[only_layer(list(choices), path)], layer, reading)
+
+
+def _holds_lines(frame: Any) -> bool:
+    return isinstance(frame, geopandas.GeoDataFrame) and are_lines(frame.geometry.to_numpy())

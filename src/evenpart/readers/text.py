@@ -42,6 +42,7 @@ class Reading:
     decimal: str | None = None
     notes: list[str] = field(default_factory=list)
     code_page: str | None = None  # for text that turns out not to be Unicode, in place of a guess
+    wants_lines: bool = False  # of a map that has lines beside areas
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
