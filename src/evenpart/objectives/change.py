@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.engines.ledger import SECOND
+from evenpart.engines.turns import Turn
 from evenpart.errors import InputError
 from evenpart.model.arrays import sum_by
 from evenpart.model.names import match_by_overlap, name_key
@@ -18,7 +20,8 @@ if TYPE_CHECKING:
 
     from scipy.sparse import csr_array
 
-    from evenpart.engines.ledger import Engine
+    from evenpart.budget import Budget
+    from evenpart.engines.ledger import Engine, Ledger
     from evenpart.engines.proofs.cp_sat.linear import Form
     from evenpart.engines.proofs.cp_sat.model import PlanModel
     from evenpart.engines.search.costs.terms import Term
@@ -76,6 +79,16 @@ class Change(Objective):
         weights = [weight.values for weight in self._bounded]
         floor = least_moved(problem, parts, self._home, self.labels, self._weight.values, weights)
         return floor, "adding up what each part has too much or too little"
+
+    def provers(self, ledger: Ledger, budget: Budget, threads: int) -> list[Turn]:
+        def engine(column: int) -> Engine:
+            from evenpart.engines.proofs.intakes.engine import intakes_engine
+
+            by_unit = self.vertex, self._home, self._weight.values
+            yield from intakes_engine(ledger, column, self.labels, *by_unit)
+
+        same = [j for j, weight in enumerate(self._bounded) if weight.name == self._weight.name]
+        return [Turn("bounding the change", engine(j), 0.25, 0.2 * SECOND) for j in same]
 
     def search(self, searcher: Searcher) -> Engine:
         from evenpart.engines.search.groups.regrouping import with_group_moves
