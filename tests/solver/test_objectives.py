@@ -74,7 +74,7 @@ def test_running_values_match_recomputation_on_every_level(name):
         state, border, penalties = partition.state, partition.border, partition.penalties
         measure(costs, graph, labels, np.full_like(labels, -1), state.random)
         off, warm = np.zeros(1), np.array([1.0, 0.1, 0.0])
-        prices = Prices(1 / costs.typical, off, off + 1, off, off, 0 * penalties.middle, warm)
+        prices = Prices(1 / costs.typical, off, off + 1, off, off, off, 0 * penalties.middle, warm)
         with partition.opened(None):
             anneal_costs(
                 graph,

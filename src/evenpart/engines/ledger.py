@@ -30,6 +30,14 @@ def score_of(plan: Plan | None, objective: Measure | Count) -> Value:
     return {"any": 0, "min": plan.parts, "max": -plan.parts}[objective]
 
 
+def beats(plan: Plan | None, other: Plan | None, objective: Measure | Count) -> bool:
+    """Where a measure ties, the shorter border wins."""
+    score, rival = score_of(plan, objective), score_of(other, objective)
+    if plan is None or other is None or score != rival or not isinstance(objective, Measure):
+        return score < rival
+    return objective.lengths is None and plan.cut < other.cut
+
+
 @dataclass(frozen=True)
 class Attempt:
     """Connected parts that miss a bound: each weight's smallest and largest total."""
@@ -102,7 +110,7 @@ class Ledger:
         if (
             self.fewest <= plan.parts <= self.most
             and self.problem.admits(plan)
-            and score_of(plan, self.objective) < self.score
+            and beats(plan, self.best, self.objective)
             and all(cap.admits(plan) for cap in self.caps)
         ):
             self.best, self.finder = plan, finder

@@ -27,6 +27,9 @@ class Measure(ABC):
     whole = True  # its values are whole numbers, and exact
     noise = 0.0  # of other values: what rounding may add, even to 0
     labels = 0  # how many parts it tells apart, if a part's score depends on which part it is
+    settles_borders = True  # its plans seldom tie, so it leaves nothing to tidy
+    mends_start = False  # it is what a repair of the start keeps small
+    lengths: Ints | None = None  # of the problem's edges, if the search should keep these short
 
     def value(self, plan: Plan) -> Value:
         if self.name not in plan.values:

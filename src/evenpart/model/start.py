@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -86,12 +87,20 @@ def start_from(graph: Graph, plan: Any, notes: Sequence[str] = ()) -> Start:
         )
     places: dict[Hashable, int] = {}
     names: list[Hashable] = []
-    label = np.full(len(graph), -1, np.int32)
-    for unit, name in plan.items():
-        if not is_missing(name):
-            at = label[graph.position[unit]] = places.setdefault(name_key(name), len(names))
-            if at == len(names):
-                names.append(_plain(name))
+
+    @lru_cache(maxsize=None, typed=True)
+    def place_of(name: Hashable) -> int:
+        if is_missing(name):
+            return -1
+        if (at := places.setdefault(name_key(name), len(names))) == len(names):
+            names.append(_plain(name))
+        return at
+
+    label, position = np.full(len(graph), -1, np.int32), graph.position
+    try:
+        label[[position[unit] for unit, _ in plan.items()]] = [place_of(x) for _, x in plan.items()]
+    except TypeError:
+        raise InputError("The start must give each unit's part as text or a number.") from None
     if not names:
         raise InputError("The start gives no unit a part.")
     order = sorted(range(len(names)), key=lambda at: natural_order(names[at]))

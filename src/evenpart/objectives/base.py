@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from evenpart.checker.start_scores import score_of_start
-from evenpart.engines.search.schedules import ANY_OBJECTIVE, Schedule
+from evenpart.engines.ledger import SECOND
 from evenpart.model.instance import Instance
 from evenpart.model.measure import Measure, Value
 from evenpart.model.wording import number
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from evenpart.engines.turns import Turn
     from evenpart.model.arrays import Indices
     from evenpart.model.assignment import Assignment
-    from evenpart.model.problem import Problem
+    from evenpart.model.problem import Plan, Problem
     from evenpart.model.request import Request
     from evenpart.model.score import Explanation
     from evenpart.model.weights import Weight
@@ -41,8 +41,6 @@ class Objective(Measure):
 
     kind: ClassVar[str]  # the word before the colon
     follows_start: ClassVar[bool] = False  # it compares each part with its earlier self
-    settles_borders: ClassVar[bool] = True  # it leaves nothing to tidy
-    annealing: ClassVar[Schedule] = ANY_OBJECTIVE
     unit = Fraction(1)  # of a whole value, in the user's units
     offset = 0  # what every plan scores, and so is left out of a whole value
     largest: Value = 1e300  # no plan scores more, so no cap need be higher
@@ -62,7 +60,7 @@ class Objective(Measure):
     def search(self, searcher: Searcher) -> Engine:
         from evenpart.engines.search.strategies.any_objective import anneal_objective
 
-        return anneal_objective(searcher, self.annealing)
+        return anneal_objective(searcher)
 
     def provers(self, ledger: Ledger, budget: Budget, threads: int) -> list[Turn]:
         """Engines of its own. Their waits count from when the solver first tries for a proof."""
@@ -71,6 +69,10 @@ class Objective(Measure):
     def tidier(self, context: Context) -> Objective | None:
         """What to lower among plans that tie, in place of the length of the borders."""
         return None
+
+    def tidying_effort(self, plan: Plan) -> float:
+        n = len(plan.labels)
+        return min(0.005 * SECOND + 20_000 * n, 0.4 * SECOND + 100 * n)
 
     def marks(self, unit_labels: Indices, parts: int) -> Indices:
         return np.full(parts, -1, np.int32)

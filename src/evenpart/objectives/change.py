@@ -14,6 +14,7 @@ from evenpart.model.names import match_by_overlap, name_key
 from evenpart.model.score import Breakdown, Explanation
 from evenpart.model.wording import counted, number
 from evenpart.objectives.base import Context, Objective
+from evenpart.objectives.disturbance import Disturbance
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -96,9 +97,8 @@ class Change(Objective):
 
         return with_group_moves(searcher, stay_close(searcher, self))
 
-    def tidier(self, context: Context) -> Objective | None:
-        """Units that weigh nothing should not move for nothing."""
-        return Change(f"{self.name}, in units", "@count", context)
+    def tidier(self, context: Context) -> Objective:
+        return Disturbance(self, context)
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
         from evenpart.engines.search.costs.terms import HOMES, Term

@@ -51,7 +51,7 @@ class Cut(Objective, EdgeSum):
             self._unit_edges, self._unit_costs = graph.edges[kept], costs[kept]
             self.edge_cost = sum_by(context.edge[kept], costs[kept], len(problem.edges))
             self.offset = int(costs[~kept & is_cut(context.vertex, graph.edges)].sum())
-        self.largest = int(self.edge_cost.sum())
+        self.lengths, self.largest = self.edge_cost, int(self.edge_cost.sum())
 
     def _value(self, plan: Plan) -> Value:
         return int(self.edge_cost[is_cut(plan.labels, self._edges)].sum())
@@ -70,6 +70,7 @@ class Cut(Objective, EdgeSum):
         from evenpart.engines.search.strategies.short_borders import shorten_borders
 
         alone = not searcher.priced_caps and len(searcher.problem.edges) == len(self._edges)
+        alone &= not searcher.starts.is_narrow(searcher.targets())
         return shorten_borders(searcher) if alone else super().search(searcher)
 
     def provers(self, ledger: Ledger, budget: Budget, threads: int) -> list[Turn]:

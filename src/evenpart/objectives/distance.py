@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenpart.engines.search.schedules import NEAR_CENTRES
 from evenpart.engines.turns import Turn
 from evenpart.model.measure import membership
 from evenpart.model.score import Explanation
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from evenpart.budget import Budget
     from evenpart.engines.ledger import Engine, Ledger
     from evenpart.engines.search.costs.terms import Term
+    from evenpart.engines.search.searcher import Searcher
     from evenpart.engines.search.state import WeightedGraph
     from evenpart.model.arrays import Floats, Indices
     from evenpart.model.assignment import Assignment
@@ -29,14 +29,13 @@ class Distance(Objective):
 
     kind = "distance"
     whole = False
-    annealing = NEAR_CENTRES
     power = 1
 
     def __init__(self, name: str, argument: str, context: Context) -> None:
         super().__init__(name, argument, context)
         request = context.request
         weight, (points, self._length) = request.weight(argument), request.graph.positions()
-        self._weight_name = weight.name
+        self._weight_name, self.settles_borders = weight.name, bool(weight.values.all())
         self.units = np.zeros((len(points), 4))  # weight, then three coordinates
         self.units[:, 0] = weight.values * float(weight.unit)
         self.units[:, 1 : 1 + points.shape[1]] = points
@@ -60,6 +59,12 @@ class Distance(Objective):
         rows, centres = members.shape[0], [*self.given.tolist(), -1]
         by_centre = {c: self._centred(members, np.full(rows, c, np.int32))[0] for c in set(centres)}
         return np.stack([by_centre[centre] for centre in centres], axis=1)
+
+    def search(self, searcher: Searcher) -> Engine:
+        from evenpart.engines.search.strategies.any_objective import anneal_objective
+        from evenpart.engines.search.tuning import NEAR_CENTRES
+
+        return anneal_objective(searcher, NEAR_CENTRES)
 
     def provers(self, ledger: Ledger, budget: Budget, threads: int) -> list[Turn]:
         def engine() -> Engine:

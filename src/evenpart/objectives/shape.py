@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenpart.errors import InputError
+from evenpart.model.arrays import sum_by
 from evenpart.model.measure import Value, border_lengths
 from evenpart.model.score import Explanation
 from evenpart.model.wording import listing
@@ -40,6 +41,9 @@ class Shape(Objective):
             raise InputError(
                 f"The objective 'shape' needs an area above 0, but it is 0 for {named}."
             )
+        if (longest := self._outlines.shared.max(initial=0.0)) > 0:
+            lengths = np.ceil(self._outlines.shared / longest * 2**24).astype(np.int64)
+            self.lengths = sum_by(context.edge + 1, lengths, len(context.problem.edges) + 1)[1:]
 
     def part_scores(self, members: csr_array, parts: int) -> Floats:
         outlines = self._outlines

@@ -54,7 +54,9 @@ class Splits(Objective):
     def _meetings(self, unit_labels: Indices) -> tuple[Indices, Indices]:
         """Each pair of a group and a label that meet, sorted by group."""
         known, span = self.group >= 0, int(unit_labels.max()) + 1
-        pairs = np.unique(self.group[known].astype(np.int64) * span + unit_labels[known])
+        pairs = self.group[known].astype(np.int64) * span + unit_labels[known]
+        few = len(self._names) * span <= 4 * len(pairs)
+        pairs = np.flatnonzero(np.bincount(pairs)) if few else np.unique(pairs)
         return (pairs // span).astype(np.int32), (pairs % span).astype(np.int32)
 
     @cached_property

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenpart.engines.search.schedules import ALIKE_PARTS
 from evenpart.model.attributes import attributes
 from evenpart.model.score import Explanation
 from evenpart.model.wording import listing
@@ -16,7 +15,9 @@ from evenpart.objectives.base import Context, Objective
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from evenpart.engines.ledger import Engine
     from evenpart.engines.search.costs.terms import Term
+    from evenpart.engines.search.searcher import Searcher
     from evenpart.engines.search.state import WeightedGraph
     from evenpart.model.arrays import Floats, Indices
     from evenpart.model.assignment import Assignment
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
 class Variance(Objective):
     kind = "variance"
     noun = "share of variance"
-    annealing = ALIKE_PARTS
     whole = False
     noise = 1e-13
 
@@ -52,6 +52,12 @@ class Variance(Objective):
         unexplained = float(ascending[: max(0, len(ascending) - parts + 1)].sum())
         rounding = 16 * math.ulp(1.0) * (self._values.size + len(ascending) ** 2)
         return max(0.0, unexplained - rounding), "the principal components"
+
+    def search(self, searcher: Searcher) -> Engine:
+        from evenpart.engines.search.strategies.any_objective import anneal_objective
+        from evenpart.engines.search.tuning import ALIKE_PARTS
+
+        return anneal_objective(searcher, ALIKE_PARTS)
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
         from evenpart.engines.search.costs.terms import MOMENTS, Term

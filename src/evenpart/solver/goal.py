@@ -62,10 +62,9 @@ def make_goal(
     if closeness is None and request.start is not None:
         closeness = STAYING_CLOSE("the repair", "", instance)
     ranked, tidying = [asked[name] for name in ranks], []
-    if closeness is not None and not ranked:
-        tidying.append(closeness)
-    if tidy and not any(each.settles_borders for each in ranked):
-        tidiers = (each.tidier(instance) for each in (*ranked, *tidying))
+    is_repair = closeness is not None and not ranked
+    if is_repair or (tidy and not any(each.settles_borders for each in ranked)):
+        tidiers = (each.tidier(instance) for each in ranked or filter(None, [closeness]))
         tidying.append(next(filter(None, tidiers), borders))
     return Goal(
         replace(instance, problem=problem),

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from evenpart.budget import Budget
-from evenpart.engines.ledger import SECOND, Engine, Ledger
+from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.causes import NoPlan
 from evenpart.engines.proofs.presolve import count_range
 from evenpart.engines.turns import capped
@@ -116,14 +116,14 @@ class _Stages:
         return objective_ledger(problem, objective, caps, plan, self._claims.ledgers[-1].finder)
 
     def _tidy(self) -> None:
-        portfolio, goal, n = self._portfolio, self._goal, self._portfolio.problem.n
+        portfolio, goal = self._portfolio, self._goal
         for done, objective in enumerate(goal.tidying):
             portfolio.tell("tidying")
             ledger = self._ledger_of(objective, goal.ranked + goal.tidying[:done])
             self._claims.tidied = ledger
-            effort = min(0.005 * SECOND + 20_000 * n, 0.4 * SECOND + 100 * n)
-            effort *= 5 if objective is goal.closeness else 1
-            for _ in capped(portfolio.search(ledger), effort):
+            assert ledger.best is not None
+            effort = objective.tidying_effort(ledger.best)
+            for _ in capped(portfolio.search(ledger), effort) if effort else ():
                 if ledger.settled:
                     break
                 portfolio.budget.check_time()

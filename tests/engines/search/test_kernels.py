@@ -8,9 +8,8 @@ from brute_force import finish, problem_of
 import evenpart
 from evenpart.engines.search.coarsen import coarsen
 from evenpart.engines.search.greedy import greedy_labels
-from evenpart.engines.search.schedules import Schedule
-from evenpart.engines.search.settings import MANY_PARTS
 from evenpart.engines.search.starts import Starts
+from evenpart.engines.search.tuning import MANY_PARTS, Schedule
 from evenpart.model.problem import Plan
 
 NETWORKS = [

@@ -44,9 +44,11 @@ class Allocation:
         """The labels with the most load, in order. -1 is no label."""
         return np.sort(np.argsort(-self._load(labels + 1, int(labels.max()) + 2)[1:])[:parts])
 
-    def neighbourhood(self, plan: Plan, size: int) -> Ints:
-        """Up to `size` parts that touch, favouring long borders."""
-        pairs = borders(plan.labels, self._problem.edges)
+    def neighbourhood(self, plan: Plan, size: int, edges: Indices | None = None) -> Ints:
+        """Up to `size` parts that touch, favouring long borders; if possible, along these edges."""
+        pairs = borders(plan.labels, self._problem.edges if edges is None else edges)
+        if len(pairs) == 0 and edges is not None:
+            return self.neighbourhood(plan, size)
         chosen = np.zeros(plan.parts, np.bool_)
         if len(pairs) == 0:
             return np.arange(plan.parts)
@@ -91,3 +93,29 @@ class Allocation:
 
 def _rank_in_run(ascending: Ints | Indices) -> Ints:
     return np.arange(len(ascending)) - np.searchsorted(ascending, ascending)
+
+
+def leaves_first(pairs: Indices, count: int, parts: Ints | None) -> list[tuple[int, int, Ints]]:
+    """Take apart a spanning forest of these parts, or all, that follows their longest borders.
+
+    Each step has a part, its neighbour in the forest, and all that remain of its tree. `pairs` has
+    the two parts at each edge of a border.
+    """
+    chosen = np.arange(count) if parts is None else parts
+    place = np.full(count, -1)
+    place[chosen] = np.arange(len(chosen))
+    ends = place[pairs][(place[pairs] >= 0).all(axis=1)]
+    length = np.zeros((len(chosen), len(chosen)))
+    np.add.at(length, (ends.ravel(), ends[:, ::-1].ravel()), 1)
+    longest, partner = np.zeros(len(chosen)), np.zeros(len(chosen), np.int64)
+    steps, tree = [], list[int]()
+    for _ in chosen:
+        if longest[at := int(longest.argmax())] > 0:
+            steps.append((int(chosen[at]), int(chosen[partner[at]]), chosen[tree]))
+        else:
+            tree = []
+        tree.append(at)
+        longest[at], length[:, at] = -1, -1
+        partner[length[at] > longest] = at
+        longest = np.maximum(longest, length[at])
+    return steps[::-1]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from evenpart.engines.search.anneal import adjust_pressure
 from evenpart.engines.search.costs.moves import move_cost, refresh, too_hopeful
-from evenpart.engines.search.costs.terms import Costs, Move
+from evenpart.engines.search.costs.terms import Costs, Move, flag
 from evenpart.engines.search.flips import (
     MOST_CARRIED,
     Border,
@@ -45,6 +45,7 @@ class Prices(NamedTuple):
     pressure: Floats
     limit: Floats  # a plan is saved only if no value is above; saving one lowers `tightens` limits
     tightens: Floats  # 1 or 0
+    steady: Floats  # 1 where the price falls with the temperature, and so only breaks ties at last
     shift: Floats2D  # [part, weight]: the multipliers, as how far each window is shifted
     now: Floats  # at the places below
 
@@ -123,7 +124,7 @@ def _try_move(
         return False
     change = 0.0
     for t in range(len(costs.form)):
-        step = move_cost(costs, wide(t), graph, state.label, Move(vertex, source, to, to < 0))
+        step = move_cost(costs, wide(t), graph, state.label, Move(vertex, source, to, flag(False)))
         change += _price(prices, wide(t), costs.value[t] + step) - _price(
             prices, wide(t), costs.value[t]
         )
@@ -148,7 +149,7 @@ def _try_move(
         return False
     state.anchor[source] = stays
     return _carry(
-        graph, state, penalties, border, costs, prices, Move(vertex, source, to, to >= 0), chance
+        graph, state, penalties, border, costs, prices, Move(vertex, source, to, flag(True)), chance
     )
 
 
@@ -230,6 +231,7 @@ def _adjust_prices(
     for t in range(len(costs.form)):
         factor = growth.rise**3 if costs.value[t] > prices.limit[t] else growth.fall
         prices.pressure[t] = min(1e6, max(1.0, prices.pressure[t] * factor))
+        prices.per_value[t] /= growth.cost if prices.steady[t] else 1.0
     for part in range(state.counters[PARTS]):
         for j in range(len(penalties.pull)):
             total, shift = (

@@ -1,30 +1,30 @@
 """Episodes of annealing for any objective under any caps, through coarse graphs if that pays."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import replace
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from evenpart.engines.ledger import Engine
-from evenpart.engines.search import schedules
+from evenpart.engines.search import tuning
+from evenpart.engines.search.allocation import leaves_first
 from evenpart.engines.search.anneal_costs import Growth, Prices, anneal_costs
 from evenpart.engines.search.costs.moves import measure
-from evenpart.engines.search.costs.terms import Costs, Term, for_parts, packed
+from evenpart.engines.search.costs.terms import EDGES, Costs, Term, for_parts, packed
 from evenpart.engines.search.part_pool import NO_POOL, PartPool
-from evenpart.engines.search.partition import Partition
-from evenpart.engines.search.schedules import Schedule
+from evenpart.engines.search.partition import Partition, holding_still
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.engines.search.strategies.episodes import about, luby, repair_for
 from evenpart.engines.search.targets import Targets
-from evenpart.model.arrays import Indices, Ints
+from evenpart.engines.search.tuning import Schedule
+from evenpart.model.arrays import Flags, Indices, Ints, is_cut, sum_by
 from evenpart.model.measure import Measure, Value
 
 # A long run offers what it has found after about this much effort for each vertex.
 _OFFER_EVERY = 3000
-_COARSE = 30
 
 
 @runtime_checkable
@@ -44,7 +44,7 @@ class Annealer:
     def __init__(
         self,
         searcher: Searcher,
-        usual: Schedule = schedules.ANY_OBJECTIVE,
+        usual: Schedule = tuning.ANY_OBJECTIVE,
         pool: PartPool = NO_POOL,
     ) -> None:
         self._pool = pool
@@ -54,6 +54,11 @@ class Annealer:
         lowered = [searcher.objective] if self._lowers else []
         self._measures: list[Any] = [*lowered, *(cap.measure for cap in self._caps)]  # all `Priced`
         self._unit_vertex = self._measures[0].vertex
+        # Where nothing else holds a long border straight, a last term does: its length.
+        objective, is_roomy = searcher.objective, searcher.starts.is_roomy(searcher.task.fewest)
+        self._smooths = (
+            is_roomy and isinstance(objective, Measure) and not objective.settles_borders
+        )
         self._finest = self._costs_on(searcher.starts.graph, self._unit_vertex)
 
     def schedule(self, episode: int, heat: float = 1.0) -> Schedule:
@@ -62,9 +67,10 @@ class Annealer:
         length = min(1, 0.1 + episode / 6) * luby(episode // 8) ** 0.5
         price = about(rng, 1, 0.7)
         cold = about(rng, usual.cold, 0.5)
-        if self._searcher.problem.n < _COARSE * self._searcher.task.fewest and rng.random() < 0.5:
-            # With few vertices in a part, valid plans are rare, and only a warm walk meets them.
-            cold, price = max(cold, about(rng, 0.06, 0.6)), price * about(rng, 5)
+        coarse = self._searcher.problem.n < tuning.COARSE_PARTS * self._searcher.task.fewest
+        if coarse and rng.random() < tuning.WARM_CHANCE:
+            cold = max(cold, about(rng, tuning.WARM_END, 0.6))
+            price *= about(rng, tuning.WARM_PRICE)
         return replace(
             usual,
             sweeps=10 + int(about(rng, usual.sweeps * length)),
@@ -83,17 +89,21 @@ class Annealer:
         schedule: Schedule,
         parts: Ints | None = None,
         clusters_per_part: float = math.inf,
+        frozen: Flags | None = None,
     ) -> Generator[float, None, Indices]:
         """Anneal some parts or all, and offer what is found. Repair an end that looks promising."""
-        searcher, n = self._searcher, len(labels)
+        searcher, starts, n = self._searcher, self._searcher.starts, len(labels)
         if n > 1.4 * clusters_per_part * targets.parts:
             labels = yield from self._descend(labels, targets, schedule, parts, clusters_per_part)
             schedule = _gentler(schedule)
-        partition = searcher.starts.partition(labels, targets.penalties(n, 0.0, 0.0))
-        promising = yield from self.anneal(
-            partition, self._finest, self._unit_vertex, schedule, parts
-        )
-        if promising and not partition.valid:
+        graph = starts.graph if frozen is None else holding_still(starts.graph, frozen)
+        narrow = starts.is_narrow(targets)
+        partition = Partition(graph, labels, targets.penalties(n, 0.0, 0.0, narrow / 2), self._rng)
+        if narrow:
+            yield from self._run(partition, self._finest, self._unit_vertex, schedule, parts, None)
+            return (yield from self._settle(graph, partition.labels, targets, parts))
+        promising = yield from self._run_and_offer(partition, schedule, parts)
+        if promising and not partition.valid and frozen is None:
             repair, penalties = repair_for(searcher, targets, 0)
             partition.reprice(penalties)
             yield from partition.repair(repair.settings._replace(roam=0.0), 0.2 * partition.effort)
@@ -102,8 +112,40 @@ class Annealer:
                 quench = replace(
                     schedule, sweeps=10, hot=schedule.cold, first_price=price, last_price=price
                 )
-                yield from self.anneal(partition, self._finest, self._unit_vertex, quench, None)
+                yield from self._run_and_offer(partition, quench, None)
         return partition.labels
+
+    def _run_and_offer(
+        self, partition: Partition, schedule: Schedule, parts: Ints | None
+    ) -> Generator[float, None, bool]:
+        finest = self._finest, self._unit_vertex
+        return self._run(partition, *finest, schedule, parts, self._searcher.offer)
+
+    def _settle(
+        self, graph: WeightedGraph, labels: Indices, targets: Targets, parts: Ints | None
+    ) -> Generator[float, None, Indices]:
+        """Make one part after another exact, each by trade with one that is still to come."""
+        edges, found = self._searcher.problem.edges, list[Indices]()
+        pairs = edges[is_cut(labels, edges)]
+        pairs = pairs[(graph.token[pairs] == 0).any(axis=1)] if len(graph.token) else pairs
+        for part, partner, rest in leaves_first(labels[pairs], targets.parts, parts):
+            totals = sum_by(labels, graph.weights, targets.parts)
+            if not (own := targets.for_one(part, rest, totals)).outside(totals).any():
+                continue
+            pair = np.array([part, partner])
+            for schedule in tuning.to_hit(tuning.SETTLING, own.windows_per_vertex(len(labels))):
+                partition = Partition(
+                    graph, labels, own.penalties(len(labels), 0.0, 0.0), self._rng
+                )
+                finest = self._finest, self._unit_vertex
+                yield from self._run(partition, *finest, schedule, pair, found.append, math.inf)
+                if found:
+                    break
+            else:
+                return labels
+            labels, found = found[-1], []
+        self._searcher.offer(labels)
+        return labels
 
     def anneal_coarse(
         self, partition: Partition, cluster: Indices, schedule: Schedule, parts: Ints | None
@@ -112,7 +154,7 @@ class Annealer:
         vertex = cluster[self._unit_vertex]
         costs = self._costs_on(partition.graph, vertex)
         yield 40.0 * len(vertex) * len(self._measures)
-        yield from self.anneal(partition, costs, vertex, schedule, parts)
+        yield from self._run(partition, costs, vertex, schedule, parts, None)
 
     def _descend(
         self,
@@ -137,26 +179,32 @@ class Annealer:
                 costs = self._costs_on(level.graph, vertices[depth])
                 yield 40.0 * len(self._unit_vertex) * len(self._measures)
                 chosen = schedule if coarsest else _gentler(schedule)
-                yield from self.anneal(partition, costs, vertices[depth], chosen, parts)
+                yield from self._run(partition, costs, vertices[depth], chosen, parts, None)
                 labels = partition.labels
             labels = labels[level.cluster]
         return labels
 
-    def anneal(
+    def _run(
         self,
         partition: Partition,
         costs: Costs,
         vertex: Indices,
         schedule: Schedule,
         parts: Ints | None,
+        keep: Callable[[Indices], object] | None,
+        record: Value | None = None,
     ) -> Generator[float, None, bool]:
-        """One run on one level. Returns whether it ends on a record, valid or not."""
+        """One run on one level. `keep` gets valid plans that beat the record, by default the best.
+
+        Returns whether it ends on a record, valid or not.
+        """
         graph, state, count = partition.graph, partition.state, len(partition.totals)
-        marks = np.stack([each.marks(partition.labels[vertex], count) for each in self._measures])
+        marks = np.full((len(costs.form), count), -1, np.int32)
+        for row, each in zip(marks, self._measures, strict=False):
+            row[:] = each.marks(partition.labels[vertex], count)
         costs = for_parts(costs, marks)
         measure(costs, graph, partition.labels, np.full_like(partition.labels, -1), state.random)
-        prices, growth = self._prices(partition, costs, schedule)
-        penalties, finest = partition.penalties, graph is self._searcher.starts.graph
+        prices, growth = self._prices(partition, costs, schedule, record or self._searcher.score)
         sweeps, saved, offered_at = schedule.sweeps, False, partition.effort
         yield 30_000.0 + 10 * len(vertex) * len(marks)
         with partition.opened(parts):
@@ -165,39 +213,41 @@ class Annealer:
                 saved |= anneal_costs(
                     graph,
                     state,
-                    penalties,
+                    partition.penalties,
                     partition.border,
                     costs,
                     prices,
                     growth,
-                    self._pool if finest else NO_POOL,
+                    self._pool if keep else NO_POOL,
                     now,
                 )
                 sweeps -= now
                 due = sweeps == 0 or partition.effort > offered_at + _OFFER_EVERY * len(vertex)
-                if finest and saved and due:
-                    self._searcher.offer(state.saved)
+                if keep and saved and due:
+                    keep(state.saved)
                     saved, offered_at = False, partition.effort
                     yield 30_000.0 + 20 * len(vertex) * len(marks)
                 yield partition.new_effort()
         return bool((costs.value <= prices.limit).all())
 
     def _prices(
-        self, partition: Partition, costs: Costs, schedule: Schedule
+        self, partition: Partition, costs: Costs, schedule: Schedule, record: Value
     ) -> tuple[Prices, Growth]:
-        searcher, penalties, count = self._searcher, partition.penalties, len(partition.totals)
-        lowered = np.arange(len(self._measures)) < self._lowers
-        limits = [searcher.score] * self._lowers + [cap.limit for cap in self._caps]
+        penalties, count = partition.penalties, len(partition.totals)
+        terms = np.arange(len(costs.form))
+        lowered, steady = terms < self._lowers, terms == len(self._measures)
+        limits = [record] * self._lowers + [cap.limit for cap in self._caps]
         per_move = 1 / np.where(costs.typical > 0, costs.typical, 1.0)
         sample = partition.graph.weights[:: 1 + len(partition.labels) // 5000].astype(float)
         border = (len(partition.labels) / count) ** 0.5 * 4
         penalties.pull[:] = schedule.stiffness / border / (1 + (sample**2).mean(axis=0))
         prices = Prices(
-            per_value=per_move * lowered,
+            per_value=per_move * (lowered + steady * tuning.SMOOTHING * schedule.hot),
             per_excess=per_move * ~lowered * schedule.excess,
             pressure=np.ones(len(lowered)),
-            limit=np.array(list(map(_as_float, self._measures, limits))),
+            limit=np.array([*map(_as_float, self._measures, limits)] + [math.inf] * self._smooths),
             tightens=lowered.astype(np.float64),
+            steady=steady.astype(np.float64),
             shift=np.zeros_like(penalties.middle),
             now=np.array([1 / schedule.hot, schedule.first_price / schedule.hot, 0.0]),
         )
@@ -207,6 +257,8 @@ class Annealer:
 
     def _costs_on(self, graph: WeightedGraph, vertex: Indices) -> Costs:
         terms = [each.term(graph, vertex, self._searcher.task.fewest) for each in self._measures]
+        if self._smooths:
+            terms.append(Term(EDGES, vertex[:0], arcs=graph.cost.astype(float)))
         return packed(terms, len(graph.weights), len(graph.neighbours))
 
 

@@ -1,5 +1,6 @@
 """Shrink a graph by joining neighbours, so that a move on it carries a whole cluster."""
 
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from evenpart.model.arrays import Indices, Ints, Ints2D, sum_by
 
 # Up to this size vertices are visited in random order; beyond it, in the order that memory likes.
 _SHUFFLED = 30_000
+_LEAST_SHRINKING = 0.9
 
 
 class Level(NamedTuple):
@@ -30,28 +32,97 @@ def coarsen(
     graph: WeightedGraph, size: Indices, heaviest: Ints, labels: Indices, rng: np.random.Generator
 ) -> Level:
     """Pair each vertex with a neighbour of its label, where they stay within `heaviest`."""
-    n = len(size)
-    order = np.arange(n, dtype=np.int32)
-    if n <= _SHUFFLED:
+    order, clusters = np.arange(len(size), dtype=np.int32), _new_clusters(graph)
+    if len(size) <= _SHUFFLED:
         rng.shuffle(order)
-    first, following, sizes = np.empty((3, n), np.int32)
-    clusters = _Clusters(
-        np.full(n, -1, np.int32), first, following, sizes, np.empty_like(graph.weights)
-    )
-    count = _match(graph, size, heaviest, labels, order, clusters)
-    start, slot = np.zeros(count + 1, np.int32), np.full(count, -1, np.int32)
+    return _level(graph, clusters, _match(graph, size, heaviest, labels, order, clusters))
+
+
+def levels_of(
+    graph: WeightedGraph,
+    labels: Indices,
+    heaviest: Ints,
+    enough: float,
+    quota: Ints | int,
+    rng: np.random.Generator,
+) -> Generator[float, None, tuple[list[Level], Indices]]:
+    """Coarsen down to `enough` vertices. Returns the levels, finest first, and the last's labels.
+
+    Each label keeps at least its quota of vertices.
+    """
+    levels = [Level(graph, np.ones(len(labels), np.int32), np.empty(0, np.int32))]
+    while len(labels) > enough:
+        level = coarsen(levels[-1].graph, levels[-1].size, heaviest, labels, rng)
+        yield 3000.0 + 6 * len(labels)
+        coarser = np.zeros(len(level.size), np.int32)
+        coarser[level.cluster] = labels
+        if len(coarser) > _LEAST_SHRINKING * len(labels) or (np.bincount(coarser) < quota).any():
+            break
+        levels.append(level)
+        labels = coarser
+    return levels, labels
+
+
+def pieces_level(graph: WeightedGraph, vertices: Indices, keys: Indices) -> Level:
+    """The graph of these vertices alone, with each connected piece of one key as a cluster.
+
+    A vertex with the key -1 stays by itself. `cluster` is beside `vertices`.
+    """
+    key, clusters = np.empty(len(graph.weights), np.int32), _new_clusters(graph)
+    key[:], key[vertices] = -1, keys
+    count = _find_pieces(graph, vertices, key, clusters)
+    clusters.of[clusters.of < 0] = count
+    return _level(graph, clusters, count)._replace(cluster=clusters.of[vertices])
+
+
+def _new_clusters(graph: WeightedGraph) -> _Clusters:
+    of, first, following, sizes = np.empty((4, len(graph.weights)), np.int32)
+    of[:] = -1
+    return _Clusters(of, first, following, sizes, np.empty_like(graph.weights))
+
+
+def _level(graph: WeightedGraph, clusters: _Clusters, count: int) -> Level:
+    """A vertex whose cluster is `count` is left out."""
+    start, slot = np.zeros(count + 1, np.int32), np.full(count + 1, -1, np.int32)
     coarse = WeightedGraph(
         start,
         np.empty(len(graph.neighbours) + 2, np.int32),
         np.empty(len(graph.cost) + 2, np.int64),
         clusters.weights[:count],
-        sum_by(clusters.of, graph.token, count) if len(graph.token) else graph.token,
+        sum_by(clusters.of, graph.token, count + 1)[:count] if len(graph.token) else graph.token,
     )
     _contract(graph, clusters, slot, coarse)
     coarse = coarse._replace(
         neighbours=coarse.neighbours[: start[-1]], cost=coarse.cost[: start[-1]]
     )
-    return Level(coarse, sizes[:count], clusters.of)
+    return Level(coarse, clusters.size[:count], clusters.of)
+
+
+@kernel
+def _find_pieces(graph: WeightedGraph, vertices: Indices, key: Indices, clusters: _Clusters) -> int:
+    """A cluster's linked list is also the queue of its search."""
+    count = 0
+    for first in vertices:
+        if clusters.of[first] >= 0:
+            continue
+        clusters.of[first], clusters.following[first] = count, -1
+        clusters.first[count], clusters.size[count] = first, 0
+        for j in range(graph.weights.shape[1]):
+            clusters.weights[count, j] = 0
+        vertex = last = first
+        while vertex >= 0:
+            clusters.size[count] += 1
+            for j in range(graph.weights.shape[1]):
+                clusters.weights[count, j] += graph.weights[vertex, j]
+            end = graph.start[vertex + (key[first] >= 0)]
+            for at in range(unsigned(graph.start[vertex]), unsigned(end)):
+                other = graph.neighbours[at]
+                if clusters.of[unsigned(other)] < 0 and key[unsigned(other)] == key[first]:
+                    clusters.of[other], clusters.following[other] = count, -1
+                    clusters.following[last], last = other, other
+            vertex = clusters.following[vertex]
+        count += 1
+    return count
 
 
 @kernel
@@ -127,9 +198,10 @@ def _contract(
     graph: WeightedGraph, clusters: _Clusters, slot: Indices, coarse: WeightedGraph
 ) -> None:
     """`slot` remembers where the current cluster's edge to each other cluster was written."""
-    written = 0
-    for cluster in range(len(slot)):
-        vertex, first, spare = clusters.first[cluster], written, len(coarse.cost) - 1
+    written, spare = 0, len(coarse.cost) - 1
+    slot[-1] = spare
+    for cluster in range(len(slot) - 1):
+        vertex, first = clusters.first[cluster], written
         slot[cluster] = spare  # takes the edges inside, so that the loop has no branch to miss
         while vertex >= 0:
             for at in range(unsigned(graph.start[vertex]), unsigned(graph.start[vertex + 1])):

@@ -44,11 +44,10 @@ def must_share(problem: Problem) -> Indices | None:
 
 
 def connect(
-    problem: Problem, graph: WeightedGraph, labels: Indices, rng: np.random.Generator
+    problem: Problem, graph: WeightedGraph, tie: Indices, labels: Indices, rng: np.random.Generator
 ) -> Generator[float, None, Indices | None]:
     """Each vertex's cluster: connected, with whole ties. None if two parts' holds got joined."""
-    n, tie = problem.n, must_share(problem)
-    assert tie is not None
+    n = problem.n
     _, firsts, sizes = np.unique(tie, return_index=True, return_counts=True)
     wanted = [
         (int(v), int(size)) for v, size in zip(firsts, sizes, strict=True) if tie[v] >= 0 < size - 1

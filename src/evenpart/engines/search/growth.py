@@ -36,7 +36,7 @@ def completed(
     """
     load = (problem.weights / np.maximum(problem.total, 1)).mean(axis=1) + 1e-3 / problem.n
     load /= load.sum()
-    labels = _main_pieces(problem, labels, load + held, len(wanted))
+    labels = main_pieces(problem, labels, load + held, len(wanted))
     if not _seed(problem, labels, held, load, wanted, rng):
         return None
     first, last = np.full((2, len(wanted)), -1, np.int32)
@@ -45,7 +45,8 @@ def completed(
     return labels if labels.min() >= 0 else None
 
 
-def _main_pieces(problem: Problem, labels: Indices, worth: Floats, parts: int) -> Indices:
+def main_pieces(problem: Problem, labels: Indices, worth: Floats | None, parts: int) -> Indices:
+    """The labels, with -1 outside the piece of each part that is worth the most, or is largest."""
     if labels.max() < 0:
         return labels.copy()
     count, piece = components_of(problem.n, problem.edges[~is_cut(labels, problem.edges)])
@@ -95,7 +96,7 @@ def _seed(
         spare[at] -= wanted[part]
         turn[at] += 1
     if taken:  # from a part, which may have fallen apart or vanished
-        labels[:] = _main_pieces(problem, labels, load + held, len(wanted))
+        labels[:] = main_pieces(problem, labels, load + held, len(wanted))
     return not taken or len(np.unique(labels[labels >= 0])) == len(wanted)
 
 

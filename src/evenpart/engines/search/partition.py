@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from evenpart.engines.ledger import Engine
-from evenpart.engines.search import schedules
+from evenpart.engines.search import tuning
 from evenpart.engines.search.anneal import Cooling, anneal
 from evenpart.engines.search.flips import new_border
 from evenpart.engines.search.repair import RepairSettings, repair
 from evenpart.engines.search.resize import split
-from evenpart.engines.search.schedules import Schedule
 from evenpart.engines.search.state import (
     BORDER,
     CUT,
@@ -24,9 +23,10 @@ from evenpart.engines.search.state import (
     new_state,
 )
 from evenpart.engines.search.trees import new_region
+from evenpart.engines.search.tuning import Schedule
 from evenpart.kernels.randomness import new_random_state
 from evenpart.kernels.trees import Region
-from evenpart.model.arrays import Indices, Ints, borders
+from evenpart.model.arrays import Flags, Indices, Ints, borders
 
 # A millisecond or so: short, so that a thread whose rival has found a plan stops soon.
 _FIRST_SLICE = 50_000
@@ -96,8 +96,8 @@ class Partition:
         """Work until the partition is valid or the effort is spent."""
         end, size = int(self.effort + effort), _FIRST_SLICE
         chosen = chosen._replace(
-            per_cut=chosen.per_cut / self._mean_edge,
-            wander_per_cut=chosen.wander_per_cut / self._mean_edge,
+            per_cut=chosen.per_cut / self.mean_edge,
+            wander_per_cut=chosen.wander_per_cut / self.mean_edge,
         )
         while not self.valid and self.effort < end:
             until = min(end, self.effort + size)
@@ -112,7 +112,7 @@ class Partition:
         found, sweeps = False, schedule.sweeps
         growth = (schedule.hot / schedule.cold) ** (1 / sweeps)
         cooling = Cooling(
-            per_cut=1 / (schedule.hot * self._mean_edge),
+            per_cut=1 / (schedule.hot * self.mean_edge),
             per_penalty=schedule.first_price / schedule.hot,
             cut_growth=growth,
             penalty_growth=growth * (schedule.last_price / schedule.first_price) ** (1 / sweeps),
@@ -135,6 +135,27 @@ class Partition:
                 yield self.new_effort()
         return self.state.saved.copy() if found else None
 
+    def cut_corridors(
+        self, depth: int, parts: Flags | None = None
+    ) -> Generator[float, None, Flags]:
+        """Move each border of these parts, or all, to the least cut near it. Says which gained."""
+        from evenpart.engines.search.corridors import cut_corridor, list_crossings, new_corridor
+
+        graph, state, count = self.graph, self.state, len(self.state.anchor)
+        corridor, gained = new_corridor(graph), np.zeros(count, np.bool_)
+        pairs = np.empty(len(graph.neighbours) // 2, np.int64)
+        ends = np.empty((len(pairs), 2), np.int32)
+        order = np.argsort(pairs[: list_crossings(graph, state, pairs, ends)], kind="stable")
+        keys, firsts = np.unique(pairs[order], return_index=True)
+        along = np.split(ends[order].ravel(), 2 * firsts[1:])
+        for at in self._rng.permutation(len(keys)).tolist():
+            pair = one, other = divmod(int(keys[at]), count)
+            if parts is None or parts[one] or parts[other]:
+                if cut_corridor(graph, state, self.penalties, corridor, pair, along[at], depth):
+                    gained[one] = gained[other] = True
+                yield self.new_effort()
+        return gained
+
     def press(self, edges: Indices) -> Engine:
         """Anneal around the totals outside, with fast-rising pressure, while that helps."""
         fewest, idle = int(self.state.counters[VIOLATED]), 0
@@ -144,7 +165,7 @@ class Partition:
             near = np.asarray(outside.any(axis=1))
             for _ in range(1 + idle // 3):
                 near[touching[near[touching[:, 0]] | near[touching[:, 1]]]] = True
-            yield from self.anneal(schedules.PRESSING, parts=np.flatnonzero(near))
+            yield from self.anneal(tuning.PRESSING, parts=np.flatnonzero(near))
             violated = int(self.state.counters[VIOLATED])
             fewest, idle = (violated, 0) if violated < fewest else (fewest, idle + 1)
 
@@ -175,10 +196,15 @@ class Partition:
         return effort + _CALL
 
     @cached_property
-    def _mean_edge(self) -> float:
+    def mean_edge(self) -> float:
         sample = self.graph.cost[:: 1 + len(self.graph.cost) // 10_000]
         return float(sample.mean()) if sample.any() else 1.0
 
     @cached_property
     def _region(self) -> Region:
         return new_region(self.graph)
+
+
+def holding_still(graph: WeightedGraph, frozen: Flags) -> WeightedGraph:
+    """The graph, with these vertices held where they are. Only for boundary moves and flows."""
+    return graph._replace(token=(graph.token if len(graph.token) else 0) | frozen.astype(np.int64))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol, runtime_checkable
 
-from evenpart.engines.ledger import Attempt, Count, Engine, score_of
+from evenpart.engines.ledger import Attempt, Count, Engine, beats, score_of
 from evenpart.engines.search.partition import Partition
 from evenpart.engines.search.repair import RepairSettings
 from evenpart.engines.search.starts import Starts
@@ -16,11 +16,19 @@ from evenpart.model.problem import Plan
 
 class Searcher:
     def __init__(
-        self, starts: Starts, objective: Measure | Count, caps: Sequence[Cap], task: Task
+        self,
+        starts: Starts,
+        objective: Measure | Count,
+        caps: Sequence[Cap],
+        task: Task,
+        to_come: Sequence[Measure] = (),
     ) -> None:
+        """`to_come` are all the measures of the call. A first plan may as well suit them."""
+        self.to_come = to_come
         self.starts, self.problem, self.rng = starts, starts.problem, starts.rng
         self.objective, self.caps, self.task = objective, caps, task
         self.best: Plan | None = None
+        self._record: Plan | None = None  # `best` may have wandered from it, among plans that tie
         self._finds = Finds(task.question)
         self._repairing: Partition | None = None
 
@@ -47,8 +55,8 @@ class Searcher:
 
     def begin_round(self, task: Task) -> None:
         self.task = task
-        if score_of(task.best, self.objective) < self.score:
-            self.best = task.best
+        if beats(task.best, self._record, self.objective):
+            self.best = self._record = task.best
 
     def end_round(self) -> Finds:
         if self._repairing is not None:
@@ -56,18 +64,25 @@ class Searcher:
         finds, self._finds = self._finds, Finds(self.task.question)
         return finds
 
-    def offer(self, labels: Indices) -> None:
+    def offer(self, labels: Indices) -> Plan:
         """Keep a plan if it meets every rule and is at least as good as the best."""
         if self.best is not None and (labels == self.best.labels).all():
-            return
+            return self.best
         plan = Plan.of(self.problem, labels)
-        if self.task.count == "any" and plan.parts != self.task.fewest:
-            return
-        if self.problem.admits(plan) and (score := score_of(plan, self.objective)) <= self.score:  # noqa: SIM102
-            if all(cap.admits(plan) for cap in self.caps):
-                if score < self.score:
-                    self._finds.plan = plan
-                self.best = plan
+        if (
+            (self.task.count != "any" or plan.parts == self.task.fewest)
+            and self.problem.admits(plan)
+            and score_of(plan, self.objective) <= self.score
+            and all(cap.admits(plan) for cap in self.caps)
+        ):
+            if beats(plan, self._record, self.objective):
+                self._finds.plan = self._record = plan
+            self.best = plan
+        return plan
+
+    def rival(self, objective: Measure | Count) -> "Searcher":
+        """A searcher with a best plan of its own."""
+        return Searcher(self.starts, objective, self.caps, self.task)
 
     def repair(
         self, partition: Partition, chosen: RepairSettings, effort: float, persist: bool = False

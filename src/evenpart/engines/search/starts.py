@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from evenpart.engines.search import schedules
+from evenpart.engines.search import tuning
 from evenpart.engines.search.allocation import Allocation
-from evenpart.engines.search.coarsen import Level, coarsen
+from evenpart.engines.search.coarsen import Level, levels_of
 from evenpart.engines.search.connectors import connect, must_share
-from evenpart.engines.search.growth import completed
+from evenpart.engines.search.growth import completed, main_pieces
 from evenpart.engines.search.partition import Partition
 from evenpart.engines.search.state import Penalties, WeightedGraph
 from evenpart.engines.search.targets import Targets
@@ -32,16 +32,15 @@ class NoStart(Exception):
 class Starts:
     def __init__(self, problem: Problem, clip: bool, rng: np.random.Generator) -> None:
         """With `clip`, a weight that has only a lower bound counts for no more than that bound."""
-        self.problem, self.rng = problem, rng
+        self.problem, self.rng, self._clip = problem, rng, clip
         weights, self._total = problem.weights, problem.total
         only_low = clip & (problem.high == problem.total) & (problem.low > 0)
         if problem.roles is None and only_low.any():
             weights = np.where(only_low, np.minimum(weights, problem.low), weights)
             self._total = weights.sum(axis=0)
-        self._tie = must_share(problem)
-        self.unfettered = (
-            problem.roles is None and self._tie is None
-        )  # any tree may be cut anywhere
+        self.tie = must_share(problem)
+        # Whether a spanning tree may be cut anywhere.
+        self.unfettered = problem.roles is None and self.tie is None
         self.graph = WeightedGraph(
             *problem.adjacency[:2], problem.arc_cost, weights, self._tokens()
         )
@@ -49,6 +48,17 @@ class Starts:
 
     def targets(self, parts: int) -> Targets:
         return Targets(*self.problem.windows(parts), self._total)
+
+    def inside(self, vertices: Ints, parts: Ints) -> "Starts":
+        return Starts(self.problem.inside(vertices, parts), self._clip, self.rng)
+
+    def is_roomy(self, parts: int) -> bool:
+        return self.problem.n >= tuning.ROOMY * parts
+
+    def is_narrow(self, targets: Targets) -> bool:
+        """Whether parts have to be made valid one after another."""
+        odds = targets.windows_per_vertex(self.problem.n)
+        return self.is_roomy(targets.parts) and tuning.NARROW < odds < tuning.TOO_NARROW
 
     def partition(self, labels: Indices, penalties: Penalties) -> Partition:
         return Partition(self.graph, labels, penalties, self.rng)
@@ -74,12 +84,12 @@ class Starts:
 
         partition = Partition(levels[-1].graph, labels, loose(levels[-1]), self.rng)
         yield from partition.split(quota)
-        sweeps = min(schedules.COARSEST.sweeps, 20 + _COARSEST_MOVES // len(labels))
-        yield from partition.anneal(replace(schedules.COARSEST, sweeps=sweeps))
+        sweeps = min(tuning.COARSEST.sweeps, 20 + _COARSEST_MOVES // len(labels))
+        yield from partition.anneal(replace(tuning.COARSEST, sweeps=sweeps))
         for coarser, level in pairwise(reversed(levels)):
             partition = partition.refined(level.graph, coarser.cluster, loose(level))
             large = len(level.size) > _LARGE_LEVEL
-            yield from partition.anneal(schedules.REFINING_LARGE if large else schedules.REFINING)
+            yield from partition.anneal(tuning.REFINING_LARGE if large else tuning.REFINING)
         return Partition(self.graph, partition.labels, penalties, self.rng, partition.cut)
 
     def resized(self, plan: Plan, targets: Targets, penalties: Penalties) -> Building:
@@ -105,14 +115,29 @@ class Starts:
             renumbered = np.full(labels.max() + 2, -1, np.int32)
             renumbered[kept] = np.arange(len(kept))
             labels = renumbered[labels]
-        return (
-            yield from self.grown(targets, np.where(labels < targets.parts, labels, np.int32(-1)))
-        )
+        labels, tie = np.where(labels < targets.parts, labels, np.int32(-1)), self.tie
+        if tie is not None and (roles := self.problem.roles) is not None:
+            labels = np.where(roles.held >= 0, roles.held, labels)
+            body, tie = main_pieces(self.problem, labels, None, targets.parts), tie.copy()
+            # What a part holds apart from its body is joined to that, and does not take its place.
+            strays = np.unique(roles.held[(roles.held >= 0) & (body < 0)])
+            for part in strays.tolist():
+                tie[self.rng.permutation(np.flatnonzero((body == part) & (tie < 0)))[:1]] = part
+            all_there = np.bincount(body + 1, minlength=targets.parts + 1)[1:].all()
+            if all_there and len(strays) == 0 and self.problem.rule(Ties) is None:
+                tie = None
+        return (yield from self._completed(targets, labels, None, tie))
 
     def grown(
         self, targets: Targets, labels: Indices | None = None, anew: Ints | None = None
     ) -> Labelling:
         """Complete partial labels, after clearing the parts in `anew`."""
+        return self._completed(targets, labels, anew, self.tie)
+
+    def _completed(
+        self, targets: Targets, labels: Indices | None, anew: Ints | None, tie: Indices | None
+    ) -> Labelling:
+        """The vertices that share a number in `tie` are joined by paths first."""
         nothing, rng = np.full(self.problem.n, -1, np.int32), self.rng
         labels = nothing if labels is None else labels
         resting = np.zeros(targets.parts + 1, np.bool_)
@@ -124,8 +149,8 @@ class Starts:
                 self.graph,
                 np.arange(len(labels), dtype=np.int32),
             )
-            if self._tie is not None and np.bincount(self._tie + 1)[1:].max() > 1:
-                joined = yield from connect(problem, graph, labels, rng)
+            if tie is not None and np.bincount(tie + 1)[1:].max() > 1:
+                joined = yield from connect(problem, graph, tie, labels, rng)
                 if joined is None:
                     yield 50_000.0
                     continue
@@ -142,30 +167,21 @@ class Starts:
             yield 40_000.0 + 30 * len(labels)
             if whole is not None:
                 return whole[cluster]
-            labels = np.where(labels == rng.integers(targets.parts), nothing, labels)
+            labels, tie = np.where(labels == rng.integers(targets.parts), nothing, labels), self.tie
         raise NoStart
 
     def coarsened(
         self, labels: Indices, quota: Ints, targets: Targets, clusters_per_part: float
     ) -> Generator[float, None, tuple[list[Level], Indices]]:
         """The levels, finest first, and the labels of the last. Each label keeps its quota."""
-        levels = [Level(self.graph, np.ones(self.problem.n, np.int32), np.empty(0, np.int32))]
         heaviest = (targets.total / targets.parts * min(1, 3 / clusters_per_part)).astype(np.int64)
-        while len(labels) > 1.4 * clusters_per_part * targets.parts:
-            level = coarsen(levels[-1].graph, levels[-1].size, heaviest, labels, self.rng)
-            yield 6.0 * len(labels)
-            coarser = np.zeros(len(level.size), np.int32)
-            coarser[level.cluster] = labels
-            if len(coarser) > 0.9 * len(labels) or (np.bincount(coarser) < quota).any():
-                break
-            levels.append(level)
-            labels = coarser
-        return levels, labels
+        enough = 1.4 * clusters_per_part * targets.parts
+        return levels_of(self.graph, labels, heaviest, enough, quota, self.rng)
 
     def _tokens(self) -> Ints:
-        if self._tie is None:
+        if self.tie is None:
             return np.zeros(0, np.int64)
-        tokens = self.rng.integers(1, 2**36, self.problem.n) * (self._tie >= 0)
+        tokens = self.rng.integers(1, 2**36, self.problem.n) * (self.tie >= 0)
         if (tied := self.problem.rule(Ties)) is not None:
             ties, firsts = np.unique(tied.number, return_index=True)
             sums = sum_by(tied.number + 1, tokens, int(ties[-1]) + 2)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from evenpart.engines.search.state import Penalties
-from evenpart.model.arrays import Floats, Ints
+from evenpart.model.arrays import Flags, Floats, Ints
 from evenpart.model.measure import TotalRange
 from evenpart.model.problem import Plan, Problem
 
@@ -37,7 +37,23 @@ class Targets:
     def _slack(self) -> Floats:
         return np.minimum(self.middle - self.low, self.high - self.middle).mean(axis=0)
 
-    def penalties(self, n: int, pull: float, charge: float, leeway: float = 0.0) -> Penalties:
+    def outside(self, totals: Ints) -> Flags:
+        return np.asarray(((totals < self.low) | (totals > self.high)).any(axis=1))
+
+    def windows_per_vertex(self, n: float) -> float:
+        """How often the narrowest window fits into a mean one of n vertices."""
+        return float((self.total / (self.high - self.low + 1.0)).max() / n)
+
+    def for_one(self, part: int, rest: Ints, totals: Ints) -> "Targets":
+        """Only this part has a window: its own, less what would not leave the rest enough."""
+        low, high = np.zeros_like(self.low), np.tile(self.total, (self.parts, 1))
+        together = totals[rest].sum(axis=0) + totals[part]
+        room = np.minimum(self.high[rest].astype(object).sum(axis=0), together).astype(np.int64)
+        low[part] = np.clip(together - room, self.low[part], self.high[part])
+        high[part] = np.clip(together - self.low[rest].sum(axis=0), low[part], self.high[part])
+        return replace(self, low=low, high=high)
+
+    def penalties(self, n: float, pull: float, charge: float, leeway: float = 0.0) -> Penalties:
         """Price misses on a graph of n vertices. `leeway` widens the windows, in mean vertices."""
         vertex = np.maximum(self.total, 1) / n
         extra, slack = (leeway * vertex).astype(np.int64), np.maximum(vertex, self._slack)

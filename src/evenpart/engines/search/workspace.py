@@ -15,7 +15,7 @@ from evenpart.engines.search.starts import NoStart, Starts
 from evenpart.engines.search.strategies.any_plan import find_any
 from evenpart.engines.search.strategies.part_count import push_parts
 from evenpart.engines.search.tasks import Finds, Task
-from evenpart.model.measure import Cap, EdgeSum, Measure, TotalRange
+from evenpart.model.measure import Cap, Measure, TotalRange
 from evenpart.model.problem import Problem
 
 # Of a round: how far a searcher may get ahead. Equal efforts take unequal times.
@@ -76,14 +76,15 @@ class Workspace:
         named = {measure.name: measure for measure in self.measures}
         caps = [Cap(named[name], limit) for name, limit in task.caps]
         objective, problem = None if task.minimize is None else named[task.minimize], self.problem
-        if isinstance(objective, EdgeSum) and objective.edge_cost is not problem.edge_cost:
-            problem = replace(problem, edge_cost=objective.edge_cost)
+        lengths = None if objective is None else objective.lengths
+        if lengths is not None and lengths is not problem.edge_cost:
+            problem = replace(problem, edge_cost=lengths)
         if task.safe is not None:
             problem = problem.with_edges(task.safe)
         in_use = [objective, *(cap.measure for cap in caps)]
         clip = not any(isinstance(measure, TotalRange) for measure in in_use)
         starts = Starts(problem, clip, np.random.default_rng(seed))
-        searcher = Searcher(starts, objective or task.count, caps, task)
+        searcher = Searcher(starts, objective or task.count, caps, task, self.measures)
         return _Running(searcher, _steps(searcher))
 
 

@@ -1,4 +1,4 @@
-"""HOMES: the amount that lies at home, negated.
+"""HOMES: the amount that lies at home, negated. With a setting of 1, the EDGES are added.
 
 A row's key is its home and its one datum the amount. A part's mark is the home that it stands for.
 """

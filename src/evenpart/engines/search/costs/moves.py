@@ -6,7 +6,16 @@ from evenpart.engines.search.costs.groups import groups_cost
 from evenpart.engines.search.costs.homes import homes_cost
 from evenpart.engines.search.costs.moments import moments_cost
 from evenpart.engines.search.costs.outlines import outlines_cost
-from evenpart.engines.search.costs.terms import CENTRES, EDGES, GROUPS, HOMES, OUTLINES, Costs, Move
+from evenpart.engines.search.costs.terms import (
+    CENTRES,
+    EDGES,
+    GROUPS,
+    HOMES,
+    OUTLINES,
+    Costs,
+    Move,
+    flag,
+)
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.kernels.jit import inlined, kernel, wide
 from evenpart.kernels.randomness import RandomState
@@ -23,6 +32,8 @@ def move_cost(costs: Costs, t: int, graph: WeightedGraph, label: Indices, move: 
         change = edges_cost(costs, t, graph, label, move)
     elif form == HOMES:
         change = homes_cost(costs, t, move)
+        if costs.setting[t] > 0:
+            change += edges_cost(costs, t, graph, label, move)
     elif form == GROUPS:
         change = groups_cost(costs, t, move)
     elif form == CENTRES:
@@ -42,7 +53,7 @@ def refresh(costs: Costs, label: Indices, random: RandomState) -> int:
     work = 0
     for t in range(len(costs.form)):
         if costs.form[t] == CENTRES:
-            work += recentre(costs, wide(t), label, random, work < 0)
+            work += recentre(costs, wide(t), label, random, flag(False))
     return work
 
 
@@ -64,7 +75,7 @@ def measure(
     `placed` is scratch, all -1.
     """
     for vertex in range(len(label)):
-        move = Move(wide(vertex), wide(-1), wide(label[vertex]), len(label) > 0)
+        move = Move(wide(vertex), wide(-1), wide(label[vertex]), flag(True))
         for t in range(len(costs.form)):
             move_cost(costs, wide(t), graph, placed, move)
         placed[vertex] = label[vertex]
@@ -75,7 +86,7 @@ def measure(
         for vertex in range(len(label)):
             for other in graph.neighbours[graph.start[vertex] : graph.start[vertex + 1]]:
                 if label[other] != label[vertex]:
-                    move = Move(wide(vertex), wide(label[vertex]), wide(label[other]), moves < 0)
+                    move = Move(wide(vertex), wide(label[vertex]), wide(label[other]), flag(False))
                     costs.typical[t] += abs(move_cost(costs, wide(t), graph, label, move))
                     moves += 1
                     break

@@ -1,8 +1,8 @@
 """The objectives of a search, as arrays. Each is one term, in one of a few forms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -51,16 +51,17 @@ def arc_sums(graph: WeightedGraph, ends: Indices, amounts: Floats) -> tuple[Floa
 
     Also, for each vertex, the sum over its pairs that no edge joins, as a rule keeps them apart.
     """
+    from scipy.sparse import csr_array
+
     n, apart = len(graph.weights), ends[:, 0] != ends[:, 1]
     ends, amounts = ends[apart], amounts[apart]
-    tails = np.repeat(np.arange(n), np.diff(graph.start))
-    keys = np.minimum(tails, graph.neighbours) * n + np.maximum(tails, graph.neighbours)
-    edges, edge = np.unique(keys, return_inverse=True)
-    given = ends.min(axis=1).astype(np.int64) * n + ends.max(axis=1)
-    place = np.searchsorted(edges, given)
-    joined = np.append(edges, -1)[place] == given
-    arcs = np.bincount(place[joined], amounts[joined], len(edges))[edge].astype(float)
-    return arcs, np.bincount(ends[~joined].ravel(), amounts[~joined].repeat(2), n).astype(float)
+    tails, pairs = (
+        np.repeat(np.arange(n), np.diff(graph.start)),
+        csr_array((amounts, ends.T), (n, n)),
+    )
+    arcs = (pairs + pairs.T)[tails, graph.neighbours] if len(tails) else np.zeros(0)
+    around = np.bincount(ends.ravel(), amounts.repeat(2), n)
+    return arcs, (around - np.bincount(tails, arcs, n)).clip(0.0)
 
 
 def packed(terms: Sequence[Term], n: int, arcs: int) -> Costs:
@@ -99,6 +100,10 @@ def for_parts(costs: Costs, marks: Indices) -> Costs:
         value=costs.offset.copy(),
         typical=np.zeros(terms),
     )
+
+
+# Makes a literal a plain boolean, so that the function it goes to compiles once.
+flag: Callable[[bool], bool] = cast(Any, np.bool_)
 
 
 class Move(NamedTuple):

@@ -5,25 +5,25 @@ from collections.abc import Generator
 import numpy as np
 
 from evenpart.engines.search.annealer import Annealer
-from evenpart.engines.search.groups.division import Divider, Patience
+from evenpart.engines.search.groups.division import Divider
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.targets import Targets
 from evenpart.model.arrays import Indices, Ints
 
-_PATIENCE = Patience(whole=0, strict=300, most=300)
 _KEPT = 10  # whole maps' worth of divisions
 
 
 class Assembly:
     def __init__(self, searcher: Searcher, group: Indices) -> None:
         self._searcher, roles = searcher, searcher.problem.roles
-        self._divider = Divider(searcher.starts, group)
+        self._divider = Divider(searcher.starts, [group])
         self._annealer = Annealer(searcher) if searcher.priced_caps else None
         held = np.zeros(0, np.int32) if roles is None else roles.held
         parts, first = np.unique(held, return_index=True)
         # Of each part that has holds: its label, one of those vertices, and their tokens' sum.
         self._holders, self.anchors = parts[parts >= 0], first[parts >= 0]
-        self.tokens = self._divider.held_tokens(searcher.task.fewest)[self._holders]
+        token = searcher.starts.graph.token
+        self.tokens = np.array([token[held == part].sum() for part in self._holders], np.int64)
         self.forget()
 
     def forget(self) -> None:
@@ -41,19 +41,21 @@ class Assembly:
             vertices, parts = np.flatnonzero(cluster == at), parts_of[at]
             name = int(keys[at]), len(parts)
             if name not in self._known:
-                effort = length * (2e6 + 2000 * len(vertices) * len(parts).bit_length())
-                places = yield from self._divider.divide(
-                    vertices, parts, targets, _PATIENCE, effort
-                )
-                if places is None:
+                allowed = np.array([len(parts) - 1])
+                region = plan, vertices, parts, targets, allowed
+                for attempt in range(length + 1):
+                    if (yield from self._divider.divide(*region, strict=attempt < length)):
+                        break
+                else:
                     return int(at)
+                places = np.argsort(parts)[np.searchsorted(np.sort(parts), plan[vertices])]
                 if self._stored > _KEPT * len(cluster):
                     self.forget()
                 self._known[name], self._stored = places, self._stored + len(places)
             plan[vertices] = parts[self._known[name]]
         self._searcher.offer(plan)
         yield 30.0 * len(plan)
-        if self._annealer is not None:  # a tree's ragged borders would break most caps
+        if self._annealer is not None:  # short borders alone may not meet a cap
             yield from self._annealer.episode(plan, targets, self._annealer.schedule(1, heat=0.2))
         return -1
 

@@ -1,5 +1,6 @@
 """Measures that want groups of units kept whole, and the graph of the groups' pieces."""
 
+from collections.abc import Iterable
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -18,6 +19,12 @@ class Grouped(Protocol):
     @property
     def vertex_group(self) -> Indices:
         """One group of each vertex, numbered from 0. A blank vertex has one to itself."""
+
+
+def groupings_of(measures: Iterable[object]) -> list[Grouped]:
+    """Those with the largest groups first."""
+    grouped = dict.fromkeys(each for each in measures if isinstance(each, Grouped))
+    return sorted(grouped, key=lambda each: each.vertex_group.max())
 
 
 def pieces_of(problem: Problem, *labellings: Indices) -> Indices:

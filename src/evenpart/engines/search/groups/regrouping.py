@@ -1,55 +1,57 @@
-"""Large moves for any objective while groups are kept whole: single flips cannot carry a group."""
+"""Large moves for any objective, where single flips fail: they cannot carry a whole group, nor keep
+a narrow window."""
 
 from collections.abc import Generator
 from dataclasses import replace
 
 import numpy as np
 
-from evenpart.engines.ledger import SECOND, Engine
+from evenpart.engines.ledger import Engine
+from evenpart.engines.search import tuning
 from evenpart.engines.search.annealer import Annealer
-from evenpart.engines.search.groups.division import Divider, Patience
-from evenpart.engines.search.groups.pieces import Grouped, chunks_of
+from evenpart.engines.search.groups.division import Divider
+from evenpart.engines.search.groups.pieces import Grouped, chunks_of, groupings_of
 from evenpart.engines.search.partition import Partition
-from evenpart.engines.search.schedules import Schedule
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Labelling
 from evenpart.engines.search.strategies.episodes import about
+from evenpart.engines.search.tuning import Schedule
 from evenpart.engines.turns import capped
-from evenpart.model.arrays import Flags, Indices, Ints
-from evenpart.model.measure import Measure
+from evenpart.model.arrays import Indices, Ints
+from evenpart.model.measure import EdgeSum, Measure
 from evenpart.model.problem import Plan
 
-TURN = 0.02 * SECOND
-_SHARE = 3.0  # of the effort, where the other search has 1
-_COARSE = Schedule(400, hot=0.5, cold=0.05, first_price=0.1, last_price=1.0, rise=1.02, fall=0.98)
-_FINE = Schedule(100, 0.25, 0.07, first_price=0.7, last_price=2.5, rise=1.02, fall=0.98, excess=3.0)
-_PATIENCE = Patience(whole=10, strict=30, most=60)
-_CHUNKS_PER_PART, _LEEWAY = 30, 0.05
-# Of a walk: its moves for each part; its temperature and a broken rule's price, in mean parts.
-_MOVES, _TEMPERATURE, _PRICE = 3, 0.04, 0.15
-_FRESH = 0.25  # the chance that a walk begins by moving all parts
 
-
-def with_group_moves(searcher: Searcher, search: Engine) -> Engine:
-    """Let large moves take turns with an endless search, if the objective or a cap has groups."""
-    measures: list[object] = [searcher.objective, *(cap.measure for cap in searcher.caps)]
-    if groups := [each.vertex_group for each in measures if isinstance(each, Grouped)]:
-        regrouping = _Regrouping(searcher, groups).search()
+def with_group_moves(searcher: Searcher, search: Engine, turns: float = 1.0) -> Engine:
+    """Let large moves take turns with an endless search, where there is use for them."""
+    grouped = groupings_of([searcher.objective, *(cap.measure for cap in searcher.caps)])
+    if grouped or searcher.starts.is_narrow(searcher.targets()):
+        regrouping = _Regrouping(searcher, grouped).search()
         while True:
-            yield from capped(regrouping, _SHARE * TURN)
-            yield from capped(search, TURN)
+            yield from capped(regrouping, tuning.REGROUPING_TURNS * tuning.TURN)
+            if turns:
+                yield from capped(search, turns * tuning.TURN)
     yield from search
 
 
 class _Regrouping:
-    def __init__(self, searcher: Searcher, groups: list[Indices]) -> None:
+    def __init__(self, searcher: Searcher, grouped: list[Grouped]) -> None:
         self._searcher, self._starts, self._rng = searcher, searcher.starts, searcher.rng
-        self._annealer, self._targets = Annealer(searcher), searcher.targets()
-        self._dividers = [Divider(searcher.starts, group) for group in groups]
+        self._annealer, self._targets, self._grouped = (
+            Annealer(searcher),
+            searcher.targets(),
+            grouped,
+        )
+        self._divider = Divider(searcher.starts, [each.vertex_group for each in grouped])
+        measures = [searcher.objective, *(cap.measure for cap in searcher.priced_caps)]
+        # Halving serves these by itself.
+        self._needs_annealing = not all(isinstance(each, EdgeSum | Grouped) for each in measures)
 
     def search(self) -> Engine:
-        # A large map has enough to gain in a few parts at a time.
-        chance, fresh = _FRESH * min(1, 30 / self._targets.parts) ** 2, False
+        chance, fresh = (
+            tuning.FRESH_WALK_CHANCE * min(1, tuning.FRESH_WALK_PARTS / self._targets.parts) ** 2,
+            False,
+        )
         while True:
             self._targets = self._searcher.targets()
             improved = yield from self._walk(fresh)
@@ -61,24 +63,23 @@ class _Regrouping:
         plan, score = searcher.best, searcher.score
         assert plan is not None
         if fresh:
-            plan = Plan.of(searcher.problem, (yield from self._move(plan, np.arange(count))))
-        for move in range(_MOVES * count):
+            plan = searcher.offer((yield from self._move(plan, np.arange(count))))
+        for move in range(tuning.WALK_MOVES * count):
             if searcher.score < score:
                 break
-            moved = Plan.of(searcher.problem, (yield from self._move(plan, self._parts(plan))))
-            price = _PRICE * score / count * (1 + move / count)
+            moved = searcher.offer((yield from self._move(plan, self._parts(plan))))
+            price = tuning.WALK_PRICE * score / count * (1 + move / count)
             change = self._cost(moved, price) - self._cost(plan, price)
-            if change <= _TEMPERATURE * score / count * rng.exponential():
+            if change <= tuning.WALK_TEMPERATURE * score / count * rng.exponential():
                 plan = moved
-            yield 20_000.0 + 30 * len(plan.labels)
+            yield 20_000.0 + 12 * len(plan.labels)
         return searcher.score < score
 
-    def _outside(self, plan: Plan) -> Flags:
-        low, high = self._targets.low, self._targets.high
-        return np.asarray(((plan.totals < low) | (plan.totals > high)).any(axis=1))
-
     def _cost(self, plan: Plan, price: float) -> float:
-        objective, broken = self._searcher.objective, float(self._outside(plan).sum())
+        objective, broken = (
+            self._searcher.objective,
+            float(self._targets.outside(plan.totals).sum()),
+        )
         assert isinstance(objective, Measure)
         for measure, limit in self._searcher.priced_caps:
             if (excess := measure.value(plan) - limit) > 0:
@@ -87,35 +88,73 @@ class _Regrouping:
 
     def _parts(self, plan: Plan) -> Ints:
         """A few neighbours, if possible with one that is outside its bounds."""
-        size, outside = int(self._rng.integers(2, 7 + plan.parts // 25)), self._outside(plan)
+        rng, outside = self._rng, self._targets.outside(plan.totals)
+        size = int(rng.integers(2, 7 + plan.parts // 25))
+        sharing = self._starts.is_narrow(self._targets) and rng.random() < tuning.SHARING_CHANCE
         for _ in range(4 if outside.any() else 1):
-            parts = self._starts.allocation.neighbourhood(plan, size)
+            edges = self._divider.inner_edges if sharing else None
+            parts = self._starts.allocation.neighbourhood(plan, size, edges)
             if outside[parts].any():
                 break
         return parts
 
     def _move(self, plan: Plan, parts: Ints) -> Labelling:
-        """Perhaps draw these parts anew, and anneal their chunks and then their vertices."""
-        starts, rng, targets, labels = self._starts, self._rng, self._targets, plan.labels
-        divider = self._dividers[rng.integers(len(self._dividers))]
-        vertices = np.flatnonzero(np.isin(labels, parts))
-        if rng.random() < 0.5 and np.ptp(starts.problem.components[1][vertices]) == 0:
-            effort = 1000 * len(vertices)
-            places = yield from divider.divide(vertices, parts, targets, _PATIENCE, effort)
-            if places is not None:
-                labels = labels.copy()
-                labels[vertices] = parts[places]
-                self._searcher.offer(labels)
-        per_part, mean = about(rng, _CHUNKS_PER_PART), targets.total / targets.parts
-        graph, chunk = chunks_of(starts, labels, parts, divider.group, mean, per_part)
+        """Draw these parts anew, or anneal them, or both."""
+        rng, targets, labels = self._rng, self._targets, plan.labels
+        if self._starts.is_narrow(targets):
+            if not self._needs_annealing or rng.random() < tuning.DIVIDE_CHANCE:
+                labels = yield from self._redrawn(plan, parts)
+            if not self._needs_annealing:
+                return labels
+            frozen, schedule = self._divider.in_whole_groups(labels), _varied(rng, tuning.UNCHUNKED)
+            return (
+                yield from self._annealer.episode(labels, targets, schedule, parts, frozen=frozen)
+            )
+        if rng.random() < tuning.DIVIDE_CHANCE or not self._grouped:
+            labels = self._searcher.offer((yield from self._redrawn(plan, parts))).labels
+        if self._grouped:
+            labels = yield from self._anneal_chunks(labels, parts)
+        schedule = _varied(rng, tuning.UNCHUNKED)
+        return (yield from self._annealer.episode(labels, targets, schedule, parts))
+
+    def _redrawn(self, plan: Plan, parts: Ints) -> Labelling:
+        divider, targets, labels = self._divider, self._targets, plan.labels.copy()
+        chosen = np.zeros(plan.parts, np.bool_)
+        chosen[parts] = True
+        vertices = np.flatnonzero(chosen[labels])
+        if len(parts) < 2 or np.ptp(self._starts.problem.components[1][vertices]) > 0:
+            return labels
+        allowed, limits = divider.splits_within(vertices, labels), dict(self._searcher.caps)
+        for at, each in enumerate(self._grouped):
+            assert isinstance(each, Measure)
+            if each is self._searcher.objective:
+                allowed[at] = min(allowed[at], len(parts)) - 1
+            else:
+                allowed[at] += limits[each] - each.value(plan)
+        allowed = allowed.clip(0)
+        if len(parts) == 2 and self._rng.random() < tuning.SHIFT_CHANCE:
+            done = yield from divider.shift(labels, parts, targets, allowed)
+        else:
+            strict = self._rng.random() < tuning.STRICT_CHANCE
+            done = yield from divider.divide(labels, vertices, parts, targets, allowed, strict)
+        return labels if done else plan.labels
+
+    def _anneal_chunks(self, labels: Indices, parts: Ints) -> Labelling:
+        starts, rng, targets = self._starts, self._rng, self._targets
+        per_part, mean = about(rng, tuning.CHUNKS_PER_PART), targets.total / targets.parts
+        group = self._grouped[rng.integers(len(self._grouped))].vertex_group
+        graph, chunk = chunks_of(starts, labels, parts, group, mean, per_part)
         yield 150_000.0 + 80 * len(labels)
         coarse = np.empty(len(graph.weights), np.int32)
         coarse[chunk] = labels
-        loose = targets.penalties(int(targets.parts * per_part), 0.0, 0.0, about(rng, _LEEWAY))
+        loose = targets.penalties(
+            targets.parts * per_part, 0.0, 0.0, about(rng, tuning.CHUNK_LEEWAY)
+        )
         partition = Partition(graph, coarse, loose, rng)
-        yield from self._annealer.anneal_coarse(partition, chunk, _varied(rng, _COARSE), parts)
-        labels = partition.labels[chunk]
-        return (yield from self._annealer.episode(labels, targets, _varied(rng, _FINE), parts))
+        yield from self._annealer.anneal_coarse(
+            partition, chunk, _varied(rng, tuning.CHUNKS), parts
+        )
+        return partition.labels[chunk]
 
 
 def _varied(rng: np.random.Generator, usual: Schedule) -> Schedule:

@@ -5,22 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from evenpart.engines.search import settings
+from evenpart.engines.search import tuning
 from evenpart.engines.search.searcher import Searcher
-from evenpart.engines.search.settings import Repair
 from evenpart.engines.search.starts import Building
 from evenpart.engines.search.state import Penalties
 from evenpart.engines.search.targets import Targets
-from evenpart.model.arrays import Indices, Ints
-
-# From this size on, a start through a coarsened graph pays even when borders do not matter.
-LARGE = 8000
-# A window counts as fine when this many fit into a mean vertex.
-_FINE = 100
+from evenpart.engines.search.tuning import Repair
+from evenpart.model.arrays import Flags, Indices, Ints
 
 
 def about(rng: np.random.Generator, value: float, deviation: float = 0.3) -> float:
     return value * rng.lognormal(0, deviation)
+
+
+def happens(searcher: Searcher, chance: float) -> bool:
+    return searcher.rng.random() < chance
 
 
 def luby(index: int) -> int:
@@ -30,8 +29,23 @@ def luby(index: int) -> int:
 
 def coarseness(searcher: Searcher) -> float:
     """The clusters for each part, on the coarsest level that is to be annealed."""
-    large = searcher.problem.n > 100 * searcher.task.fewest
-    return about(searcher.rng, 50, 0.5) + 10 if large and searcher.rng.random() < 0.8 else math.inf
+    if searcher.starts.is_roomy(searcher.task.fewest) and happens(searcher, tuning.COARSE_CHANCE):
+        return about(searcher.rng, tuning.COARSEST_PER_PART, 0.5) + 10
+    return math.inf
+
+
+def few_parts(searcher: Searcher, per_further_one: float = tuning.PARTS_PER_FURTHER_ONE) -> Ints:
+    """Neighbours in the best plan. Gains in a few add up; over a whole map, losses cancel them."""
+    best = searcher.best
+    assert best is not None
+    size = searcher.rng.integers(*tuning.FEW_PARTS_AT_ONCE) + best.parts // per_further_one
+    return searcher.starts.allocation.neighbourhood(best, int(size))
+
+
+def weighty(searcher: Searcher) -> Flags | None:
+    """Under a cap, only the other vertices may be free to move. None if that is of no use."""
+    frozen = np.asarray(searcher.problem.weights.any(axis=1))
+    return frozen if searcher.priced_caps and not frozen.all() else None
 
 
 def with_changed(parts: Ints, before: Indices, after: Indices) -> Ints:
@@ -41,29 +55,37 @@ def with_changed(parts: Ints, before: Indices, after: Indices) -> Ints:
 
 
 def patience(searcher: Searcher, failures: int) -> float:
-    return (100_000 + 15_000 * searcher.problem.n) * luby(failures)
+    return (tuning.PATIENCE + tuning.PATIENCE_PER_VERTEX * searcher.problem.n) * luby(failures)
 
 
 def repair_for(searcher: Searcher, targets: Targets, failures: int) -> tuple[Repair, Penalties]:
     problem = searcher.problem
-    many = problem.n < 12 * targets.parts and not problem.two_sided
-    if failures > 0 and searcher.rng.random() < 0.25:
+    many = problem.n < tuning.TINY_PARTS * targets.parts and not problem.two_sided
+    if failures > 0 and happens(searcher, tuning.OTHER_REPAIR_CHANCE):
         many = not many
-    repair = settings.MANY_PARTS if many else settings.FEW_PARTS
-    if (_FINE * problem.n * (targets.high - targets.low + 1.0) < targets.total).any():
-        repair = settings.FINE_WINDOW
-    if problem.tree_like:  # there, few single vertices can move
-        repair = replace(repair, settings=repair.settings._replace(tree_share=0.7))
+    repair = tuning.MANY_PARTS if many else tuning.FEW_PARTS
+    if targets.windows_per_vertex(problem.n) > tuning.FINE:
+        repair = tuning.FINE_WINDOW
+    if problem.tree_like:
+        settings = repair.settings._replace(tree_share=tuning.TREE_CHANCE_IN_NETWORKS)
+        repair = replace(repair, settings=settings)
     return repair, targets.penalties(problem.n, repair.pull, repair.charge)
 
 
 def fresh(searcher: Searcher, targets: Targets, penalties: Penalties, failures: int) -> Building:
     starts, problem = searcher.starts, searcher.problem
+    if starts.is_narrow(targets) and problem.components[0] == 1 and failures % 3 < 2:
+        from evenpart.engines.search.groups.division import divided_whole
+
+        if (labels := (yield from divided_whole(searcher, targets))) is not None:
+            return starts.partition(labels, penalties)
     # Grown parts are far from balance, which annealing mends much sooner than repair.
-    rough_will_do = problem.n < LARGE and failures % 2 == (0 if starts.unfettered else 1)
-    if problem.n < (50 if starts.unfettered else 10) * targets.parts or rough_will_do:
+    rough_will_do = problem.n < tuning.LARGE and failures % 2 == (0 if starts.unfettered else 1)
+    too_small = tuning.RAGGED_BELOW if starts.unfettered else tuning.GROWN_BELOW
+    if problem.n < too_small * targets.parts or rough_will_do:
         return (yield from starts.ragged(targets, penalties))
-    partition = yield from starts.compact(targets, targets.penalties(problem.n, 1.0, 3.0), 25)
+    firm = targets.penalties(problem.n, *tuning.FIRM)
+    partition = yield from starts.compact(targets, firm, tuning.COARSEST_OF_FIRST_PLAN)
     yield from partition.press(problem.edges)
     partition.reprice(penalties)
     return partition
@@ -73,7 +95,7 @@ def from_start(searcher: Searcher, targets: Targets, penalties: Penalties) -> Bu
     """The user's plan, pressed towards the windows."""
     starts, problem = searcher.starts, searcher.problem
     labels = yield from starts.from_start(targets)
-    partition = starts.partition(labels, targets.penalties(problem.n, 1.0, 3.0))
+    partition = starts.partition(labels, targets.penalties(problem.n, *tuning.FIRM))
     yield from partition.press(problem.edges)
     partition.reprice(penalties)
     return partition

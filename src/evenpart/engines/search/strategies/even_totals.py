@@ -1,14 +1,15 @@
 """The least range of the parts' totals."""
 
 from evenpart.engines.ledger import Engine
+from evenpart.engines.search import tuning
 from evenpart.engines.search.searcher import Searcher
-from evenpart.engines.search.strategies.episodes import fresh, patience, repair_for
+from evenpart.engines.search.strategies.episodes import fresh, happens, patience, repair_for
 from evenpart.model.measure import TotalRange
 
 
 def even_out(searcher: Searcher, measure: TotalRange) -> Engine:
     """Bring the best plan into a narrower window, again and again."""
-    rng, failures, shrink, annealer = searcher.rng, 0, 0.3, None
+    rng, failures, shrink, annealer = searcher.rng, 0, tuning.SHRINKINGS[0], None
     if searcher.priced_caps:
         from evenpart.engines.search.annealer import Annealer
 
@@ -22,7 +23,8 @@ def even_out(searcher: Searcher, measure: TotalRange) -> Engine:
         if annealer is not None:
             yield from annealer.episode(best.labels, narrow, annealer.schedule(failures))
         else:
-            if failures > 0 and rng.random() < 0.2:
+            would_fray = searcher.starts.is_narrow(narrow) and failures % 3 < 2
+            if would_fray or (failures > 0 and happens(searcher, tuning.EVEN_ANEW_CHANCE)):
                 partition = yield from fresh(searcher, narrow, penalties, failures)
             else:
                 partition = searcher.starts.partition(best.labels, penalties)
@@ -30,4 +32,4 @@ def even_out(searcher: Searcher, measure: TotalRange) -> Engine:
         if searcher.score < score:
             failures = 0
         else:
-            failures, shrink = failures + 1, float(rng.choice([0.3, 0.7, 1.0]))
+            failures, shrink = failures + 1, float(rng.choice(tuning.SHRINKINGS))

@@ -3,14 +3,15 @@
 from contextlib import suppress
 
 from evenpart.engines.ledger import Engine
+from evenpart.engines.search import tuning
 from evenpart.engines.search.greedy import greedy_labels
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Building, NoStart
 from evenpart.engines.search.state import Penalties
 from evenpart.engines.search.strategies.episodes import (
-    LARGE,
     fresh,
     from_start,
+    happens,
     patience,
     repair_for,
 )
@@ -22,7 +23,7 @@ def push_parts(searcher: Searcher) -> Engine:
     starts, problem, rng = searcher.starts, searcher.problem, searcher.rng
     sign = 1 if searcher.objective == "max" else -1
     stride, failures = problem.n, 0
-    if problem.n >= LARGE and not problem.rules and (problem.high == problem.total).all():
+    if problem.n >= tuning.LARGE and not problem.rules and (problem.high == problem.total).all():
         searcher.offer(greedy_labels(starts.graph, problem.low))
         yield 20.0 * problem.n
     while True:
@@ -34,12 +35,14 @@ def push_parts(searcher: Searcher) -> Engine:
             gap = abs(bound - base.parts)
             stride = min(stride, max((gap + 2) // 3, gap - bound // 5))
             # With bounds on both sides, one number of parts can be impossible and the next not.
-            leap = failures > 2 and problem.two_sided and rng.random() < 0.2
-            parts = base.parts + sign * (int(rng.integers(1, min(gap, 4) + 1)) if leap else stride)
+            leap = failures > 2 and problem.two_sided and happens(searcher, tuning.LEAP_CHANCE)
+            parts = base.parts + sign * (
+                int(rng.integers(1, min(gap, tuning.LONGEST_LEAP) + 1)) if leap else stride
+            )
         targets = starts.targets(parts)
         repair, penalties = repair_for(searcher, targets, failures)
         hurried = base is not None and stride > 1
-        effort = patience(searcher, failures) / (10 if hurried else 1)
+        effort = patience(searcher, failures) / (tuning.STRIDE_HASTE if hurried else 1)
         with suppress(NoStart):
             partition = yield from _begin(searcher, targets, penalties, failures)
             yield from searcher.repair(partition, repair.settings, effort)
@@ -52,7 +55,7 @@ def push_parts(searcher: Searcher) -> Engine:
 
 
 def _begin(searcher: Searcher, targets: Targets, penalties: Penalties, failures: int) -> Building:
-    base, anew = searcher.best, failures % 4 == 3 and targets.parts < 100
+    base, anew = searcher.best, failures % 4 == 3 and targets.parts < tuning.MOST_PARTS_ANEW
     if base is None and searcher.problem.start is not None and failures % 3 == 0:
         return from_start(searcher, targets, penalties)
     if base is None or anew or 4 * abs(targets.parts - base.parts) > base.parts:

@@ -1,0 +1,133 @@
+"""What a repair keeps small: the weight and the units that move, and the new borders that it draws.
+
+Nobody asks for it by name. It also tidies the plans of least `change`.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from evenpart.engines.ledger import SECOND
+from evenpart.model.arrays import is_cut, sum_by
+from evenpart.model.instance import Instance
+from evenpart.objectives.base import Objective
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+    from evenpart.engines.ledger import Engine
+    from evenpart.engines.search.costs.terms import Term
+    from evenpart.engines.search.searcher import Searcher
+    from evenpart.engines.search.state import WeightedGraph
+    from evenpart.model.arrays import Floats, Indices
+    from evenpart.model.assignment import Assignment
+    from evenpart.model.measure import Value
+    from evenpart.model.problem import Plan, Problem
+    from evenpart.model.request import Request
+    from evenpart.model.score import Explanation
+
+# Costs are in mean vertices moved. That of a new edge grows with the root of the edit's size, as a
+# patch's border does, so that where a county or two must move it only breaks ties.
+_NEW_EDGE, _CHEAPEST_EDGE, _DEAREST_EDGE = 0.12, 0.05, 1.5
+# As shares of that: an edge that the start cut too, and moving any unit, however light.
+_OLD_EDGE, _UNIT = 0.3, 0.4
+# What these cost more far from the edit: weight, and a unit.
+_FAR_WEIGHT, _FAR_UNIT = 0.5, 3.0
+_EFFORT, _EFFORT_PER_MOVED, _MOST_EFFORT = 0.03 * SECOND, 50_000, 2 * SECOND
+
+
+class Disturbance(Objective):
+    """It is defined on the problem's vertices. `change` says which part is which."""
+
+    kind = "disturbance"
+    whole = False
+    mends_start = True
+
+    def __init__(self, change: Objective, instance: Instance) -> None:
+        super().__init__("the repair's disturbance", "", instance)
+        self._change, self._problem = change, instance.problem
+        assert instance.problem.start is not None
+        self._home = instance.problem.start
+
+    def marks(self, unit_labels: Indices, parts: int) -> Indices:
+        return self._change.marks(unit_labels, parts)
+
+    def _value(self, plan: Plan) -> Value:
+        moved, crossed = self._costs
+        return float(
+            moved[self._away(plan)].sum() + crossed[is_cut(plan.labels, self._problem.edges)].sum()
+        )
+
+    def _away(self, plan: Plan) -> np.ndarray:
+        earlier = self.marks(plan.labels[self.vertex], plan.parts)
+        return (earlier[plan.labels] != self._home) | (self._home < 0)
+
+    def tidying_effort(self, plan: Plan) -> float:
+        moved = int(np.count_nonzero(self._away(plan)))
+        return moved and min(
+            _EFFORT + _EFFORT_PER_MOVED * moved, _MOST_EFFORT, 5 * super().tidying_effort(plan)
+        )
+
+    @cached_property
+    def _costs(self) -> tuple[Floats, Floats]:
+        """Of moving each vertex, and of cutting each edge."""
+        problem, home = self._problem, self._home
+        mean = np.maximum(problem.total, 1) / problem.n
+        homes = int(home.max()) + 1
+        totals = sum_by(home + 1, problem.weights, homes + 1)[1:]
+        low, high = problem.windows(homes)
+        known = min(homes, len(low))
+        misses = (
+            np.maximum(low[:known] - totals[:known], totals[:known] - high[:known]).clip(0) / mean
+        )
+        size = misses.max(axis=1).sum() / 2 + np.count_nonzero(home < 0)
+        edge = float(np.clip(_NEW_EDGE * size**0.5, _CHEAPEST_EDGE, _DEAREST_EDGE))
+        far = _farness(problem, np.flatnonzero(misses.any(axis=1)))
+        moved = problem.weights[:, 0] / mean[0] * (1 + _FAR_WEIGHT * far)
+        moved += edge * _UNIT * (1 + _FAR_UNIT * far)
+        lengths = problem.edge_cost / max(
+            problem.edge_cost.mean() if len(problem.edges) else 0, 1e-9
+        )
+        return moved, edge * lengths * np.where(is_cut(home, problem.edges), _OLD_EDGE, 1.0)
+
+    def search(self, searcher: Searcher) -> Engine:
+        from evenpart.engines.search.strategies.mending import mend
+
+        return mend(searcher, self)
+
+    def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
+        from evenpart.engines.search.costs.terms import HOMES, Term, arc_sums
+
+        (moved, crossed), owner = self._costs, np.empty(self._problem.n, np.int32)
+        owner[self.vertex] = vertex
+        known = self._home >= 0
+        arcs, walls = arc_sums(graph, owner[self._problem.edges], crossed)
+        offset = moved.sum() + walls.sum() / 2
+        return Term(HOMES, owner[known], self._home[known], moved[known, None], arcs, 1, offset)
+
+    def part_scores(self, members: csr_array, parts: int) -> Floats:
+        raise AssertionError("only the search lowers it")
+
+    def explain(self, request: Request, plan: Assignment) -> Explanation:
+        return self._change.explain(request, plan)
+
+
+def _farness(problem: Problem, upset: np.ndarray) -> Floats:
+    """From 0 beside the edit up to 1. The edit is what parts that are out of bounds hold."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    if problem.roles is None:
+        return np.zeros(problem.n)
+    held = problem.roles.held
+    edit = np.flatnonzero(np.isin(held, upset) | ((held >= 0) & (held != problem.start)))
+    if len(edit) == 0:
+        return np.zeros(problem.n)
+    start, neighbours, _ = problem.adjacency
+    links = csr_array((np.ones(len(neighbours)), neighbours, start), (problem.n, problem.n))
+    reach = 3 + len(edit) ** 0.5
+    steps = dijkstra(links, indices=edit, min_only=True, limit=2 * reach)
+    return np.minimum(steps / (2 * reach), 1.0)
