@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet
 KERNEL_TESTS := tests/engines tests/solver/test_objectives.py tests/solver/test_parts.py tests/test_medoids.py \
-	-k "not test_cp_sat and not test_cluster.py"
+	-k "not test_cp_sat and not test_dask_pool.py"
 
 .PHONY: demo test lint bench
 

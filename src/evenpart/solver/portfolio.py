@@ -107,7 +107,7 @@ class Portfolio(ExitStack):
         )
 
     def tables_take(self, measures: "tuple[Measure, ...] | list[Measure]" = ()) -> bool:
-        from evenpart.engines.tables.scope import tables_take
+        from evenpart.engines.tables.survey import tables_take
 
         return tables_take(self.problem, measures)
 

@@ -1,4 +1,4 @@
-"""Searchers that work in rounds, on threads or on a cluster."""
+"""Searchers that work in rounds, on threads or on Dask workers."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -38,16 +38,16 @@ def open_pool(
         return _open_threads(
             workspace, max(1, min(threads, budget.free // 2 // each)), each, budget
         )
-    return _open_cluster(workspace, executor, budget)
+    return _open_dask(workspace, executor, budget)
 
 
 @contextmanager
-def _open_cluster(workspace: Workspace, executor: Any, budget: Budget) -> Iterator[Pool]:
+def _open_dask(workspace: Workspace, executor: Any, budget: Budget) -> Iterator[Pool]:
     with open_client(executor) as client:
-        from evenpart.engines.search.cluster import open_cluster
+        from evenpart.engines.search.dask_pool import open_dask_pool
 
-        with open_cluster(client, workspace, budget) as cluster:
-            yield cluster
+        with open_dask_pool(client, workspace, budget) as pool:
+            yield pool
 
 
 class _Threads:

@@ -14,6 +14,7 @@ from evenpart.engines.tables.decompose.tree import (
 )
 from evenpart.engines.tables.engine import TableMethod
 from evenpart.engines.tables.series_parallel import series_parallel_circuit
+from evenpart.engines.tables.survey import WIDEST_FOR_TABLES
 from evenpart.engines.tables.treewidth import treewidth_circuit
 from evenpart.errors import InputError
 from evenpart.model.problem import Problem
@@ -21,7 +22,7 @@ from evenpart.model.problem import Problem
 # What building a decomposition takes at its peak.
 _BYTES_PER_VERTEX = {"series-parallel": 400, "treewidth": 1500}
 # Widths and estimated rows: up to the first tables should finish, and `auto` tries to the second.
-_LIKELY, _POSSIBLE = (6, 1e9), (8, 1e13)
+_LIKELY, _POSSIBLE = (6, 1e9), (WIDEST_FOR_TABLES, 1e13)
 # Orders are tried in Python, which beyond this many vertices would hold up the search too long.
 _LARGEST_TRIED = 300_000
 # Of finding a series-parallel decomposition, of trying one order, and of compiling a circuit.

@@ -10,7 +10,7 @@ from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.scope import honours
 from evenpart.engines.tables.circuit import Circuit
 from evenpart.engines.tables.passes import counts_of
-from evenpart.engines.tables.scope import tables_take
+from evenpart.engines.tables.survey import tables_take
 from evenpart.engines.tables.tables import Tables
 from evenpart.model.measure import Cap, EdgeSum, TotalRange
 from evenpart.model.problem import Plan, Problem

@@ -1,16 +1,19 @@
-"""What the exact engines make of a graph, before any bound is given."""
+"""Which graphs and questions the tables can take, as far as is known before any pass."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from evenpart.engines.tables.decompose.series_parallel import decomposition_tree
 from evenpart.engines.tables.decompose.tree import estimate_width
 from evenpart.model.arrays import components_of
 from evenpart.model.graph import Graph
+from evenpart.model.measure import EdgeSum, Measure, TotalRange
+from evenpart.model.problem import Problem
 
 _WIDEST_WORTH_KNOWING = 100
 _LARGEST_WORTH_ESTIMATING = 50_000
 # Beyond this width the tables finish only when the bounds leave very few states.
-_WIDEST_FOR_TABLES = 8
+WIDEST_FOR_TABLES = 8
 
 
 @dataclass(frozen=True)
@@ -28,4 +31,12 @@ def survey(graph: Graph) -> Survey:
     width = None
     if n <= _LARGEST_WORTH_ESTIMATING:
         width = estimate_width(graph.adjacency, _WIDEST_WORTH_KNOWING)
-    return Survey(width, False, width is not None and width <= _WIDEST_FOR_TABLES)
+    return Survey(width, False, width is not None and width <= WIDEST_FOR_TABLES)
+
+
+def tables_take(problem: Problem, measures: Sequence[Measure]) -> bool:
+    """They know common bounds, one cost of the edges and one range of totals."""
+    sums = {measure.name for measure in measures if isinstance(measure, EdgeSum)}
+    ranges = {measure.name for measure in measures if isinstance(measure, TotalRange)}
+    others = {measure.name for measure in measures} - sums - ranges
+    return not problem.rules and not others and len(sums) <= 1 and len(ranges) <= 1

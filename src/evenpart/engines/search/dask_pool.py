@@ -1,4 +1,4 @@
-"""The same searchers on a Dask cluster: one for each thread of each worker."""
+"""The same searchers on Dask workers: one for each of their threads."""
 
 import uuid
 from collections.abc import Callable, Iterator
@@ -23,6 +23,7 @@ _GRACE_SECONDS, _SLOWNESS = 0.1, 3
 # How a lost worker or scheduler shows. A time-out is an OSError too.
 _LOSSES = (OSError, CancelledError, KilledWorker)
 _LOCAL_SLOT = 2**20
+_OVERRUN_SECONDS = 0.3  # past the time limit, for the last answers
 
 
 class _WorkspacePlugin(WorkerPlugin):
@@ -54,7 +55,7 @@ def _loading(name: str, dask_worker: Any) -> tuple[bool, bool, bool]:
     return is_first, CLOCK.paused, CLOCK.compiling
 
 
-class _Cluster:
+class _DaskPool:
     """A worker that is late, as one busy with other work is, holds up nobody.
 
     It gets no new task until it has answered, and its answer counts in the round where it comes.
@@ -94,7 +95,7 @@ class _Cluster:
         for future in sent:
             future.add_done_callback(notice)
         if sent:
-            finished.wait(min(seconds, self._budget.remaining + 0.3))
+            finished.wait(min(seconds, self._budget.remaining + _OVERRUN_SECONDS))
         if first:
             self._let_workers_load(finished)
         answers = []
@@ -123,12 +124,12 @@ class _Cluster:
 
 
 @contextmanager
-def open_cluster(client: Client, workspace: Workspace, budget: Budget) -> Iterator[_Cluster]:
+def open_dask_pool(client: Client, workspace: Workspace, budget: Budget) -> Iterator[_DaskPool]:
     name = f"evenpart-{uuid.uuid4().hex}"
     try:
         with CLOCK.pause():  # the workers import evenpart
             client.register_plugin(_WorkspacePlugin(workspace), name=name)
-        yield _Cluster(client, name, workspace, budget)
+        yield _DaskPool(client, name, workspace, budget)
     finally:
         with suppress(OSError, ValueError):
             if client.status == "running":
