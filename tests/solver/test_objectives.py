@@ -13,7 +13,7 @@ from brute_force import finish, grid
 import evenpart
 from evenpart.checker.labels import Labelling
 from evenpart.checker.scores import score
-from evenpart.engines.search.anneal_costs import Growth, Prices, anneal_costs
+from evenpart.engines.search.anneal_costs import Growth, Weighting, anneal_costs
 from evenpart.engines.search.costs.moves import measure
 from evenpart.engines.search.costs.terms import for_parts, packed
 from evenpart.engines.search.part_pool import NO_POOL
@@ -61,9 +61,7 @@ def test_running_values_match_recomputation_on_every_level(name):
         starts.coarsened(finish(starts.grown(targets)), np.ones(3), targets, 30)
     )
     vertices = list(
-        accumulate(
-            levels[1:], lambda vertex, level: level.cluster[vertex], initial=objective.vertex
-        )
+        accumulate(levels[1:], lambda vertex, level: level.chunk[vertex], initial=objective.vertex)
     )
     assert len(levels) > 2
     for level, vertex in zip(levels[::-1], vertices[::-1], strict=True):
@@ -74,7 +72,9 @@ def test_running_values_match_recomputation_on_every_level(name):
         state, border, penalties = partition.state, partition.border, partition.penalties
         measure(costs, graph, labels, np.full_like(labels, -1), state.random)
         off, warm = np.zeros(1), np.array([1.0, 0.1, 0.0])
-        prices = Prices(1 / costs.typical, off, off + 1, off, off, off, 0 * penalties.middle, warm)
+        prices = Weighting(
+            1 / costs.typical, off, off + 1, off, off, off, 0 * penalties.middle, warm
+        )
         with partition.opened(None):
             anneal_costs(
                 graph,
@@ -96,7 +96,7 @@ def test_running_values_match_recomputation_on_every_level(name):
         plan = Labelling(start.names if name == "change" else range(3), named.astype(np.int64))
         exact = objective.amount(1) * costs.value[0], score(goal.instance.request, plan, name)
         assert exact[0] == pytest.approx(exact[1], rel=0.01 if name == "distance" else 1e-9)
-        labels = labels[level.cluster]
+        labels = labels[level.chunk]
 
 
 def test_squares_are_the_best_shapes_and_have_the_least_inertia(monkeypatch):

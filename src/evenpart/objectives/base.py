@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from evenpart.model.weights import Weight
 
 
-Context = Instance
+_TIDYING_IF_CAPPED = 5
 
 
 class Objective(Measure):
@@ -45,8 +45,8 @@ class Objective(Measure):
     offset = 0  # what every plan scores, and so is left out of a whole value
     largest: Value = 1e300  # no plan scores more, so no cap need be higher
 
-    def __init__(self, name: str, argument: str, context: Context) -> None:
-        self.name, self.vertex, self._argument = name, context.vertex, argument
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        self.name, self.vertex, self._argument = name, instance.vertex, argument
 
     @classmethod
     def totals_needed(cls, argument: str, request: Request) -> list[Weight]:
@@ -66,13 +66,15 @@ class Objective(Measure):
         """Engines of its own. Their waits count from when the solver first tries for a proof."""
         return []
 
-    def tidier(self, context: Context) -> Objective | None:
+    def tidier(self, instance: Instance) -> Objective | None:
         """What to lower among plans that tie, in place of the length of the borders."""
         return None
 
-    def tidying_effort(self, plan: Plan) -> float:
+    def tidying_effort(self, plan: Plan, capped: bool) -> float:
+        """It grows with a small graph, and then hardly. Under caps each gain takes longer."""
         n = len(plan.labels)
-        return min(0.005 * SECOND + 20_000 * n, 0.4 * SECOND + 100 * n)
+        effort = min(0.005 * SECOND + 20_000 * n, 0.4 * SECOND + 100 * n)
+        return effort * (_TIDYING_IF_CAPPED if capped else 1)
 
     def marks(self, unit_labels: Indices, parts: int) -> Indices:
         return np.full(parts, -1, np.int32)

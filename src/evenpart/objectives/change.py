@@ -10,10 +10,11 @@ from evenpart.engines.ledger import SECOND
 from evenpart.engines.turns import Turn
 from evenpart.errors import InputError
 from evenpart.model.arrays import sum_by
+from evenpart.model.instance import Instance
 from evenpart.model.names import match_by_overlap, name_key
 from evenpart.model.score import Breakdown, Explanation
 from evenpart.model.wording import counted, number
-from evenpart.objectives.base import Context, Objective
+from evenpart.objectives.base import Objective
 from evenpart.objectives.disturbance import Disturbance
 
 if TYPE_CHECKING:
@@ -42,18 +43,18 @@ class Change(Objective):
     follows_start = True
     settles_borders = False
 
-    def __init__(self, name: str, argument: str, context: Context) -> None:
-        super().__init__(name, argument, context)
-        request = context.request
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
+        request = instance.request
         if request.start is None:
             raise InputError(
                 f"The objective {name!r} needs today's plan. Give it as start (--start)."
             )
-        self._weight, self._bounded = request.weight(argument), [b.weight for b in context.bounds]
-        self.unit, self._fixed = self._weight.unit, context.problem.roles is not None
+        self._weight, self._bounded = request.weight(argument), [b.weight for b in instance.bounds]
+        self.unit, self._fixed = self._weight.unit, instance.problem.roles is not None
         self.labels, self.largest = len(request.own or request.start.names), self._weight.total
-        if context.problem.roles is not None:
-            self.labels = len(context.problem.roles.low)
+        if instance.problem.roles is not None:
+            self.labels = len(instance.problem.roles.low)
         self._home = np.where(request.start.label < self.labels, request.start.label, np.int32(-1))
 
     def hundred_percent(self, request: Request) -> tuple[Fraction, str]:
@@ -97,8 +98,8 @@ class Change(Objective):
 
         return with_group_moves(searcher, stay_close(searcher, self))
 
-    def tidier(self, context: Context) -> Objective:
-        return Disturbance(self, context)
+    def tidier(self, instance: Instance) -> Objective:
+        return Disturbance(self, instance)
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
         from evenpart.engines.search.costs.terms import HOMES, Term

@@ -10,9 +10,10 @@ from evenpart.engines.ledger import SECOND
 from evenpart.engines.proofs.separation import holds_decide
 from evenpart.engines.turns import Turn
 from evenpart.model.arrays import is_cut, sum_by
+from evenpart.model.instance import Instance
 from evenpart.model.measure import EdgeSum, Value, border_lengths
 from evenpart.model.score import Explanation
-from evenpart.objectives.base import Context, Objective
+from evenpart.objectives.base import Objective
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -36,10 +37,10 @@ _LARGEST_PEELED = 20_000
 class Cut(Objective, EdgeSum):
     kind = "cut"
 
-    def __init__(self, name: str, argument: str, context: Context) -> None:
-        super().__init__(name, argument, context)
-        graph, problem = context.request.graph, context.problem
-        self._column = argument or context.request.edge_weight
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
+        graph, problem = instance.request.graph, instance.problem
+        self._column = argument or instance.request.edge_weight
         costs = np.ones(len(graph.edges), np.int64)
         if self._column is not None:
             weight = graph.edge_weight(self._column)
@@ -47,10 +48,10 @@ class Cut(Objective, EdgeSum):
         self._unit_edges, self._edges = graph.edges, problem.edges
         self._unit_costs = self.edge_cost = costs
         if problem.edges is not graph.edges:
-            kept = context.edge >= 0
+            kept = instance.edge >= 0
             self._unit_edges, self._unit_costs = graph.edges[kept], costs[kept]
-            self.edge_cost = sum_by(context.edge[kept], costs[kept], len(problem.edges))
-            self.offset = int(costs[~kept & is_cut(context.vertex, graph.edges)].sum())
+            self.edge_cost = sum_by(instance.edge[kept], costs[kept], len(problem.edges))
+            self.offset = int(costs[~kept & is_cut(instance.vertex, graph.edges)].sum())
         self.lengths, self.largest = self.edge_cost, int(self.edge_cost.sum())
 
     def _value(self, plan: Plan) -> Value:

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evenpart.engines.turns import Turn
+from evenpart.model.instance import Instance
 from evenpart.model.measure import membership
 from evenpart.model.score import Explanation
-from evenpart.objectives.base import Context, Objective
+from evenpart.objectives.base import Objective
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -31,9 +32,9 @@ class Distance(Objective):
     whole = False
     power = 1
 
-    def __init__(self, name: str, argument: str, context: Context) -> None:
-        super().__init__(name, argument, context)
-        request = context.request
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
+        request = instance.request
         weight, (points, self._length) = request.weight(argument), request.graph.positions()
         self._weight_name, self.settles_borders = weight.name, bool(weight.values.all())
         self.units = np.zeros((len(points), 4))  # weight, then three coordinates

@@ -36,7 +36,7 @@ _NEW_EDGE, _CHEAPEST_EDGE, _DEAREST_EDGE = 0.12, 0.05, 1.5
 _OLD_EDGE, _UNIT = 0.3, 0.4
 # What these cost more far from the edit: weight, and a unit.
 _FAR_WEIGHT, _FAR_UNIT = 0.5, 3.0
-_EFFORT, _EFFORT_PER_MOVED, _MOST_EFFORT = 0.03 * SECOND, 50_000, 2 * SECOND
+_EFFORT, _EFFORT_PER_MOVED = 0.03 * SECOND, 50_000
 
 
 class Disturbance(Objective):
@@ -65,11 +65,11 @@ class Disturbance(Objective):
         earlier = self.marks(plan.labels[self.vertex], plan.parts)
         return (earlier[plan.labels] != self._home) | (self._home < 0)
 
-    def tidying_effort(self, plan: Plan) -> float:
-        moved = int(np.count_nonzero(self._away(plan)))
-        return moved and min(
-            _EFFORT + _EFFORT_PER_MOVED * moved, _MOST_EFFORT, 5 * super().tidying_effort(plan)
-        )
+    def tidying_effort(self, plan: Plan, capped: bool) -> float:
+        moved, usual = int(np.count_nonzero(self._away(plan))), super().tidying_effort(plan, True)
+        if moved == 0:
+            return 0.0
+        return usual if capped else min(_EFFORT + _EFFORT_PER_MOVED * moved, usual)
 
     @cached_property
     def _costs(self) -> tuple[Floats, Floats]:

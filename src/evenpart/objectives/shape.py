@@ -9,10 +9,11 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.model.arrays import sum_by
+from evenpart.model.instance import Instance
 from evenpart.model.measure import Value, border_lengths
 from evenpart.model.score import Explanation
 from evenpart.model.wording import listing
-from evenpart.objectives.base import Context, Objective
+from evenpart.objectives.base import Objective
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -30,11 +31,11 @@ class Shape(Objective):
     noun = "shape score"
     whole = False
 
-    def __init__(self, name: str, argument: str, context: Context) -> None:
-        super().__init__(name, argument, context)
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
         if argument:
             raise InputError(f"The objective 'shape' takes no column, but is given as {name!r}.")
-        graph = context.request.graph
+        graph = instance.request.graph
         self._edges, self._outlines = graph.edges, graph.outlines()
         if flat := np.flatnonzero(self._outlines.area <= 0).tolist():
             named = listing([graph.name_of(unit) for unit in flat[:5]], of=len(flat))
@@ -43,7 +44,7 @@ class Shape(Objective):
             )
         if (longest := self._outlines.shared.max(initial=0.0)) > 0:
             lengths = np.ceil(self._outlines.shared / longest * 2**24).astype(np.int64)
-            self.lengths = sum_by(context.edge + 1, lengths, len(context.problem.edges) + 1)[1:]
+            self.lengths = sum_by(instance.edge + 1, lengths, len(instance.problem.edges) + 1)[1:]
 
     def part_scores(self, members: csr_array, parts: int) -> Floats:
         outlines = self._outlines

@@ -13,10 +13,11 @@ from evenpart.errors import InputError
 from evenpart.model.arrays import components_of, sum_by
 from evenpart.model.categories import categories
 from evenpart.model.counts import parts_that_fit
+from evenpart.model.instance import Instance
 from evenpart.model.measure import Value, membership
 from evenpart.model.score import Breakdown, Explanation
 from evenpart.model.wording import counted, listing, number
-from evenpart.objectives.base import Context, Objective
+from evenpart.objectives.base import Objective
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -38,18 +39,18 @@ class Splits(Objective):
     kind = "splits"
     settles_borders = False
 
-    def __init__(self, name: str, argument: str, context: Context) -> None:
-        super().__init__(name, argument, context)
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
         if not argument:
             raise InputError(f"The objective {name!r} needs a column, as in 'splits:county'.")
-        found = categories(context.request.graph, argument)
+        found = categories(instance.request.graph, argument)
         if not found.names:
             raise InputError(
                 f"Column {found.column!r} is blank throughout, so nothing can be split."
             )
         self._column, self._names, self.group = found.column, found.names, found.code
         self.largest = len(self.group)
-        self._weights = np.stack([bound.weight.values for bound in context.bounds], axis=1)
+        self._weights = np.stack([bound.weight.values for bound in instance.bounds], axis=1)
 
     def _meetings(self, unit_labels: Indices) -> tuple[Indices, Indices]:
         """Each pair of a group and a label that meet, sorted by group."""

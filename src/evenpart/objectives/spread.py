@@ -10,9 +10,10 @@ import numpy as np
 
 from evenpart.errors import InputError
 from evenpart.model.counts import lightest_part_at_most
+from evenpart.model.instance import Instance
 from evenpart.model.measure import TotalRange, Value
 from evenpart.model.score import Explanation
-from evenpart.objectives.base import Context, Objective
+from evenpart.objectives.base import Objective
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -35,10 +36,10 @@ class Spread(Objective, TotalRange):
     kind = "spread"
     settles_borders = False
 
-    def __init__(self, name: str, argument: str, context: Context) -> None:
-        super().__init__(name, argument, context)
-        self._weight, own = context.request.weight(argument), context.request.own
-        self.column = [bound.weight.name for bound in context.bounds].index(self._weight.name)
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
+        self._weight, own = instance.request.weight(argument), instance.request.own
+        self.column = [bound.weight.name for bound in instance.bounds].index(self._weight.name)
         shares = own.shares if own else (self.unit,)
         factors, unit = _whole_factors(shares)
         self.unit = self._weight.unit * unit

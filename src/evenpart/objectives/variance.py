@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evenpart.model.attributes import attributes
+from evenpart.model.instance import Instance
 from evenpart.model.score import Explanation
 from evenpart.model.wording import listing
-from evenpart.objectives.base import Context, Objective
+from evenpart.objectives.base import Objective
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -32,9 +33,9 @@ class Variance(Objective):
     whole = False
     noise = 1e-13
 
-    def __init__(self, name: str, argument: str, context: Context) -> None:
-        super().__init__(name, argument, context)
-        self._columns, values = attributes(context.request.graph, argument, name)
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
+        self._columns, values = attributes(instance.request.graph, argument, name)
         # Scaled so that all squares add up to 1.
         self._values = (values - values.mean(axis=0)) / values.std(axis=0) / values.size**0.5
 

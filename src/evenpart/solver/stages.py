@@ -22,8 +22,8 @@ from evenpart.solver.options import Options
 from evenpart.solver.portfolio import Portfolio
 
 _PROGRESS_INTERVAL = 0.1
-# Of the time that is left: what a stage may use if another follows, or if only tidying does.
-_BEFORE_A_STAGE, _BEFORE_TIDYING = 0.6, 0.92
+# Of the time that is left: what a stage may use if another follows, and what tidying may claim.
+_BEFORE_A_STAGE, _LEAST_FOR_TIDYING, _MOST_FOR_TIDYING = 0.6, 0.05, 0.25
 
 
 def solve_goal(goal: Goal, parts: int | str, options: Options, budget: Budget) -> Claims:
@@ -71,7 +71,7 @@ class _Stages:
             return
         # If the later stages ended early, the time that is left goes back to the first open one.
         if portfolio.options.patient and (rank := claims.deciding) < len(self._goal.ranked):
-            self._from(rank, _BEFORE_TIDYING)
+            self._from(rank, self._before_tidying())
         self._tidy()
 
     def open_next(self) -> Ledger:
@@ -87,15 +87,21 @@ class _Stages:
         claims, last = self._claims, len(self._goal.ranked)
         ledger = claims.ledgers[rank]
         while True:
-            usual = (
-                _BEFORE_A_STAGE if rank < last else _BEFORE_TIDYING if self._goal.tidying else 1.0
-            )
+            usual = _BEFORE_A_STAGE if rank < last else 1.0
+            usual = min(usual, self._before_tidying()) if self._goal.tidying else usual
             if self._portfolio.drive(ledger, self._work(ledger), share or usual):
                 claims.hurried.append(ledger)
             if ledger.best is None or len(claims.current) > last:
                 return
             ledger, share = self.open_next(), None
             rank = len(claims.ledgers) - 1
+
+    def _before_tidying(self) -> float:
+        plan, remaining = self._claims.plan, max(self._portfolio.budget.remaining, 1e-9)
+        efforts = (each.tidying_effort(plan, True) for each in self._goal.tidying if plan)
+        return 1 - min(
+            max(sum(efforts) / SECOND / remaining, _LEAST_FOR_TIDYING), _MOST_FOR_TIDYING
+        )
 
     def _work(self, ledger: Ledger) -> Engine:
         if self._claims.cap_work is not None and ledger is self._claims.ledgers[0]:
@@ -122,7 +128,7 @@ class _Stages:
             ledger = self._ledger_of(objective, goal.ranked + goal.tidying[:done])
             self._claims.tidied = ledger
             assert ledger.best is not None
-            effort = objective.tidying_effort(ledger.best)
+            effort = objective.tidying_effort(ledger.best, bool(ledger.caps))
             for _ in capped(portfolio.search(ledger), effort) if effort else ():
                 if ledger.settled:
                     break

@@ -49,12 +49,12 @@ def test_every_kind_of_move_keeps_sums_and_connectivity(network, seed):
     for start in (starts.ragged(targets, penalties), starts.compact(targets, penalties, 4)):
         partition = finish(start)
         assert_consistent(network, starts.problem, partition, 9)
-        for tree_share in (0.0, 1.0, 0.5):
+        for tree_chance in (0.0, 1.0, 0.5):
             schedule = Schedule(20, 3.0, 1.0, 0.01, 0.1)
             found = finish(partition.anneal(schedule, 10**9))
             assert found is None or starts.problem.admits(Plan.of(starts.problem, found))
             assert_consistent(network, starts.problem, partition, 9)
-            finish(partition.repair(MANY_PARTS.settings._replace(tree_share=tree_share), 100_000))
+            finish(partition.repair(MANY_PARTS.settings._replace(tree_chance=tree_chance), 100_000))
             plan = assert_consistent(network, starts.problem, partition, 9)
     for parts in (8, 10):
         resized = finish(

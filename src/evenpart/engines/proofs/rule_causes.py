@@ -203,10 +203,11 @@ def _check_paths(instance: Instance, joined: _Joined, free: Flags) -> None:
     problem, first = instance.problem, int(joined.vertices[0])
     start, neighbours, _ = problem.adjacency
     for j, bound in enumerate(_bounds_of(instance, joined)):
-        toll = np.where(free, problem.weights[:, j], np.inf)
-        toll[joined.vertices] = 0
+        length = np.where(free, problem.weights[:, j], np.inf)
+        length[joined.vertices] = 0
         way = dijkstra(
-            csr_array((toll[neighbours], neighbours, start), shape=(problem.n,) * 2), indices=first
+            csr_array((length[neighbours], neighbours, start), shape=(problem.n,) * 2),
+            indices=first,
         )
         far = int(joined.vertices[way[joined.vertices].argmax()])
         # Sums of floats are exact below 2^53.

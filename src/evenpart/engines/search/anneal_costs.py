@@ -37,7 +37,7 @@ from evenpart.kernels.randomness import uniform
 from evenpart.model.arrays import Floats, Floats2D
 
 
-class Prices(NamedTuple):
+class Weighting(NamedTuple):
     """One number for each term, but for `shift` and `now`. The kernel keeps them up to date."""
 
     per_value: Floats
@@ -50,7 +50,7 @@ class Prices(NamedTuple):
     now: Floats  # at the places below
 
 
-# Places in `Prices.now`. The first two are divided by the temperature.
+# Places in `Weighting.now`. The first two are divided by the temperature.
 PER_COST, PER_PENALTY, _REFRESH_AT = range(3)
 
 
@@ -71,7 +71,7 @@ def anneal_costs(
     penalties: Penalties,
     border: Border,
     costs: Costs,
-    prices: Prices,
+    prices: Weighting,
     growth: Growth,
     pool: PartPool,
     sweeps: int,
@@ -114,7 +114,7 @@ def _try_move(
     penalties: Penalties,
     border: Border,
     costs: Costs,
-    prices: Prices,
+    prices: Weighting,
     place: int,
 ) -> bool:
     """One Metropolis step. What hangs on to its part by this vertex alone goes with it."""
@@ -160,7 +160,7 @@ def _carry(
     penalties: Penalties,
     border: Border,
     costs: Costs,
-    prices: Prices,
+    prices: Weighting,
     move: Move,
     chance: float,
 ) -> bool:
@@ -183,14 +183,14 @@ def _carry(
 
 
 @inlined
-def _price(prices: Prices, t: int, value: float) -> float:
+def _price(prices: Weighting, t: int, value: float) -> float:
     excess = max(0.0, value - prices.limit[t])
     return value * prices.per_value[t] + excess * prices.per_excess[t] * prices.pressure[t]
 
 
 @inlined
 def _penalty(
-    state: State, penalties: Penalties, prices: Prices, part: int, j: int, total: int
+    state: State, penalties: Penalties, prices: Weighting, part: int, j: int, total: int
 ) -> float:
     shifted = total + prices.shift[part, j]
     off = max(penalties.low[part, j] - shifted, shifted - penalties.high[part, j], 0.0)
@@ -199,7 +199,9 @@ def _penalty(
 
 
 @inlined
-def _energy(state: State, penalties: Penalties, costs: Costs, prices: Prices, move: Move) -> float:
+def _energy(
+    state: State, penalties: Penalties, costs: Costs, prices: Weighting, move: Move
+) -> float:
     cost = 0.0
     for t in range(len(costs.form)):
         cost += _price(prices, wide(t), costs.value[t])
@@ -211,7 +213,7 @@ def _energy(state: State, penalties: Penalties, costs: Costs, prices: Prices, mo
 
 
 @inlined
-def _is_record(costs: Costs, prices: Prices, state: State) -> bool:
+def _is_record(costs: Costs, prices: Weighting, state: State) -> bool:
     for t in range(len(costs.form)):
         if costs.value[t] > prices.limit[t]:
             return False
@@ -225,7 +227,7 @@ def _is_record(costs: Costs, prices: Prices, state: State) -> bool:
 
 @inlined
 def _adjust_prices(
-    state: State, penalties: Penalties, costs: Costs, prices: Prices, growth: Growth
+    state: State, penalties: Penalties, costs: Costs, prices: Weighting, growth: Growth
 ) -> None:
     adjust_pressure(state, penalties, growth.rise, growth.fall)
     for t in range(len(costs.form)):

@@ -10,7 +10,7 @@ import numpy as np
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.allocation import leaves_first
-from evenpart.engines.search.anneal_costs import Growth, Prices, anneal_costs
+from evenpart.engines.search.anneal_costs import Growth, Weighting, anneal_costs
 from evenpart.engines.search.costs.moves import measure
 from evenpart.engines.search.costs.terms import EDGES, Costs, Term, for_parts, packed
 from evenpart.engines.search.part_pool import NO_POOL, PartPool
@@ -80,6 +80,7 @@ class Annealer:
             last_price=about(rng, usual.last_price * price),
             stiffness=about(rng, usual.stiffness, 0.5),
             excess=about(rng, usual.excess, 0.7),
+            smoothing=about(rng, usual.smoothing, 0.8),
         )
 
     def episode(
@@ -88,13 +89,13 @@ class Annealer:
         targets: Targets,
         schedule: Schedule,
         parts: Ints | None = None,
-        clusters_per_part: float = math.inf,
+        chunks_per_part: float = math.inf,
         frozen: Flags | None = None,
     ) -> Generator[float, None, Indices]:
         """Anneal some parts or all, and offer what is found. Repair an end that looks promising."""
         searcher, starts, n = self._searcher, self._searcher.starts, len(labels)
-        if n > 1.4 * clusters_per_part * targets.parts:
-            labels = yield from self._descend(labels, targets, schedule, parts, clusters_per_part)
+        if n > 1.4 * chunks_per_part * targets.parts:
+            labels = yield from self._descend(labels, targets, schedule, parts, chunks_per_part)
             schedule = _gentler(schedule)
         graph = starts.graph if frozen is None else holding_still(starts.graph, frozen)
         narrow = starts.is_narrow(targets)
@@ -148,10 +149,10 @@ class Annealer:
         return labels
 
     def anneal_coarse(
-        self, partition: Partition, cluster: Indices, schedule: Schedule, parts: Ints | None
+        self, partition: Partition, chunk: Indices, schedule: Schedule, parts: Ints | None
     ) -> Engine:
-        """Anneal on a graph of the caller's, in which each vertex lies in `cluster[vertex]`."""
-        vertex = cluster[self._unit_vertex]
+        """Anneal on a graph of the caller's, in which each vertex lies in `chunk[vertex]`."""
+        vertex = chunk[self._unit_vertex]
         costs = self._costs_on(partition.graph, vertex)
         yield 40.0 * len(vertex) * len(self._measures)
         yield from self._run(partition, costs, vertex, schedule, parts, None)
@@ -162,15 +163,15 @@ class Annealer:
         targets: Targets,
         schedule: Schedule,
         parts: Ints | None,
-        clusters_per_part: float,
+        chunks_per_part: float,
     ) -> Generator[float, None, Indices]:
         """Anneal on the coarsest level, and more gently on every second one back."""
         quota = np.ones(targets.parts, np.int64)
         starts = self._searcher.starts
-        levels, labels = yield from starts.coarsened(labels, quota, targets, clusters_per_part)
+        levels, labels = yield from starts.coarsened(labels, quota, targets, chunks_per_part)
         vertices = [self._unit_vertex]
         for level in levels[1:]:
-            vertices.append(level.cluster[vertices[-1]])
+            vertices.append(level.chunk[vertices[-1]])
         for depth in range(len(levels) - 1, 0, -1):
             level, coarsest = levels[depth], depth == len(levels) - 1
             if coarsest or depth % 2 == 0:
@@ -181,7 +182,7 @@ class Annealer:
                 chosen = schedule if coarsest else _gentler(schedule)
                 yield from self._run(partition, costs, vertices[depth], chosen, parts, None)
                 labels = partition.labels
-            labels = labels[level.cluster]
+            labels = labels[level.chunk]
         return labels
 
     def _run(
@@ -232,7 +233,7 @@ class Annealer:
 
     def _prices(
         self, partition: Partition, costs: Costs, schedule: Schedule, record: Value
-    ) -> tuple[Prices, Growth]:
+    ) -> tuple[Weighting, Growth]:
         penalties, count = partition.penalties, len(partition.totals)
         terms = np.arange(len(costs.form))
         lowered, steady = terms < self._lowers, terms == len(self._measures)
@@ -241,8 +242,8 @@ class Annealer:
         sample = partition.graph.weights[:: 1 + len(partition.labels) // 5000].astype(float)
         border = (len(partition.labels) / count) ** 0.5 * 4
         penalties.pull[:] = schedule.stiffness / border / (1 + (sample**2).mean(axis=0))
-        prices = Prices(
-            per_value=per_move * (lowered + steady * tuning.SMOOTHING * schedule.hot),
+        prices = Weighting(
+            per_value=per_move * (lowered + steady * schedule.smoothing * schedule.hot),
             per_excess=per_move * ~lowered * schedule.excess,
             pressure=np.ones(len(lowered)),
             limit=np.array([*map(_as_float, self._measures, limits)] + [math.inf] * self._smooths),

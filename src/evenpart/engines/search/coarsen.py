@@ -1,4 +1,4 @@
-"""Shrink a graph by joining neighbours, so that a move on it carries a whole cluster."""
+"""Shrink a graph by joining neighbours, so that a move on it carries a whole chunk."""
 
 from collections.abc import Generator
 from typing import NamedTuple
@@ -16,13 +16,13 @@ _LEAST_SHRINKING = 0.9
 
 class Level(NamedTuple):
     graph: WeightedGraph
-    size: Indices  # the original vertices in each cluster
-    cluster: Indices  # of each vertex of the next finer level
+    size: Indices  # the original vertices in each chunk
+    chunk: Indices  # of each vertex of the next finer level
 
 
-class _Clusters(NamedTuple):
-    of: Indices  # each vertex's cluster
-    first: Indices  # each cluster's members, as a linked list
+class _Chunks(NamedTuple):
+    of: Indices  # each vertex's chunk
+    first: Indices  # each chunk's members, as a linked list
     following: Indices
     size: Indices
     weights: Ints2D
@@ -32,10 +32,10 @@ def coarsen(
     graph: WeightedGraph, size: Indices, heaviest: Ints, labels: Indices, rng: np.random.Generator
 ) -> Level:
     """Pair each vertex with a neighbour of its label, where they stay within `heaviest`."""
-    order, clusters = np.arange(len(size), dtype=np.int32), _new_clusters(graph)
+    order, chunks = np.arange(len(size), dtype=np.int32), _new_chunks(graph)
     if len(size) <= _SHUFFLED:
         rng.shuffle(order)
-    return _level(graph, clusters, _match(graph, size, heaviest, labels, order, clusters))
+    return _level(graph, chunks, _match(graph, size, heaviest, labels, order, chunks))
 
 
 def levels_of(
@@ -55,7 +55,7 @@ def levels_of(
         level = coarsen(levels[-1].graph, levels[-1].size, heaviest, labels, rng)
         yield 3000.0 + 6 * len(labels)
         coarser = np.zeros(len(level.size), np.int32)
-        coarser[level.cluster] = labels
+        coarser[level.chunk] = labels
         if len(coarser) > _LEAST_SHRINKING * len(labels) or (np.bincount(coarser) < quota).any():
             break
         levels.append(level)
@@ -64,63 +64,63 @@ def levels_of(
 
 
 def pieces_level(graph: WeightedGraph, vertices: Indices, keys: Indices) -> Level:
-    """The graph of these vertices alone, with each connected piece of one key as a cluster.
+    """The graph of these vertices alone, with each connected piece of one key as a chunk.
 
-    A vertex with the key -1 stays by itself. `cluster` is beside `vertices`.
+    A vertex with the key -1 stays by itself. `chunk` is beside `vertices`.
     """
-    key, clusters = np.empty(len(graph.weights), np.int32), _new_clusters(graph)
+    key, chunks = np.empty(len(graph.weights), np.int32), _new_chunks(graph)
     key[:], key[vertices] = -1, keys
-    count = _find_pieces(graph, vertices, key, clusters)
-    clusters.of[clusters.of < 0] = count
-    return _level(graph, clusters, count)._replace(cluster=clusters.of[vertices])
+    count = _find_pieces(graph, vertices, key, chunks)
+    chunks.of[chunks.of < 0] = count
+    return _level(graph, chunks, count)._replace(chunk=chunks.of[vertices])
 
 
-def _new_clusters(graph: WeightedGraph) -> _Clusters:
+def _new_chunks(graph: WeightedGraph) -> _Chunks:
     of, first, following, sizes = np.empty((4, len(graph.weights)), np.int32)
     of[:] = -1
-    return _Clusters(of, first, following, sizes, np.empty_like(graph.weights))
+    return _Chunks(of, first, following, sizes, np.empty_like(graph.weights))
 
 
-def _level(graph: WeightedGraph, clusters: _Clusters, count: int) -> Level:
-    """A vertex whose cluster is `count` is left out."""
+def _level(graph: WeightedGraph, chunks: _Chunks, count: int) -> Level:
+    """A vertex whose chunk is `count` is left out."""
     start, slot = np.zeros(count + 1, np.int32), np.full(count + 1, -1, np.int32)
     coarse = WeightedGraph(
         start,
         np.empty(len(graph.neighbours) + 2, np.int32),
         np.empty(len(graph.cost) + 2, np.int64),
-        clusters.weights[:count],
-        sum_by(clusters.of, graph.token, count + 1)[:count] if len(graph.token) else graph.token,
+        chunks.weights[:count],
+        sum_by(chunks.of, graph.token, count + 1)[:count] if len(graph.token) else graph.token,
     )
-    _contract(graph, clusters, slot, coarse)
+    _contract(graph, chunks, slot, coarse)
     coarse = coarse._replace(
         neighbours=coarse.neighbours[: start[-1]], cost=coarse.cost[: start[-1]]
     )
-    return Level(coarse, clusters.size[:count], clusters.of)
+    return Level(coarse, chunks.size[:count], chunks.of)
 
 
 @kernel
-def _find_pieces(graph: WeightedGraph, vertices: Indices, key: Indices, clusters: _Clusters) -> int:
-    """A cluster's linked list is also the queue of its search."""
+def _find_pieces(graph: WeightedGraph, vertices: Indices, key: Indices, chunks: _Chunks) -> int:
+    """A chunk's linked list is also the queue of its search."""
     count = 0
     for first in vertices:
-        if clusters.of[first] >= 0:
+        if chunks.of[first] >= 0:
             continue
-        clusters.of[first], clusters.following[first] = count, -1
-        clusters.first[count], clusters.size[count] = first, 0
+        chunks.of[first], chunks.following[first] = count, -1
+        chunks.first[count], chunks.size[count] = first, 0
         for j in range(graph.weights.shape[1]):
-            clusters.weights[count, j] = 0
+            chunks.weights[count, j] = 0
         vertex = last = first
         while vertex >= 0:
-            clusters.size[count] += 1
+            chunks.size[count] += 1
             for j in range(graph.weights.shape[1]):
-                clusters.weights[count, j] += graph.weights[vertex, j]
+                chunks.weights[count, j] += graph.weights[vertex, j]
             end = graph.start[vertex + (key[first] >= 0)]
             for at in range(unsigned(graph.start[vertex]), unsigned(end)):
                 other = graph.neighbours[at]
-                if clusters.of[unsigned(other)] < 0 and key[unsigned(other)] == key[first]:
-                    clusters.of[other], clusters.following[other] = count, -1
-                    clusters.following[last], last = other, other
-            vertex = clusters.following[vertex]
+                if chunks.of[unsigned(other)] < 0 and key[unsigned(other)] == key[first]:
+                    chunks.of[other], chunks.following[other] = count, -1
+                    chunks.following[last], last = other, other
+            vertex = chunks.following[vertex]
         count += 1
     return count
 
@@ -132,84 +132,80 @@ def _match(
     heaviest: Ints,
     labels: Indices,
     order: Indices,
-    clusters: _Clusters,
+    chunks: _Chunks,
 ) -> int:
-    """A vertex with no free neighbour joins a neighbour's cluster, so that stars shrink too."""
+    """A vertex with no free neighbour joins a neighbour's chunk, so that stars shrink too."""
     count = 0
     for vertex in order:
-        if clusters.of[vertex] >= 0:
+        if chunks.of[vertex] >= 0:
             continue
         first, last = graph.start[vertex], graph.start[vertex + 1]
         partner, best = -1, 0.0
         for at in range(unsigned(first), unsigned(last)):
             other = unsigned(graph.neighbours[at])
-            # Long shared borders and small partners make round clusters of even size.
+            # Long shared borders and small partners make round chunks of even size.
             appeal = (graph.cost[at] + 0.01) ** 2 / size[other]
-            appeal *= (clusters.of[other] < 0) & (labels[other] == labels[vertex])
+            appeal *= (chunks.of[other] < 0) & (labels[other] == labels[vertex])
             for j in range(len(heaviest)):
                 appeal *= graph.weights[vertex, j] + graph.weights[other, j] <= heaviest[j]
             partner, best = (wide(other) if appeal > best else partner), max(appeal, best)
         if partner < 0 and last - first <= 2:
-            partner = _joined_neighbour(graph, heaviest, labels, clusters, wide(vertex))
-        if partner >= 0 and clusters.of[partner] >= 0:
-            _join(graph, size, clusters, wide(vertex), wide(clusters.of[partner]))
+            partner = _joined_neighbour(graph, heaviest, labels, chunks, wide(vertex))
+        if partner >= 0 and chunks.of[partner] >= 0:
+            _join(graph, size, chunks, wide(vertex), wide(chunks.of[partner]))
             continue
-        clusters.first[count], clusters.size[count] = -1, 0
+        chunks.first[count], chunks.size[count] = -1, 0
         for j in range(len(heaviest)):
-            clusters.weights[count, j] = 0
-        _join(graph, size, clusters, wide(vertex), wide(count))
+            chunks.weights[count, j] = 0
+        _join(graph, size, chunks, wide(vertex), wide(count))
         if partner >= 0:
-            _join(graph, size, clusters, wide(partner), wide(count))
+            _join(graph, size, chunks, wide(partner), wide(count))
         count += 1
     return count
 
 
 @inlined
 def _joined_neighbour(
-    graph: WeightedGraph, heaviest: Ints, labels: Indices, clusters: _Clusters, vertex: int
+    graph: WeightedGraph, heaviest: Ints, labels: Indices, chunks: _Chunks, vertex: int
 ) -> int:
-    """The neighbour whose cluster the vertex had best join, or -1."""
+    """The neighbour whose chunk the vertex had best join, or -1."""
     partner, best = -1, 0.0
     for at in range(graph.start[vertex], graph.start[vertex + 1]):
         other = graph.neighbours[at]
-        taken = clusters.of[other]
+        taken = chunks.of[other]
         if taken >= 0 and labels[other] == labels[vertex]:
-            appeal = (graph.cost[at] + 0.01) ** 2 / clusters.size[taken]
+            appeal = (graph.cost[at] + 0.01) ** 2 / chunks.size[taken]
             for j in range(len(heaviest)):
-                appeal *= graph.weights[vertex, j] + clusters.weights[taken, j] <= heaviest[j]
+                appeal *= graph.weights[vertex, j] + chunks.weights[taken, j] <= heaviest[j]
             if appeal > best:
                 partner, best = other, appeal
     return partner
 
 
 @inlined
-def _join(
-    graph: WeightedGraph, size: Indices, clusters: _Clusters, vertex: int, cluster: int
-) -> None:
-    clusters.of[vertex] = cluster
-    clusters.following[vertex], clusters.first[cluster] = clusters.first[cluster], vertex
-    clusters.size[cluster] += size[vertex]
+def _join(graph: WeightedGraph, size: Indices, chunks: _Chunks, vertex: int, chunk: int) -> None:
+    chunks.of[vertex] = chunk
+    chunks.following[vertex], chunks.first[chunk] = chunks.first[chunk], vertex
+    chunks.size[chunk] += size[vertex]
     for j in range(graph.weights.shape[1]):
-        clusters.weights[cluster, j] += graph.weights[vertex, j]
+        chunks.weights[chunk, j] += graph.weights[vertex, j]
 
 
 @kernel
-def _contract(
-    graph: WeightedGraph, clusters: _Clusters, slot: Indices, coarse: WeightedGraph
-) -> None:
-    """`slot` remembers where the current cluster's edge to each other cluster was written."""
+def _contract(graph: WeightedGraph, chunks: _Chunks, slot: Indices, coarse: WeightedGraph) -> None:
+    """`slot` remembers where the current chunk's edge to each other chunk was written."""
     written, spare = 0, len(coarse.cost) - 1
     slot[-1] = spare
-    for cluster in range(len(slot) - 1):
-        vertex, first = clusters.first[cluster], written
-        slot[cluster] = spare  # takes the edges inside, so that the loop has no branch to miss
+    for chunk in range(len(slot) - 1):
+        vertex, first = chunks.first[chunk], written
+        slot[chunk] = spare  # takes the edges inside, so that the loop has no branch to miss
         while vertex >= 0:
             for at in range(unsigned(graph.start[vertex]), unsigned(graph.start[vertex + 1])):
-                other = unsigned(clusters.of[unsigned(graph.neighbours[at])])
+                other = unsigned(chunks.of[unsigned(graph.neighbours[at])])
                 coarse.neighbours[unsigned(written)], coarse.cost[unsigned(written)] = other, 0
                 is_new = slot[other] < first
                 to = slot[other] = written if is_new else slot[other]
                 coarse.cost[unsigned(to)] += graph.cost[at]
                 written += is_new
-            vertex = clusters.following[vertex]
-        coarse.start[cluster + 1], slot[cluster] = written, -1
+            vertex = chunks.following[vertex]
+        coarse.start[chunk + 1], slot[chunk] = written, -1

@@ -16,14 +16,14 @@ from evenpart.model.problem import Problem
 from evenpart.model.rules import Ties
 
 _PASSES = 40
-# Passes after which a cluster may stay too heavy, as boundary moves may still shorten its paths.
+# Passes after which a chunk may stay too heavy, as boundary moves may still shorten its paths.
 _PASSES_FOR_WEIGHT = 4
 
 
 class _Routing(NamedTuple):
     tie: Indices  # of each vertex: the set that it must be joined to, or -1
     labels: Indices  # a path prefers the vertices with the label of its first
-    toll: Floats
+    length: Floats
     owner: Indices  # the last set to use each vertex in this pass, or -1
     clashes: Indices  # how often each vertex was used by two sets
     links: Indices2D  # (n, 2): the edges of the last set's paths
@@ -46,7 +46,7 @@ def must_share(problem: Problem) -> Indices | None:
 def connect(
     problem: Problem, graph: WeightedGraph, tie: Indices, labels: Indices, rng: np.random.Generator
 ) -> Generator[float, None, Indices | None]:
-    """Each vertex's cluster: connected, with whole ties. None if two parts' holds got joined."""
+    """Each vertex's chunk: connected, with whole ties. None if two parts' holds got joined."""
     n = problem.n
     _, firsts, sizes = np.unique(tie, return_index=True, return_counts=True)
     wanted = [
@@ -77,20 +77,20 @@ def connect(
                 return None
             paths.append(links[:count].copy())
             yield 2000.0 + work
-        clusters, cluster = components_of(n, np.concatenate(paths))
+        chunks, chunk = components_of(n, np.concatenate(paths))
         yield 20_000.0 + 20 * n
-        heavy = (sum_by(cluster, problem.weights, clusters) > problem.high).any()
-        if _keeps_holds_apart(problem, cluster) and not (heavy and attempt < _PASSES_FOR_WEIGHT):
-            return cluster
-        routing.toll[:] = base * (1 + clashes) * (1 + heavy * load * attempt)
+        heavy = (sum_by(chunk, problem.weights, chunks) > problem.high).any()
+        if _keeps_holds_apart(problem, chunk) and not (heavy and attempt < _PASSES_FOR_WEIGHT):
+            return chunk
+        routing.length[:] = base * (1 + clashes) * (1 + heavy * load * attempt)
     return None
 
 
-def _keeps_holds_apart(problem: Problem, cluster: Indices) -> bool:
+def _keeps_holds_apart(problem: Problem, chunk: Indices) -> bool:
     if problem.roles is None:
         return True
     holds = problem.roles.held >= 0
-    return len(np.unique(cluster[holds])) == len(np.unique(problem.roles.held[holds]))
+    return len(np.unique(chunk[holds])) == len(np.unique(problem.roles.held[holds]))
 
 
 @kernel
@@ -115,7 +115,7 @@ def _route(
                 found = vertex
             elif distance <= routing.distance[vertex]:
                 for other in graph.neighbours[graph.start[vertex] : graph.start[vertex + 1]]:
-                    step = routing.toll[other]
+                    step = routing.length[other]
                     step *= 1.0 if routing.labels[other] == routing.labels[root] else 30.0
                     if routing.owner[other] >= 0 and routing.owner[other] != ours:
                         step *= surcharge * (1.0 if routing.tie[other] < 0 else 1000.0)

@@ -73,12 +73,12 @@ class Partition:
     def effort(self) -> int:
         return int(self.state.counters[WORK])
 
-    def refined(self, graph: WeightedGraph, cluster: Indices, penalties: Penalties) -> "Partition":
+    def refined(self, graph: WeightedGraph, chunk: Indices, penalties: Penalties) -> "Partition":
         """This partition, just annealed, on a finer graph. Its borders need no search."""
-        finer = Partition(graph, self.labels.take(cluster), penalties, self._rng, self.cut)
+        finer = Partition(graph, self.labels.take(chunk), penalties, self._rng, self.cut)
         swept = np.zeros(len(self.labels), np.bool_)
         swept[self._swept] = True
-        listed = np.flatnonzero(swept.take(cluster, out=finer.border.is_listed, mode="clip"))
+        listed = np.flatnonzero(swept.take(chunk, out=finer.border.is_listed, mode="clip"))
         finer.border.vertices[: len(listed)], finer.state.counters[BORDER] = listed, len(listed)
         return finer
 

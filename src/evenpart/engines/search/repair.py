@@ -39,7 +39,7 @@ class RepairSettings(NamedTuple):
     roam: float  # the chance that a valid part is split anew at its turn
     roam_if_pressed: float  # more, if it was outside its window of late
     roam_per_violation: float  # more, times the fraction of parts that are outside
-    tree_share: float  # of the attempts that draw spanning trees; the others wander
+    tree_chance: float  # of the attempts that draw spanning trees; the others wander
     trees: int
     rise: float  # added to the pressure of a total that is outside at its turn
     decay: float
@@ -77,7 +77,7 @@ def repair(
         other = add_part(graph, state, region, part)
         if other >= 0:
             add_part(graph, state, region, other)
-            if uniform(state.random) < settings.tree_share:
+            if uniform(state.random) < settings.tree_chance:
                 _recombine(graph, state, penalties, settings, region, (part, other))
             else:
                 _wander(graph, state, penalties, settings, border, region, (part, other))

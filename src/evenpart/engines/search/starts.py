@@ -71,13 +71,13 @@ class Starts:
         yield from partition.split(self.allocation.of_components(targets.parts))
         return partition
 
-    def compact(self, targets: Targets, penalties: Penalties, clusters_per_part: float) -> Building:
+    def compact(self, targets: Targets, penalties: Penalties, chunks_per_part: float) -> Building:
         """Divide a coarsened graph, and anneal the borders on the way back to the vertices."""
         if self.unfettered:
             labels, quota = self.problem.components[1], self.allocation.of_components(targets.parts)
         else:
             labels, quota = (yield from self.grown(targets)), np.ones(targets.parts, np.int64)
-        levels, labels = yield from self.coarsened(labels, quota, targets, clusters_per_part)
+        levels, labels = yield from self.coarsened(labels, quota, targets, chunks_per_part)
 
         def loose(level: Level) -> Penalties:
             return targets.penalties(len(level.size), pull=1.0, charge=0.0, leeway=0.5)
@@ -87,7 +87,7 @@ class Starts:
         sweeps = min(tuning.COARSEST.sweeps, 20 + _COARSEST_MOVES // len(labels))
         yield from partition.anneal(replace(tuning.COARSEST, sweeps=sweeps))
         for coarser, level in pairwise(reversed(levels)):
-            partition = partition.refined(level.graph, coarser.cluster, loose(level))
+            partition = partition.refined(level.graph, coarser.chunk, loose(level))
             large = len(level.size) > _LARGE_LEVEL
             yield from partition.anneal(tuning.REFINING_LARGE if large else tuning.REFINING)
         return Partition(self.graph, partition.labels, penalties, self.rng, partition.cut)
@@ -144,7 +144,7 @@ class Starts:
         if anew is not None:
             resting[:-1], resting[anew] = True, False
         for _ in range(_GROWINGS):
-            problem, graph, cluster = (
+            problem, graph, chunk = (
                 self.problem,
                 self.graph,
                 np.arange(len(labels), dtype=np.int32),
@@ -154,28 +154,28 @@ class Starts:
                 if joined is None:
                     yield 50_000.0
                     continue
-                problem, cluster = problem.contracted(joined, int(joined.max()) + 1), joined
+                problem, chunk = problem.contracted(joined, int(joined.max()) + 1), joined
                 graph = graph._replace(
                     start=problem.adjacency.start, neighbours=problem.adjacency.neighbours
                 )
             seeds, held = np.empty(problem.n, np.int32), np.zeros(problem.n, np.bool_)
-            seeds[cluster] = labels if anew is None else np.where(resting[labels], labels, -1)
+            seeds[chunk] = labels if anew is None else np.where(resting[labels], labels, -1)
             if self.problem.roles is not None:
                 holds = np.flatnonzero(self.problem.roles.held >= 0)
-                seeds[cluster[holds]], held[cluster[holds]] = self.problem.roles.held[holds], True
+                seeds[chunk[holds]], held[chunk[holds]] = self.problem.roles.held[holds], True
             whole = completed(problem, graph, seeds, held, targets.loads, resting[:-1], rng)
             yield 40_000.0 + 30 * len(labels)
             if whole is not None:
-                return whole[cluster]
+                return whole[chunk]
             labels, tie = np.where(labels == rng.integers(targets.parts), nothing, labels), self.tie
         raise NoStart
 
     def coarsened(
-        self, labels: Indices, quota: Ints, targets: Targets, clusters_per_part: float
+        self, labels: Indices, quota: Ints, targets: Targets, chunks_per_part: float
     ) -> Generator[float, None, tuple[list[Level], Indices]]:
         """The levels, finest first, and the labels of the last. Each label keeps its quota."""
-        heaviest = (targets.total / targets.parts * min(1, 3 / clusters_per_part)).astype(np.int64)
-        enough = 1.4 * clusters_per_part * targets.parts
+        heaviest = (targets.total / targets.parts * min(1, 3 / chunks_per_part)).astype(np.int64)
+        enough = 1.4 * chunks_per_part * targets.parts
         return levels_of(self.graph, labels, heaviest, enough, quota, self.rng)
 
     def _tokens(self) -> Ints:

@@ -33,7 +33,7 @@ FEW_PARTS = Repair(
         roam=0.01,
         roam_if_pressed=0.05,
         roam_per_violation=0.06,
-        tree_share=0.1,
+        tree_chance=0.1,
         trees=1,
         rise=0.05,
         decay=0.1,
@@ -52,7 +52,7 @@ MANY_PARTS = Repair(
         roam=0.0015,
         roam_if_pressed=0.07,
         roam_per_violation=0.05,
-        tree_share=0.07,
+        tree_chance=0.07,
         trees=2,
         rise=0.09,
         decay=0.23,
@@ -68,7 +68,7 @@ MANY_PARTS = Repair(
 # For a window far narrower than a vertex, which takes long walks and forgives no noise.
 FINE_WINDOW = Repair(
     FEW_PARTS.settings._replace(
-        tree_share=0.025,
+        tree_chance=0.025,
         rise=0.015,
         decay=0.035,
         temperature=7e-5,
@@ -103,6 +103,7 @@ class Schedule:
     stiffness: float = 3.0  # of the pull, over the length of a part's border
     step: float = 0.3  # of the multipliers
     excess: float = 1.0  # the price of passing a cap
+    smoothing: float = 2.0  # what a typical move's longer border costs, in temperatures
 
 
 def to_hit(schedule: Schedule, windows_per_vertex: float) -> list[Schedule]:
@@ -123,7 +124,9 @@ PRESSING = Schedule(4, hot=0.15, cold=0.15, first_price=0.6, last_price=0.6, ris
 SHORTENING = Schedule(120, hot=0.95, cold=0.2, first_price=0.15, last_price=1.0)
 ANY_OBJECTIVE = Schedule(500, 0.45, 0.05, first_price=0.1, last_price=0.5, rise=1.02, fall=0.98)
 # Pressure rises slowly, which gives a corridor to a distant part the time to grow.
-LEAST_CHANGE = Schedule(250, 0.25, 0.025, 0.15, 2.2, rise=1.007, fall=0.993, stiffness=9.0)
+LEAST_CHANGE = Schedule(
+    250, 0.25, 0.025, 0.15, 2.2, rise=1.007, fall=0.993, stiffness=9.0, smoothing=0.7
+)
 # Near the best plans, a move's cost is nearly all made up for by the multipliers.
 NEAR_CENTRES = Schedule(400, 0.3, 0.001, 0.01, 0.4, rise=1.02, fall=0.98, stiffness=9.0, step=0.25)
 # Most moves change little, but a border that is to go elsewhere must pass over a few large ones.
@@ -140,7 +143,6 @@ SETTLING = Schedule(300, 0.25, 0.12, first_price=0.1, last_price=0.4, rise=1.005
 BALANCING = Schedule(300, hot=0.5, cold=0.3, first_price=0.2, last_price=0.6, rise=1.0, fall=1.0)
 HIT_HEATS = (1, 1.5, 2.5)
 
-SMOOTHING = 3.0  # what a typical move's longer border costs, in temperatures
 HIT_ODDS = 50  # beyond so many windows in a mean vertex, their sweeps grow in step
 WARM_CHANCE, WARM_END, WARM_PRICE = (
     0.5,

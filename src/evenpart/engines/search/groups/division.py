@@ -110,18 +110,18 @@ class Divider:
             division.labels[vertices] = parts[0]
             return cuts == 0
         # A cut that splits nothing is tried first, as it is easiest while the region is large.
-        share = (allowed + self._rng.integers(cuts) * (allowed > cuts)) // cuts
-        shares = [share] * tuning.WHOLE_TRIES * (0 in share) + [
-            share.clip(1)
+        allowance = (allowed + self._rng.integers(cuts) * (allowed > cuts)) // cuts
+        allowances = [allowance] * tuning.WHOLE_TRIES * (0 in allowance) + [
+            allowance.clip(1)
         ] * tuning.HALVING_TRIES
-        for share in shares:
+        for allowance in allowances:
             halves = self._halves(parts, vertices)
-            task = self._task(vertices, halves, division.targets, share)
+            task = self._task(vertices, halves, division.targets, allowance)
             if (sides := (yield from self._halver.halve(task))) is None:
                 continue
             split = (np.unique(row[on_both_sides(row, sides)]) for row in task.groups)
             spent = np.array(list(map(len, split)), np.int64)
-            if division.strict and (spent > share).any():
+            if division.strict and (spent > allowance).any():
                 continue
             left = np.maximum(allowed - spent, np.minimum(allowed, cuts) - 1).clip(0)
             first = left * (len(halves[0]) - 1) // max(1, cuts - 1)

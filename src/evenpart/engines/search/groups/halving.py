@@ -39,7 +39,7 @@ class Halving(NamedTuple):
     """The arrays are beside `vertices`."""
 
     vertices: Indices
-    groups: Indices2D  # [grouping, vertex]; -1 where a vertex is alone. No two share a number.
+    groups: Indices2D  # [grouping, vertex]; -1 where a vertex is alone. No two fraction a number.
     allowed: Ints  # by grouping: how many groups may be split
     targets: Targets  # of the two sides
     tie: Indices | None  # 0 or 1 where a side holds it; those with one higher number share a side
@@ -67,20 +67,20 @@ class Halver:
                 keys = np.where(opened, keys, row)
             level = pieces_level(self._graph, task.vertices, keys)
             yield 60_000.0 + 14 * len(keys) + len(self._graph.weights) // 8
-            finest = _by_cluster(level, is_open[:stage].all(axis=0))
+            finest = _by_chunk(level, is_open[:stage].all(axis=0))
             keys, begun = (
-                _by_cluster(level, keys),
-                sides if sides is None else _by_cluster(level, sides),
+                _by_chunk(level, keys),
+                sides if sides is None else _by_chunk(level, sides),
             )
             # A piece that moved without the rest of its group would split it.
             in_pieces = (np.bincount(keys + 1)[keys + 1] > 1) & (keys >= 0) & ~finest
             if begun is not None or self._rng.random() < tuning.TYING_CHANCE:
                 level = level._replace(graph=holding_still(level.graph, in_pieces))
-                task = task._replace(pieces=np.where(in_pieces, keys, -1)[level.cluster])
+                task = task._replace(pieces=np.where(in_pieces, keys, -1)[level.chunk])
             keys = np.where(finest, keys, -1)
             if stage == len(groups) or task.allowed[stage] <= 0 or keys.max() < 0:
                 found = yield from self._cut(task, level, finest, begun, None)
-                return None if found is None else found[level.cluster]
+                return None if found is None else found[level.chunk]
             too_heavy = (level.graph.weights[:, None] > task.targets.high).any(axis=2).all(axis=1)
             if sides is None and (forced := keys[too_heavy | (len(keys) == 1)]).size:
                 is_open[stage] |= np.isin(groups[stage], forced)
@@ -91,7 +91,7 @@ class Halver:
             )
             if rough is None:
                 return None
-            sides = rough[0][level.cluster]
+            sides = rough[0][level.chunk]
             is_open[stage] |= np.isin(groups[stage], rough[1])
         raise AssertionError("the last stage returns")
 
@@ -126,7 +126,7 @@ class Halver:
         return best
 
     def _cuts_if_opened(self, level: Level, sides: Indices, targets: Targets) -> Floats:
-        """A guess at the cut, if just that cluster gave up what the balance needs.
+        """A guess at the cut, if just that chunk gave up what the balance needs.
 
         At least `_ANY_CUT` if it has too little, and infinite if it is not on the border.
         """
@@ -137,15 +137,15 @@ class Halver:
         around = np.bincount(tails, graph.cost, count)
         totals = sum_by(sides, graph.weights, _SIDES)
         surplus = np.maximum(totals - targets.high, (targets.low - totals)[::-1])
-        share = np.maximum(surplus[sides] / (graph.weights + 0.5), 0).max(axis=1)
-        enough = (share < 1) & ((share > 0) | (surplus <= 0).all())
-        share = np.minimum(share, 1)
+        fraction = np.maximum(surplus[sides] / (graph.weights + 0.5), 0).max(axis=1)
+        enough = (fraction < 1) & ((fraction > 0) | (surplus <= 0).all())
+        fraction = np.minimum(fraction, 1)
         # Its width is guessed from its border, which at the map's edge is short, and from its size.
         width = np.maximum(around / 4, np.sqrt(level.size) * self._mean_edge)
         width *= self._rng.lognormal(0, tuning.OPENING_NOISE, count)
-        change = share * (around - 2 * across) + 2 * width * np.sqrt(share * (1 - share))
+        change = fraction * (around - 2 * across) + 2 * width * np.sqrt(fraction * (1 - fraction))
         cuts = across.sum() / 2 + change - 0.1 * across * self._rng.random(count)
-        cuts = np.where(enough, cuts, _ANY_CUT * (1 + self._rng.random(count) + (share == 0)))
+        cuts = np.where(enough, cuts, _ANY_CUT * (1 + self._rng.random(count) + (fraction == 0)))
         return np.where(np.bincount(tails, crosses, count) > 0, cuts, np.inf)
 
     @property
@@ -167,14 +167,11 @@ class Halver:
         enough = np.count_nonzero(~fine) + tuning.HALVING_COARSEST
         heaviest = 3 * movable // tuning.HALVING_COARSEST
         levels, labels = yield from levels_of(graph, apart, heaviest, enough, 0, rng)
-        fines, cluster = [fine], level.cluster
+        fines, chunk = [fine], level.chunk
         for coarser in levels[1:]:
-            fines.append(np.bincount(coarser.cluster, fines[-1]) > 0)
-            cluster = coarser.cluster[cluster] if sides is None else cluster
-        if (
-            sides is None
-            and (labels := (yield from self._grown(task, levels[-1], cluster))) is None
-        ):
+            fines.append(np.bincount(coarser.chunk, fines[-1]) > 0)
+            chunk = coarser.chunk[chunk] if sides is None else chunk
+        if sides is None and (labels := (yield from self._grown(task, levels[-1], chunk))) is None:
             return None
         for depth in reversed(range(len(levels))):
             own, counted = levels[depth].graph, fines[depth]
@@ -197,7 +194,7 @@ class Halver:
                     Partition(own, flowing.labels, penalties, rng),
                 )
                 partition.mean_edge = mean_edge
-            labels = partition.labels[levels[depth].cluster] if depth else partition.labels
+            labels = partition.labels[levels[depth].chunk] if depth else partition.labels
         if leeway is not None:
             return labels
         return (yield from self._balanced(partition, targets, vertices, fine))
@@ -225,11 +222,11 @@ class Halver:
         apart = np.zeros(len(level.size), np.int32)
         if task.tie is not None:
             tied = task.tie >= 0
-            apart[level.cluster[tied]] = 1 + np.minimum(task.tie[tied], _SIDES)
+            apart[level.chunk[tied]] = 1 + np.minimum(task.tie[tied], _SIDES)
         return apart
 
-    def _grown(self, task: Halving, level: Level, cluster: Indices) -> Sides:
-        """Two connected sides of about the right weight. `cluster` is beside `task.vertices`."""
+    def _grown(self, task: Halving, level: Level, chunk: Indices) -> Sides:
+        """Two connected sides of about the right weight. `chunk` is beside `task.vertices`."""
         graph, targets, count = level.graph, task.targets, len(level.size)
         tails = np.repeat(np.arange(count, dtype=np.int32), np.diff(graph.start))
         forward = tails < graph.neighbours
@@ -239,7 +236,7 @@ class Halver:
         for numbers in (task.tie, task.pieces):
             if numbers is not None:
                 tied = np.flatnonzero(numbers >= 0)
-                links = np.r_[links, np.c_[cluster[tied], nodes + numbers[tied]]].astype(np.int32)
+                links = np.r_[links, np.c_[chunk[tied], nodes + numbers[tied]]].astype(np.int32)
             nodes += _SIDES + (0 if numbers is None else int(numbers.max(initial=0)))
         if len(links):
             number = components_of(nodes, links)[1]
@@ -247,8 +244,8 @@ class Halver:
                 return None
             for side in range(_SIDES):
                 held[number[:count] == number[count + side]] = side
-            shares = np.bincount(number[:count])[number[:count]] > 1
-            rules = [Ties(np.where(shares, number[:count], np.int32(-1)))] * bool(shares.any())
+            several = np.bincount(number[:count])[number[:count]] > 1
+            rules = [Ties(np.where(several, number[:count], np.int32(-1)))] * bool(several.any())
         ends = np.zeros_like(targets.total), targets.total
         roles = Roles(targets.low, targets.high, held)
         problem = Problem(
@@ -256,7 +253,7 @@ class Halver:
         )
         hint = None
         if task.hint is not None:
-            hint = (np.bincount(cluster, task.hint - 0.5, count) > 0).astype(np.int32)
+            hint = (np.bincount(chunk, task.hint - 0.5, count) > 0).astype(np.int32)
         yield 30_000.0
         try:
             return (yield from Starts(problem, False, self._rng).grown(targets, hint))
@@ -272,8 +269,8 @@ def on_both_sides(groups: Indices, sides: Indices) -> Flags:
     return (met[0] & met[1])[groups] & (groups >= 0)
 
 
-def _by_cluster(level: Level, values: np.ndarray) -> np.ndarray:
-    """Values that are the same throughout each cluster."""
+def _by_chunk(level: Level, values: np.ndarray) -> np.ndarray:
+    """Values that are the same throughout each chunk."""
     each = np.empty(len(level.size), values.dtype)
-    each[level.cluster] = values
+    each[level.chunk] = values
     return each

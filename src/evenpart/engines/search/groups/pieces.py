@@ -70,4 +70,4 @@ def chunks_of(
         level = coarsen(graph, size, heaviest, within, rng)
         if len(level.size) > 0.93 * len(size):
             return graph, chunk
-        graph, size, chunk = level.graph, level.size, level.cluster[chunk]
+        graph, size, chunk = level.graph, level.size, level.chunk[chunk]

@@ -28,7 +28,7 @@ def luby(index: int) -> int:
 
 
 def coarseness(searcher: Searcher) -> float:
-    """The clusters for each part, on the coarsest level that is to be annealed."""
+    """The chunks for each part, on the coarsest level that is to be annealed."""
     if searcher.starts.is_roomy(searcher.task.fewest) and happens(searcher, tuning.COARSE_CHANCE):
         return about(searcher.rng, tuning.COARSEST_PER_PART, 0.5) + 10
     return math.inf
@@ -67,7 +67,7 @@ def repair_for(searcher: Searcher, targets: Targets, failures: int) -> tuple[Rep
     if targets.windows_per_vertex(problem.n) > tuning.FINE:
         repair = tuning.FINE_WINDOW
     if problem.tree_like:
-        settings = repair.settings._replace(tree_share=tuning.TREE_CHANCE_IN_NETWORKS)
+        settings = repair.settings._replace(tree_chance=tuning.TREE_CHANCE_IN_NETWORKS)
         repair = replace(repair, settings=settings)
     return repair, targets.penalties(problem.n, repair.pull, repair.charge)
 

@@ -32,9 +32,9 @@ def stay_close(searcher: Searcher, change: Priced) -> Engine:
             labels = yield from starts.from_start(targets)
         else:
             heat = rng.random()
-        clusters = tuning.CORRIDOR_ROOM * coarseness(searcher)
+        chunks = tuning.CORRIDOR_ROOM * coarseness(searcher)
         yield from annealer.episode(
-            labels, targets, annealer.schedule(episode, heat), parts, clusters
+            labels, targets, annealer.schedule(episode, heat), parts, chunks
         )
 
 

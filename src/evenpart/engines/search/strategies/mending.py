@@ -21,7 +21,7 @@ def mend(searcher: Searcher, disturbance: Measure, episodes: int | None = None) 
     whole = yield from starts.from_start(searcher.targets())
     for episode in count() if episodes is None else range(episodes):
         best, targets, rival.best = searcher.best, searcher.targets(), None
-        schedule, frozen, clusters = annealer.schedule(6 + failures), None, np.inf
+        schedule, frozen, chunks = annealer.schedule(6 + failures), None, np.inf
         if best is not None and (episode % 8 != 1 if searcher.caps else episode % 2 == 1):
             labels, frozen = best.labels, weighty(searcher) if episode % 8 == 0 else None
             parts = _upset(searcher, disturbance, labels, targets)
@@ -37,14 +37,14 @@ def mend(searcher: Searcher, disturbance: Measure, episodes: int | None = None) 
             chance = tuning.MORE_PARTS_CHANCE * (failures + (best is not None) * rng.random())
             beside = np.unique(pairs[parts[pairs].any(axis=1)])
             parts[beside[rng.random(len(beside)) < chance]] = True
-            clusters = (
+            chunks = (
                 tuning.CORRIDOR_ROOM * coarseness(searcher)
                 if parts.sum() > tuning.FEW_MENDED
-                else clusters
+                else chunks
             )
         yield 20.0 * len(labels)
         yield from annealer.episode(
-            labels, targets, schedule, np.flatnonzero(parts), clusters, frozen
+            labels, targets, schedule, np.flatnonzero(parts), chunks, frozen
         )
         if rival.best is None:
             failures += labels is whole
