@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from evenpart.budget import Budget
-from evenpart.engines.ledger import Engine, Ledger
+from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.proofs.causes import NoPlan
 from evenpart.engines.proofs.presolve import count_range
 from evenpart.engines.turns import capped

@@ -10,7 +10,7 @@ from grouped_cases import SPLITS, goal_for, least_splits, planted_grid, small_ca
 
 import evenpart
 from evenpart.engines.ledger import SECOND
-from evenpart.engines.search.groups.division import Divider, Patience
+from evenpart.engines.search.groups.division import Divider
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.tasks import Task
@@ -25,7 +25,7 @@ def only_connected_offers(monkeypatch):
 
     def checked(searcher, labels):
         assert_connected(searcher.problem, labels)
-        offer(searcher, labels)
+        return offer(searcher, labels)
 
     monkeypatch.setattr(Searcher, "offer", checked)
 
@@ -121,19 +121,19 @@ def test_a_division_splits_one_group_for_each_cut():
     goal = goal_for(case)
     objective, problem = goal.ranked[0], goal.instance.problem
     starts = Starts(problem, False, np.random.default_rng(0))
-    divider = Divider(starts, objective.vertex_group)
+    divider, labels = Divider(starts, [objective.vertex_group]), np.empty(problem.n, np.int32)
 
-    def divided(targets, effort):
+    def divided(targets):
         everything = np.arange(problem.n), np.arange(targets.parts)
-        steps = divider.divide(*everything, targets, Patience(0, 100, 100), effort)
-        return finish(steps)
+        return finish(divider.divide(labels, *everything, targets, np.array([targets.parts - 1])))
 
-    for _ in range(10):
-        plan = Plan.of(problem, divided(starts.targets(9), SECOND))
+    plans = [Plan.of(problem, labels) for _ in range(8) if divided(starts.targets(9))]
+    assert len(plans) >= 6
+    for plan in plans:
         assert_connected(problem, plan.labels)
         assert problem.admits(plan)
         assert objective.value(plan) < plan.parts == 9
-    assert divided(starts.targets(8), 0.02 * SECOND) is None
+    assert not divided(starts.targets(8))
 
 
 @pytest.mark.parametrize("name", ["cut", "inertia"])

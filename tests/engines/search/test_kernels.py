@@ -66,7 +66,7 @@ def test_every_kind_of_move_keeps_sums_and_connectivity(network, seed):
 
 
 @pytest.mark.parametrize("network", NETWORKS)
-def test_coarsening_is_a_contraction_of_connected_clusters(network):
+def test_coarsening_is_a_contraction_of_connected_chunks(network):
     starts = starts_on(network, 0)
     level = coarsen(
         starts.graph,
@@ -75,7 +75,7 @@ def test_coarsening_is_a_contraction_of_connected_clusters(network):
         starts.problem.components[1],
         starts.rng,
     )
-    expected, coarse = starts.problem.contracted(level.cluster, len(level.size)), level.graph
+    expected, coarse = starts.problem.contracted(level.chunk, len(level.size)), level.graph
     assert len(level.size) < len(network)
     assert np.array_equal(coarse.weights, expected.weights)
     tails = np.repeat(np.arange(len(level.size)), np.diff(coarse.start))
@@ -83,8 +83,8 @@ def test_coarsening_is_a_contraction_of_connected_clusters(network):
         arc for arc in zip(tails, coarse.neighbours, coarse.cost, strict=True) if arc[0] < arc[1]
     )
     assert arcs == list(zip(*expected.edges.T, expected.edge_cost, strict=True))
-    for cluster in range(len(level.size)):
-        assert nx.is_connected(network.subgraph(np.flatnonzero(level.cluster == cluster).tolist()))
+    for chunk in range(len(level.size)):
+        assert nx.is_connected(network.subgraph(np.flatnonzero(level.chunk == chunk).tolist()))
 
 
 @pytest.mark.parametrize("network", NETWORKS)

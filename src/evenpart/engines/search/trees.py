@@ -17,9 +17,9 @@ from evenpart.kernels.trees import (
 VERTICES, TOKEN, WEIGHT = range(3)
 
 
-def new_region(graph: WeightedGraph, tiers: int = 1) -> Region:
+def new_region(graph: WeightedGraph) -> Region:
     n, q = graph.weights.shape
-    return empty_region(n, len(graph.neighbours) // 2, WEIGHT + q, tiers)
+    return empty_region(n, len(graph.neighbours) // 2, WEIGHT + q, 1)
 
 
 @subroutine
