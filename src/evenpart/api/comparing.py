@@ -70,7 +70,7 @@ def compare(
     steps: int | None = None,
     parts: int | Sequence[Part] | None = None,
     start: AnyPlan | FilePath | None = None,
-    at_most: Mapping[str, float] | None = None,
+    at_most: Mapping[str, float | str] | None = None,
     threads: int | None = None,
     executor: Client | str | None = None,
     time_limit: float | None = None,

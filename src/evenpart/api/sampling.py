@@ -43,7 +43,7 @@ def sample_plans(
     distribution: Literal["uniform", "tree", "recom"] = "uniform",
     steps: int | None = None,
     start: AnyPlan | FilePath | None = None,
-    at_most: Mapping[str, float] | None = None,
+    at_most: Mapping[str, float | str] | None = None,
     threads: int | None = None,
     executor: Client | str | None = None,
     time_limit: float | None = None,

@@ -39,7 +39,7 @@ def solve(
     parts: int | Literal["min", "max"] | Sequence[Part],
     *,
     minimize: str | Sequence[str] | None = None,
-    at_most: Mapping[str, float] | None = None,
+    at_most: Mapping[str, float | str] | None = None,
     start: AnyPlan | FilePath | None = None,
     method: str = "auto",
     time_limit: float | None = None,
@@ -68,6 +68,8 @@ def solve(
             `"distance[:W]"`, `"inertia[:W]"`, `"shape"` or `"variance:A,B"`. W is a weight, by
             default the first bounded one.
         at_most: Caps on objectives that every plan must meet, as in `{"splits:county": 13}`.
+            A percentage, such as "105%", is of the total weight for `change`, of the ideal for
+            `spread`, and otherwise of the score of `start`.
         start: Today's plan, to repair and improve: a mapping from id to part, the name of a
             column, or a plan file. It may be invalid or partial. Parts keep its names.
         method: `"auto"`, `"series-parallel"`, `"treewidth"`, `"search"` or `"cp-sat"`.

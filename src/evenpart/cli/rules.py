@@ -7,7 +7,7 @@ import math
 import os
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from evenpart.cli import terminal
 from evenpart.errors import InputError
@@ -25,7 +25,7 @@ class Rules(NamedTuple):
 
     parts: int | str | list[Part] | None  # text is "min" or "max"
     start: GivenPlan | None
-    at_most: dict[str, Any]  # a number, or a percentage as text
+    at_most: dict[str, float | str]  # text is a percentage
 
 
 def add_rules(group: argparse._ArgumentGroup, *, extremes: bool = False, caps: bool = True) -> None:

@@ -79,7 +79,7 @@ def run(options: argparse.Namespace) -> ExitCode:
 
 
 def _draw(
-    request: Request, at_most: dict[str, float], most: int | None, options: argparse.Namespace
+    request: Request, at_most: dict[str, float | str], most: int | None, options: argparse.Namespace
 ) -> ExitCode:
     from evenpart.ensembles.ensemble import Ensemble
 
@@ -103,7 +103,7 @@ def _draw(
 
 
 def _list(
-    request: Request, at_most: dict[str, float], most: int | None, options: argparse.Namespace
+    request: Request, at_most: dict[str, float | str], most: int | None, options: argparse.Namespace
 ) -> ExitCode:
     from evenpart.budget import Budget
     from evenpart.ensembles.sources import NoValidPlan

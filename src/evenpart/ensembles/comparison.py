@@ -55,7 +55,7 @@ def place_plan(
     plan: Labelling,
     scores: Sequence[str],
     shares: Sequence[str],
-    at_most: Mapping[str, float] | None,
+    at_most: Mapping[str, float | str] | None,
     sampling: Sampling,
     kind: type[Kind],
 ) -> Kind:

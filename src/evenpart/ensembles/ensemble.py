@@ -18,7 +18,7 @@ class Ensemble:
     """Plans come in batches and are not kept, so memory does not grow with their number."""
 
     def __init__(
-        self, request: Request, at_most: Mapping[str, float] | None, sampling: Sampling
+        self, request: Request, at_most: Mapping[str, float | str] | None, sampling: Sampling
     ) -> None:
         self.request, self.sampling, self.budget = request, sampling, sampling.budget()
         if request.parts is None and not sampling.uniform:
@@ -57,7 +57,7 @@ class Ensemble:
     def diagnostics(self, size: int, figures: Mapping[str, Floats] | None = None) -> Diagnostics:
         """Of the first `size` plans. `figures` are more to judge, with a value for each plan."""
         found, start = self._source.diagnostics(size, figures or {}), self.request.start
-        return replace(found, notes=found.notes + (start.notes if start else ()))
+        return replace(found, notes=found.notes + (start.notes if start else ()) + self.goal.notes)
 
     def _choose_source(self) -> Source:
         from evenpart.ensembles.exact import UniformSource, listed_source

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 
 # Drawing a graph in the plane cannot be done in slices, and takes a second or two at this size.
 _LARGEST_PEELED = 20_000
+# Beyond this size a proof is rare, and the search gains most in its first seconds.
+_SEARCHED_FIRST = 2000
 
 
 class Cut(Objective, EdgeSum):
@@ -79,6 +81,8 @@ class Cut(Objective, EdgeSum):
         # Its bound ignores further rules and caps, so under those it seldom closes the gap.
         share = 0.2 if ledger.problem.rules or ledger.caps else 4.0
         peeling = Turn("peeling", iter(()), share, 0.01 * SECOND + 300 * n)
+        if n > _SEARCHED_FIRST:
+            peeling.wait += 3 * SECOND
         if n <= _LARGEST_PEELED:
             peeling.engine = _peeling(ledger, budget, threads, peeling)
         turns = [peeling, Turn("bounding the cut", _traffic(ledger, budget), 0.05, 0.5 * SECOND)]
