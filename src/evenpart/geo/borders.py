@@ -100,7 +100,8 @@ def _swept(shapes: Any, lengths: Lengths, reach: float, noise: float) -> Iterato
 def _added_up(contacts: _Contacts) -> _Contacts:
     """One exact stretch and one other for each pair, at most."""
     kinds, place = np.unique(2 * contacts.pair + contacts.exact, return_inverse=True)
-    return _Contacts(kinds // 2, np.bincount(place, contacts.length, len(kinds)), kinds % 2 == 1)
+    length: Any = np.bincount(place, contacts.length, len(kinds))
+    return _Contacts(kinds // 2, length, kinds % 2 == 1)
 
 
 def _twins(segments: Segments) -> tuple[Ints, Ints]:

@@ -29,7 +29,7 @@ class Segments(NamedTuple):
         return Segments(self.owner[rows], self.start[rows], self.end[rows])
 
     def followed_by(self, others: "Segments") -> "Segments":
-        return Segments(*map(np.concatenate, zip(self, others, strict=True)))
+        return Segments._make(map(np.concatenate, zip(self, others, strict=True)))
 
 
 def repair(given: Any) -> Repair:
