@@ -54,7 +54,7 @@ def cp_sat(instance: Instance) -> Run:
     """One flow carries each part's weight to its root, so the model's size does not grow with p."""
     from ortools.sat.python import cp_model
 
-    from evenpart.model.arrays import components_of
+    from evenpart.arrays import components_of
 
     weights, low, high = instance.window
     model, edges = cp_model.CpModel(), instance.graph.edges

@@ -16,7 +16,7 @@ import psutil
 
 import evenpart
 from benchmarks.instances import scattered, towns
-from evenpart.model.progress import Progress
+from evenpart.model.status import Progress
 
 _WARM_UP, _SIZES = 1000, (10_000, 100_000)
 _PARTS, _BOUNDS, _SECONDS, _STEPS = 8, {"pop": "1%"}, 2.0, 10

@@ -8,8 +8,8 @@ from itertools import combinations, pairwise
 import numpy as np
 
 import evenpart
-from evenpart.model.problem import Plan
 from evenpart.model.request import make_request
+from evenpart.problem.problem import Plan
 from evenpart.solver.goal import make_goal
 
 

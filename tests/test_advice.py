@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from evenpart import Graph, solve
-from evenpart.model.wording import plain
+from evenpart.text.wording import plain
 
 ADVICE = re.compile(r"(raise|lower) (?:that|the \w+) bound (?:on load )?to (\S+?)[.,;]?(?: |$)")
 

@@ -14,13 +14,13 @@ import numpy as np
 import pytest
 
 import evenpart
+from evenpart.arrays import Flags, Floats3D, Indices, Ints2D
 from evenpart.kernels import ahead, everything, folders, jit, sources
 from evenpart.kernels.signatures import signature_of
-from evenpart.model.arrays import Flags, Floats3D, Indices, Ints2D
 
 TINY = """
 from evenpart.kernels.jit import kernel, subroutine
-from evenpart.model.arrays import Ints
+from evenpart.arrays import Ints
 
 @subroutine
 def _last(values: Ints) -> int:
@@ -107,7 +107,7 @@ def doubling():
     def doubled(number: int) -> int:
         return 2 * number
 
-    doubled.__module__ = "evenpart.kernels.hashing"
+    doubled.__module__ = "evenpart.kernels.bits"
     return jit.Kernel(numba.njit(doubled))
 
 

@@ -61,7 +61,7 @@ def run(number=21):
     def doubled(number):
         return 2 * number
 
-    doubled.__module__ = "evenpart.kernels.hashing"
+    doubled.__module__ = "evenpart.kernels.bits"
     folders.writable_root.cache_clear()
     compiled = kernel(doubled)
     assert compiled(number) == 2 * number

@@ -9,8 +9,11 @@ import evenpart
 from evenpart.objectives import KINDS
 
 LAYERS = [
-    {"errors", "clock", "machine", "processes"},
+    {"arrays", "errors", "clock", "machine", "processes"},
+    {"text"},
+    {"data"},
     {"model"},
+    {"problem"},
     {"budget", "kernels", "geo"},
     {"builders"},
     {"engines", "checker"},
@@ -75,10 +78,14 @@ def test_only_the_objectives_and_the_checker_know_an_objective_by_name():
 
 
 def test_the_model_knows_neither_files_nor_geometry():
-    used = {module.split(".")[0] for home, module in imported() if home == "model"}
+    used = {
+        module.split(".")[0]
+        for home, module in imported()
+        if RANK[home] <= RANK["problem"] and RANK[home]
+    }
     assert used.isdisjoint({"pathlib", "shapely", "geopandas", "pyproj", "pyogrio"})
 
 
 def test_the_checker_uses_only_the_model():
     used = {to.split(".")[1] for home, to in crossings() if home == "checker"}
-    assert used == {"errors", "model"}
+    assert used == {"arrays", "errors", "text", "data", "model"}

@@ -29,7 +29,7 @@ def new_kernel(tmp_path, monkeypatch):
         def tripled(number):
             return 3 * number
 
-        tripled.__module__ = "evenpart.kernels.hashing"
+        tripled.__module__ = "evenpart.kernels.bits"
         return kernel(tripled)
 
     monkeypatch.setattr(folders, "writable_root", lambda: tmp_path)

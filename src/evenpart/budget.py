@@ -8,7 +8,7 @@ from numbers import Real
 from evenpart.clock import CLOCK
 from evenpart.errors import InputError, LimitReached
 from evenpart.machine import free_memory
-from evenpart.model.wording import counted, number
+from evenpart.text.wording import counted, number
 
 # Without a time limit, a call stops by itself after this many seconds at the latest.
 DEFAULT_SECONDS = 60.0

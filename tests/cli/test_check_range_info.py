@@ -64,7 +64,7 @@ def test_range_shows_holes(run, monkeypatch):
 
 
 def test_range_exits_4_at_a_limit(run, monkeypatch):
-    def run_out(*_, time_limit, memory_limit, keep_together):
+    def run_out(*_, time_limit, memory_limit, **rules):
         raise evenpart.LimitReached(f"Stopped at {time_limit} s or {memory_limit}.")
 
     monkeypatch.setattr(evenpart, "feasible_counts", run_out)

@@ -21,7 +21,7 @@ from evenpart.cli import main, solve, terminal
 from evenpart.cli.progress import _Line, describe
 from evenpart.clock import CLOCK
 from evenpart.machine import MachineWarning
-from evenpart.model.progress import Progress
+from evenpart.model.status import Progress
 
 COMMAND = [sys.executable, "-m", "evenpart"]
 SOLVE = ["solve", "line.json", "--bound", "pop=5..6", "--parts", "max"]

@@ -9,7 +9,7 @@ from writers.samples import county_map
 
 import evenpart
 from evenpart.cli.progress import describe
-from evenpart.model.progress import Progress
+from evenpart.model.status import Progress
 from evenpart.objectives import KINDS
 
 LINE = "line.json --bound pop=1.."

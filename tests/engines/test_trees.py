@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from numba import njit
 
+from evenpart.arrays import adjacency_of
 from evenpart.kernels.trees import (
     EDGES,
     SIZE,
@@ -15,7 +16,6 @@ from evenpart.kernels.trees import (
     gather,
     sum_subtrees,
 )
-from evenpart.model.arrays import adjacency_of
 
 
 @njit

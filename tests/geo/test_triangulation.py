@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial import ConvexHull
 
+from evenpart.arrays import components_of, simple_edges
+from evenpart.data.positions import on_earth
 from evenpart.geo.triangulation import conformal_plane, neighbours_of
-from evenpart.model.arrays import components_of, simple_edges
-from evenpart.model.positions import on_earth
 
 
 def edges_of(points):

@@ -1,4 +1,4 @@
-from evenpart.model.nested import with_dotted
+from evenpart.data.columns import with_dotted
 
 
 def test_nested_values_become_dotted_columns():

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evenpart import InputError
-from evenpart.model.numerals import EITHER, read_numerals
+from evenpart.text.numerals import EITHER, read_numerals
 
 
 def read(texts, mark=None):

@@ -3,9 +3,9 @@
 import numpy as np
 from ruled_cases import more_rules, ruled_case
 
-from evenpart.model.arrays import is_cut
-from evenpart.model.problem import Plan
+from evenpart.arrays import is_cut
 from evenpart.model.request import make_request
+from evenpart.problem.problem import Plan
 from evenpart.solver.goal import make_goal
 
 

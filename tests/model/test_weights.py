@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evenpart import InputError
-from evenpart.model.weights import TOTAL_LIMIT, is_missing, to_weight
+from evenpart.data.weights import TOTAL_LIMIT, is_missing, to_weight
 
 
 def weigh(values):

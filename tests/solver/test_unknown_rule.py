@@ -16,7 +16,7 @@ from evenpart.checker.verdict import Violation
 from evenpart.engines.ledger import Ledger
 from evenpart.engines.proofs.listing.engine import listing_engine
 from evenpart.errors import LimitReached
-from evenpart.model.rules import Rule
+from evenpart.problem.rules import Rule
 from evenpart.rules.base import UnitRule
 from evenpart.solver import portfolio
 

@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 from evenpart import Graph, Result, Status
-from evenpart.model.arrays import sum_by
+from evenpart.arrays import sum_by
 from evenpart.model.assignment import Assignment
 from evenpart.model.bounds import resolve_bounds
 from evenpart.writers.targets import plan_target

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import networkx
     from geopandas import GeoDataFrame
 
-    from evenpart.model.graph import Graph
+    from evenpart.data.graph import Graph
 
 FilePath: TypeAlias = str | PathLike[str]
 AnyGraph: TypeAlias = "Graph | networkx.Graph | GeoDataFrame | FilePath"

@@ -16,9 +16,9 @@ from evenpart.kernels.ahead import AHEAD
 from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
 from evenpart.model.request import Columns, make_request, whole_number
-from evenpart.model.spelling import names_in
 from evenpart.readers import as_graph, as_start
 from evenpart.readers.starts import plan_in_column_or_file
+from evenpart.text.spelling import names_in
 
 if TYPE_CHECKING:
     from distributed import Client

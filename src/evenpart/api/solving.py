@@ -18,9 +18,8 @@ from evenpart.kernels.ahead import AHEAD
 from evenpart.kernels.loading import to_the_end
 from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
-from evenpart.model.progress import Progress
 from evenpart.model.request import Columns, Request, make_request, whole_number
-from evenpart.model.spelling import names_in
+from evenpart.model.status import Progress
 from evenpart.readers import as_graph, as_start, read_decomposition
 from evenpart.readers.starts import plan_in_column_or_file
 from evenpart.result import Result
@@ -28,6 +27,7 @@ from evenpart.solver.answering import answer_of
 from evenpart.solver.goal import make_goal
 from evenpart.solver.options import Options
 from evenpart.solver.stages import solve_goal
+from evenpart.text.spelling import names_in
 
 if TYPE_CHECKING:
     from distributed import Client

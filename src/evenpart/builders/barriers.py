@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Flags, Ints, components_of, simple_edges
 from evenpart.builders.linking import pair_positions
+from evenpart.data.columns import take
+from evenpart.data.draft import Draft
+from evenpart.data.floats import read_floats
+from evenpart.data.pairs import rows_of
+from evenpart.data.positions import locate
 from evenpart.errors import InputError
-from evenpart.model.arrays import Flags, Ints, components_of, simple_edges
-from evenpart.model.columns import take
-from evenpart.model.draft import Draft
-from evenpart.model.floats import read_floats
-from evenpart.model.pairs import rows_of
-from evenpart.model.positions import locate
-from evenpart.model.wording import counted, listing
+from evenpart.text.wording import counted, listing
 
 # What messages call it, and either pairs of positions or a GeoSeries.
 Barrier = tuple[str, Any]

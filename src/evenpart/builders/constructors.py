@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, simple_edges
 from evenpart.builders import edge_arrays, grids, linking, networks
 from evenpart.builders.barriers import add_barriers, given_barriers
-from evenpart.model import graph as model
-from evenpart.model.arrays import Indices, Ints, simple_edges
-from evenpart.model.columns import is_coordinate, take, with_zeros
-from evenpart.model.draft import Draft
-from evenpart.model.sizes import require_size
-from evenpart.model.weights import is_missing
+from evenpart.data import graph as model
+from evenpart.data.columns import is_coordinate, take, with_zeros
+from evenpart.data.draft import Draft
+from evenpart.data.sizes import require_size
+from evenpart.data.weights import is_missing
 
 if TYPE_CHECKING:
     import networkx

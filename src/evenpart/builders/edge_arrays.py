@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Ints
+from evenpart.data.columns import as_column
+from evenpart.data.draft import Draft, no_edges
+from evenpart.data.ids import require_unique
+from evenpart.data.sizes import MOST_VERTICES, require_size
 from evenpart.errors import InputError
-from evenpart.model.arrays import Ints
-from evenpart.model.columns import as_column
-from evenpart.model.draft import Draft, no_edges
-from evenpart.model.ids import require_unique
-from evenpart.model.sizes import MOST_VERTICES, require_size
 
 _SOURCE = "the graph"
 _EDGE_FORM = "Give pairs of positions, such as [(0, 1), (1, 2)]."

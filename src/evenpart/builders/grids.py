@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Flags, Ints
 from evenpart.builders.contiguity import corners_count
+from evenpart.data.columns import as_column
+from evenpart.data.draft import Draft
+from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.model.arrays import Flags, Ints
-from evenpart.model.columns import as_column
-from evenpart.model.draft import Draft
-from evenpart.model.sizes import require_size
 
 _SOURCE = "the grid"
 _FORMS = "Give a 2-D array, a (rows, columns, bands) array, or a mapping from name to 2-D array."

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, components_of
+from evenpart.data.draft import Draft, no_edges
+from evenpart.data.matching import UNKNOWN, IdIndex, id_texts
 from evenpart.errors import InputError
-from evenpart.model.arrays import Indices, Ints, components_of
-from evenpart.model.draft import Draft, no_edges
-from evenpart.model.lengths import snap_option
-from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
-from evenpart.model.wording import counted, listing
+from evenpart.text.wording import counted, listing, snap_option
 
 _MOST_REPORTED = 50
 _TERRACE = 10  # units: the mean size of a piece, up to which a map may well be of buildings

@@ -7,8 +7,14 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
+from evenpart.arrays import Ints
 from evenpart.builders import points
 from evenpart.builders.contiguity import corners_count, largest_only, refuse_polygon_options
+from evenpart.data.columns import frame_columns
+from evenpart.data.draft import Draft
+from evenpart.data.floats import refuse_any
+from evenpart.data.ids import require_unique
+from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
 from evenpart.geo.contact import BorderRule, piece_graph
 from evenpart.geo.lines import are_lines, inner_points, meeting_lines, usual_size
@@ -16,12 +22,6 @@ from evenpart.geo.map_dimensions import MapDimensions
 from evenpart.geo.pieces import largest_pieces
 from evenpart.geo.polygons import repair
 from evenpart.geo.ruler import Ruler
-from evenpart.model.arrays import Ints
-from evenpart.model.columns import frame_columns
-from evenpart.model.draft import Draft
-from evenpart.model.floats import refuse_any
-from evenpart.model.ids import require_unique
-from evenpart.model.sizes import require_size
 
 _LENGTH_DECIMALS = 3  # millimetres
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from evenpart.builders.declared_crs import is_in_degrees
 from evenpart.builders.edge_arrays import vertices
+from evenpart.data.columns import columns_of
+from evenpart.data.draft import Draft
+from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.model.columns import columns_of
-from evenpart.model.draft import Draft
-from evenpart.model.sizes import require_size
 
 
 def is_networkx(graph: Any) -> bool:

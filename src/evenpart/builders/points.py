@@ -6,16 +6,16 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
+from evenpart.arrays import Floats
 from evenpart.builders.typed_columns import typed_column
+from evenpart.data.columns import Axes
+from evenpart.data.draft import Draft
+from evenpart.data.floats import refuse_any
+from evenpart.data.positions import locate, off_earth, require_on_earth
 from evenpart.errors import InputError
 from evenpart.geo.map_dimensions import MapDimensions
 from evenpart.geo.ruler import Ruler
-from evenpart.model.arrays import Floats
-from evenpart.model.columns import Axes
-from evenpart.model.draft import Draft
-from evenpart.model.floats import refuse_any
-from evenpart.model.positions import locate, off_earth, require_on_earth
-from evenpart.model.wording import counted
+from evenpart.text.wording import counted
 
 _POINTS = (shapely.GeometryType.POINT, shapely.GeometryType.MULTIPOINT)
 _FAR_DEGREES = 3.0  # from longitude and latitude 0

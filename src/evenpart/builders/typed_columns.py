@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas
 
+from evenpart.data.floats import read_floats
+from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.floats import read_floats
-from evenpart.model.numerals import is_numeral
-from evenpart.model.weights import is_missing
+from evenpart.text.numerals import is_numeral
 
 # Postal codes and telephone numbers, and what has more digits than a float keeps.
 _CODE = re.compile(r"^\s*(0\d|\+\d+\s*$|'|-?\d{16,}\s*$)", re.MULTILINE)

@@ -8,12 +8,12 @@ from contextlib import suppress
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints, components_of
+from evenpart.data.categories import Categories, categories
+from evenpart.data.columns import find_axes, take
+from evenpart.data.graph import Graph
+from evenpart.data.positions import locate, off_earth
 from evenpart.errors import InputError
-from evenpart.model.arrays import Flags, Indices, Ints, components_of
-from evenpart.model.categories import Categories, categories
-from evenpart.model.columns import find_axes, take
-from evenpart.model.graph import Graph
-from evenpart.model.positions import locate, off_earth
 from evenpart.model.request import Request
 
 _OF_OUTLINES = ("shape", "polsby_popper")

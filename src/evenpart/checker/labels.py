@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.checker.verdict import Violation
+from evenpart.data.graph import Graph
+from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.arrays import Ints
 from evenpart.model.assignment import Assignment, GivenPlan
-from evenpart.model.graph import Graph
 from evenpart.model.names import name_key
 from evenpart.model.request import Request
-from evenpart.model.weights import is_missing
-from evenpart.model.wording import listing
+from evenpart.text.wording import listing
 
 _NAMED = 5
 

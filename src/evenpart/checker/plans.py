@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints
 from evenpart.checker.cautions import cautions
 from evenpart.checker.labels import Labelling, some_units, with_rows
 from evenpart.checker.rules import broken_rules
 from evenpart.checker.scores import score
 from evenpart.checker.verdict import Verdict, Violation
-from evenpart.model.arrays import Indices, Ints
+from evenpart.data.graph import Graph
+from evenpart.data.map_notes import notes_on_map
 from evenpart.model.assignment import Assignment
 from evenpart.model.bounds import Bound
-from evenpart.model.graph import Graph
-from evenpart.model.map_notes import notes_on_map
 from evenpart.model.names import match_by_overlap, name_key
 from evenpart.model.request import Request
-from evenpart.model.wording import counted, number
+from evenpart.text.wording import counted, number
 
 
 def check_plan(request: Request, plan: Labelling, scores: Sequence[str] = ()) -> Verdict:

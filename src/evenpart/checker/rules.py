@@ -4,13 +4,13 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.checker.labels import some_units
 from evenpart.checker.verdict import Violation
-from evenpart.model.arrays import Ints
-from evenpart.model.categories import Categories
-from evenpart.model.graph import Graph
+from evenpart.data.categories import Categories
+from evenpart.data.graph import Graph
 from evenpart.model.request import Request
-from evenpart.model.wording import listing
+from evenpart.text.wording import listing
 
 Names = Sequence[Hashable]
 

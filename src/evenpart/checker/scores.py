@@ -6,14 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from evenpart.arrays import Floats, Ints
 from evenpart.checker.labels import Labelling
+from evenpart.data.attributes import attributes
+from evenpart.data.categories import categories
 from evenpart.errors import InputError
-from evenpart.model.arrays import Floats, Ints
-from evenpart.model.attributes import attributes
-from evenpart.model.categories import categories
 from evenpart.model.names import name_key
 from evenpart.model.request import Request
-from evenpart.model.spelling import spell_out
+from evenpart.text.spelling import spell_out
 
 # Up to this many pairs of units, all of a part's centres are tried at once.
 _FEW_PAIRS = 40_000

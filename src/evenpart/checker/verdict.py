@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
-from evenpart.model.wording import counted
+from evenpart.text.wording import counted
 
 
 @dataclass(frozen=True)

@@ -31,8 +31,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    from evenpart.model.wording import counted
     from evenpart.report.amounts import brief
+    from evenpart.text.wording import counted
     from evenpart.writers.names import plain_name
 
     bounds = bounds_of(options)

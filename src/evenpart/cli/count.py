@@ -16,7 +16,7 @@ from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import refuse_rules
 
 if TYPE_CHECKING:
-    from evenpart.model.graph import Graph
+    from evenpart.data.graph import Graph
     from evenpart.solver.plan_space import PlanSpace, Use
 
 

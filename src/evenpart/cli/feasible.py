@@ -22,7 +22,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    from evenpart.model.wording import in_runs
+    from evenpart.text.wording import in_runs
 
     bounds = bounds_of(options)
     graph = shared.read_graph(options)

@@ -15,7 +15,7 @@ from evenpart.cli.rules import rule_paths
 from evenpart.report.printable import printable
 
 if TYPE_CHECKING:
-    from evenpart.model.graph import Graph
+    from evenpart.data.graph import Graph
 
 # Each is passed to `evenpart.read` under its own name.
 _READING = (

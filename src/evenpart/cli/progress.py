@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, cast
 
 from evenpart.clock import CLOCK
-from evenpart.model.chores import CHORE
+from evenpart.data.chores import CHORE
 
 if TYPE_CHECKING:
     from rich.progress import Progress as Display
     from rich.progress import ProgressColumn
 
-    from evenpart.model.progress import Progress
+    from evenpart.model.status import Progress
 
 
 @contextmanager
@@ -88,9 +88,9 @@ def _display(*columns: str | ProgressColumn) -> Display:
 
 def describe(progress: Progress) -> str:
     """`Searching: 54 parts (bound 58), cut 310, spread 9,120`, or with the scores."""
-    from evenpart.model.wording import counted
     from evenpart.report.amounts import brief
     from evenpart.report.printable import printable
+    from evenpart.text.wording import counted
 
     figures = {}
     if progress.parts is not None:

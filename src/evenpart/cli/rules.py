@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from evenpart.cli import terminal
 from evenpart.errors import InputError
-from evenpart.model.spelling import percentage_in
+from evenpart.text.spelling import percentage_in
 
 if TYPE_CHECKING:
+    from evenpart.data.graph import Graph
     from evenpart.model.assignment import GivenPlan
-    from evenpart.model.graph import Graph
     from evenpart.model.parts import Part
     from evenpart.readers.plan_entries import Use
 

@@ -17,7 +17,7 @@ from evenpart.errors import InputError
 from evenpart.model.status import Status
 
 if TYPE_CHECKING:
-    from evenpart.model.graph import Graph
+    from evenpart.data.graph import Graph
     from evenpart.result import Result
     from evenpart.writers.targets import Target
 

@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from evenpart.model.arrays import Ints
-from evenpart.model.measure import Cap, Measure, Value
-from evenpart.model.problem import Plan, Problem
+from evenpart.arrays import Ints
+from evenpart.problem.measure import Cap, Measure, Value
+from evenpart.problem.problem import Plan, Problem
 
 # The questions about the number of parts: any plan with a given number, the fewest, the most.
 Count = Literal["any", "min", "max"]

@@ -10,8 +10,8 @@ import numpy as np
 from highspy import Highs, HighsModelStatus, HighsStatus
 from scipy.sparse import csr_array
 
+from evenpart.arrays import Floats, Ints
 from evenpart.budget import TooLarge
-from evenpart.model.arrays import Floats, Ints
 
 _SLICE = 3e6
 _OPTIONS: dict[str, bool | int | str] = {

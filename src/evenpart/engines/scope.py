@@ -12,7 +12,7 @@ from functools import wraps
 from typing import Any, Concatenate, ParamSpec
 
 from evenpart.engines.ledger import Engine, Ledger
-from evenpart.model.measure import Measure
+from evenpart.problem.measure import Measure
 
 Rest = ParamSpec("Rest")
 Prover = Callable[Concatenate[Ledger, Rest], Engine]

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from evenpart.arrays import Floats
 from evenpart.budget import Budget
 from evenpart.engines.sampling.chains import Chains
 from evenpart.engines.sampling.monitors import Log, Monitors
@@ -16,9 +17,8 @@ from evenpart.ensembles.sampling import Sampling
 from evenpart.ensembles.sources import Batches, Source, checked
 from evenpart.ensembles.starts import find_starts
 from evenpart.errors import LimitReached
-from evenpart.model.arrays import Floats
-from evenpart.model.wording import counted
 from evenpart.solver.goal import Goal
+from evenpart.text.wording import counted
 
 # Fewer chains would too often agree by chance.
 _FEWEST_CHAINS = 4

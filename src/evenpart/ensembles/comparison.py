@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from evenpart.arrays import Floats
 from evenpart.checker.cautions import cautions
 from evenpart.checker.labels import Labelling, with_rows
 from evenpart.checker.plans import check_plan
@@ -19,14 +20,13 @@ from evenpart.ensembles.sampling import Sampling
 from evenpart.ensembles.standings import Scorer, ShareStanding, Standing
 from evenpart.errors import InputError, LimitReached
 from evenpart.model.answer import Answer
-from evenpart.model.arrays import Floats
 from evenpart.model.assignment import Assignment
 from evenpart.model.names import natural_order
 from evenpart.model.request import Request
 from evenpart.model.status import Status
-from evenpart.model.wording import counted, number
 from evenpart.objectives import SHORT_BORDERS
 from evenpart.solver.instances import sentences
+from evenpart.text.wording import counted, number
 
 
 @dataclass(frozen=True, eq=False)

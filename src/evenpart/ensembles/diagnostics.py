@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Floats
 from evenpart.engines.sampling.convergence import SHORTEST_TRACE, effective_size, r_hat
 from evenpart.engines.sampling.monitors import MONITORS, by_chain
-from evenpart.model.arrays import Floats
-from evenpart.model.wording import counted
+from evenpart.text.wording import counted
 
 TOO_TIGHT = "The bounds or other rules may be too tight for a chain that moves two parts at a time."
 _MORE_STEPS = "Take more steps between plans (--steps)"

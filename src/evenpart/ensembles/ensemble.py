@@ -4,13 +4,13 @@ from collections.abc import Hashable, Mapping
 from contextlib import closing
 from dataclasses import replace
 
+from evenpart.arrays import Floats
 from evenpart.ensembles.diagnostics import Diagnostics
 from evenpart.ensembles.sampling import Sampling
 from evenpart.ensembles.sources import Batches, Source
 from evenpart.errors import InputError, LimitReached
-from evenpart.model.arrays import Floats
 from evenpart.model.request import Request
-from evenpart.model.rules import Ties
+from evenpart.problem.rules import Ties
 from evenpart.solver.goal import Goal, make_goal
 
 

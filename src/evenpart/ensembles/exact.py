@@ -10,16 +10,16 @@ from itertools import permutations
 
 import numpy as np
 
+from evenpart.arrays import Floats, Indices, Ints
 from evenpart.budget import Budget
 from evenpart.engines.sampling.kirchhoff import TreeCounts
 from evenpart.ensembles.diagnostics import Diagnostics
 from evenpart.ensembles.sampling import Sampling
 from evenpart.ensembles.sources import Batches, NoValidPlan, Source, checked
 from evenpart.errors import InputError, LimitReached
-from evenpart.model.arrays import Floats, Indices, Ints
 from evenpart.model.assignment import Assignment
-from evenpart.model.problem import Plan, Problem
-from evenpart.model.rules import Roles, Ties
+from evenpart.problem.problem import Plan, Problem
+from evenpart.problem.rules import Roles, Ties
 from evenpart.solver.goal import Goal
 from evenpart.solver.plan_space import PlanSpace
 

@@ -9,7 +9,7 @@ from evenpart.budget import Budget
 from evenpart.errors import InputError
 from evenpart.machine import usable_cores
 from evenpart.model.request import whole_number
-from evenpart.model.wording import listing
+from evenpart.text.wording import listing
 
 DISTRIBUTIONS = {
     "uniform": "Every valid plan is as likely as any other.",

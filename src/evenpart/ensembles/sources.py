@@ -3,15 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Mapping
 
+from evenpart.arrays import Floats, Indices
 from evenpart.checker.labels import labelling_of, with_rows
 from evenpart.checker.plans import all_valid
 from evenpart.checker.scores import score
 from evenpart.ensembles.diagnostics import Diagnostics
-from evenpart.model.arrays import Floats, Indices
 from evenpart.model.assignment import Assignment
-from evenpart.model.measure import PROVED
-from evenpart.model.problem import Plan
 from evenpart.model.request import Request
+from evenpart.problem.measure import PROVED
+from evenpart.problem.problem import Plan
 from evenpart.solver.goal import Goal
 from evenpart.solver.naming import assignment_of
 

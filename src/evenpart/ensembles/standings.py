@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from evenpart.arrays import Floats
+from evenpart.data.graph import Graph
 from evenpart.errors import InputError
-from evenpart.model.arrays import Floats
 from evenpart.model.assignment import Assignment
-from evenpart.model.graph import Graph
-from evenpart.model.measure import SAME
-from evenpart.model.problem import Plan
 from evenpart.model.request import Request
+from evenpart.problem.measure import SAME
+from evenpart.problem.problem import Plan
 from evenpart.solver.goal import make_goal
 
 # A figure in the outer so many percent is reported as an outlier, so ties must not put it there.

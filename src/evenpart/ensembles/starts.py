@@ -5,12 +5,12 @@ from itertools import cycle, islice
 
 import numpy as np
 
+from evenpart.arrays import Indices, is_cut
 from evenpart.budget import DEFAULT_SECONDS, Budget
 from evenpart.ensembles.sources import NoValidPlan
 from evenpart.errors import LimitReached
-from evenpart.model.arrays import Indices, is_cut
-from evenpart.model.problem import Problem
 from evenpart.model.status import Status
+from evenpart.problem.problem import Problem
 from evenpart.solver.claims import Claims
 from evenpart.solver.goal import Goal
 from evenpart.solver.options import Options

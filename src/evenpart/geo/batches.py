@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from evenpart.model.arrays import Ints
-from evenpart.model.chores import CHORE
+from evenpart.arrays import Ints
+from evenpart.data.chores import CHORE
 
 _CORNERS_AT_ONCE = 250_000
 

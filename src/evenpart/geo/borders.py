@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from evenpart.arrays import Flags, Floats, Ints
+from evenpart.data.chores import CHORE
 from evenpart.geo.batches import batches
 from evenpart.geo.polygons import Segments, line_segments, segments_of
-from evenpart.model.arrays import Flags, Floats, Ints
-from evenpart.model.chores import CHORE
 
 # Distances below this share of the largest coordinate are rounding noise.
 _NOISE = 1e-12

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from evenpart.arrays import Flags, Floats, Ints
+from evenpart.data.pairs import rows_of
+from evenpart.data.piece_graph import Hairlines, PieceGraph
 from evenpart.geo.borders import Lengths, find_borders
 from evenpart.geo.pieces import Pieces, split
-from evenpart.model.arrays import Flags, Floats, Ints
-from evenpart.model.pairs import rows_of
-from evenpart.model.piece_graph import Hairlines, PieceGraph
 
 # A hairline border is shorter than both: a share of a unit's width, and some metres.
 _HAIRLINE_SHARE, _HAIRLINE_METRES = 1e-3, 1.0

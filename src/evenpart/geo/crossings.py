@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from evenpart.arrays import Flags, Floats, Ints
 from evenpart.geo.borders import noise_in
 from evenpart.geo.lines import inner_points
 from evenpart.geo.polygons import line_segments, segments_of, single_parts
-from evenpart.model.arrays import Flags, Floats, Ints
 
 # The shares of a border's length at which a way across is tried.
 _GATES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])

@@ -9,9 +9,9 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
+from evenpart.arrays import Flags, Indices, Ints, simple_edges
 from evenpart.geo.lines import inner_points, usual_size
 from evenpart.geo.triangulation import neighbours_of
-from evenpart.model.arrays import Flags, Indices, Ints, simple_edges
 
 # A gap below this share of a typical unit's width is probably a flaw in the drawing.
 _NEAR_MISS = 0.01

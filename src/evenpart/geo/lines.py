@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from scipy.sparse import csr_array, triu
 
+from evenpart.arrays import Floats, Ints
+from evenpart.data.sizes import require_size
 from evenpart.geo.borders import noise_in
 from evenpart.geo.pieces import largest_pieces
 from evenpart.geo.polygons import single_parts
-from evenpart.model.arrays import Floats, Ints
-from evenpart.model.sizes import require_size
 
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import shapely
 
+from evenpart.arrays import Floats, Indices, Ints
+from evenpart.data.dimensions import Outlines
+from evenpart.data.floats import NameOf, refuse_any
+from evenpart.data.pairs import rows_of
+from evenpart.data.positions import Positions
 from evenpart.errors import InputError
 from evenpart.geo.batches import batches
 from evenpart.geo.borders import find_borders
 from evenpart.geo.polygons import segments_of
 from evenpart.geo.ruler import Ruler
-from evenpart.model.arrays import Floats, Indices, Ints
-from evenpart.model.dimensions import Outlines
-from evenpart.model.floats import NameOf, refuse_any
-from evenpart.model.pairs import rows_of
-from evenpart.model.positions import Positions
 
 _ROUNDING = 1e-9  # of a perimeter
 

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 from pyproj.exceptions import ProjError
 
+from evenpart.arrays import Flags, Floats, Ints
 from evenpart.geo.lines import are_lines
 from evenpart.geo.polygons import repair
 from evenpart.geo.proj import offline
-from evenpart.model.arrays import Flags, Floats, Ints
 
 OUTSIDE = -1
 # Of the map's extent: what saving in another format or CRS may move a point by.

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from evenpart.arrays import Ints
 from evenpart.geo.polygons import polygons_of
-from evenpart.model.arrays import Ints
 
 
 class Pieces(NamedTuple):

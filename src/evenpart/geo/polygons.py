@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from shapely import GeometryType
 
+from evenpart.arrays import Floats, Ints
 from evenpart.geo.batches import batches
-from evenpart.model.arrays import Floats, Ints
 
 _POLYGONAL = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
 

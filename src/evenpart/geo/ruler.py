@@ -10,12 +10,12 @@ import shapely
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
+from evenpart.arrays import Floats
+from evenpart.data.positions import Positions, on_earth
 from evenpart.errors import InputError
 from evenpart.geo.batches import batches
 from evenpart.geo.polygons import ring_points
-from evenpart.model.arrays import Floats
-from evenpart.model.lengths import show_length
-from evenpart.model.positions import Positions, on_earth
+from evenpart.text.wording import show_length
 
 # A projection whose areas are this close to the truth is measured as drawn, as a GIS does.
 _FAITHFUL = 0.01

@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from evenpart.model.arrays import Flags, Floats, Ints, simple_edges
-from evenpart.model.positions import on_earth
+from evenpart.arrays import Flags, Floats, Ints, simple_edges
+from evenpart.data.positions import on_earth
 
 # An outer edge is long if it is this many times the spacing of points, nearby and in general,
 _LONG = 3.0

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Floats, Indices, Ints
 from evenpart.kernels.jit import inlined, wide
-from evenpart.model.arrays import Floats, Indices, Ints
 
 
 class Heap(NamedTuple):

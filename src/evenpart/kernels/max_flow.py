@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Indices2D, Ints
 from evenpart.kernels.jit import inlined, subroutine, unsigned, wide
-from evenpart.model.arrays import Indices, Indices2D, Ints
 
 FREE, SOURCE, SINK = -1, 0, 1
 # Places in `Network.counts`.

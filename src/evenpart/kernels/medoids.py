@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from evenpart.arrays import Floats, Floats2D, Indices
 from evenpart.kernels.jit import inlined, kernel, wide
-from evenpart.model.arrays import Floats, Floats2D, Indices
 
 
 def medoids(

@@ -8,9 +8,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evenpart.arrays import Flags, Indices, Ints, Ints2D
 from evenpart.kernels.jit import inlined, subroutine, wide
 from evenpart.kernels.randomness import RandomState, below
-from evenpart.model.arrays import Flags, Indices, Ints, Ints2D
 
 # Unsigned, so that compiled code need not look for negative indices. Arithmetic needs `wide`, as
 # Numba makes a float of a signed and an unsigned number.

@@ -1,1 +1,1 @@
-"""Graphs, weights, bounds and problems: arrays and validation, no algorithms."""
+"""What is asked and what is answered, in the user's own units."""

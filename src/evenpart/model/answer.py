@@ -1,17 +1,48 @@
 """All that a call of `solve` has to say, as data."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from evenpart.model.arrays import sum_by
+from evenpart.arrays import Indices, sum_by
+from evenpart.data.graph import Graph
 from evenpart.model.assignment import Assignment
 from evenpart.model.bounds import Bound
-from evenpart.model.graph import Graph
 from evenpart.model.parts import PartRules
-from evenpart.model.score import Score
 from evenpart.model.start import Start
 from evenpart.model.status import Status
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """A table of text, such as the counties that are split."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: Sequence[tuple[str, ...]]  # the most important first
+    numeric: tuple[int, ...] = ()  # the columns that hold numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    meaning: str  # what the number is, as a phrase: "edges between parts"
+    heading: str = ""  # of `by_part`
+    by_part: tuple[int | float, ...] = ()  # each part's own figure
+    sentence: str = ""
+    breakdown: Breakdown | None = None
+    regions: Indices | None = None  # for each unit, a region whose outline is drawn, or -1
+    region_name: str = ""  # what those regions are: "county"
+    centres: Indices | None = None  # for each part, a unit to mark
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    name: str  # spelt as the user gave it
+    value: int | float
+    bound: int | float | None  # proved, among plans that are as good in all that ranks before it
+    proved: bool
+    cap: int | float | None
+    explanation: Explanation
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, Ints
-from evenpart.model.graph import Graph
+from evenpart.arrays import Indices, Ints
+from evenpart.data.graph import Graph
 
 CLIP_ADVICE = "If the file covers more than the map, --clip leaves out the rows beyond it."
 

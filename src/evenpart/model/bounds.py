@@ -10,10 +10,10 @@ from itertools import count
 from numbers import Integral, Real
 from typing import Any
 
+from evenpart.data.graph import Graph
+from evenpart.data.weights import Weight
 from evenpart.errors import InputError
-from evenpart.model.graph import Graph
-from evenpart.model.weights import Weight
-from evenpart.model.wording import number, plain
+from evenpart.text.wording import number, plain
 
 # `(100, 200)`, `(100, None)`, `"100..200"`, `"0.5%"` or `"50000+-5%"`.
 BoundSpec = str | Sequence[float | Fraction | Decimal | None]

@@ -6,7 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, Ints, sum_by
+from evenpart.arrays import Indices, Ints, sum_by
 
 _WHOLE = re.compile(r"-?[0-9]{1,18}(?:\.0*)?")
 _MOST_CELLS = 4_000_000

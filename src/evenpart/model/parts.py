@@ -9,12 +9,12 @@ from numbers import Real
 
 import numpy as np
 
+from evenpart.arrays import Indices
+from evenpart.data.graph import Graph
+from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.arrays import Indices
 from evenpart.model.bounds import Bound, BoundSpecs, resolve_bounds
-from evenpart.model.graph import Graph
 from evenpart.model.names import name_key
-from evenpart.model.weights import is_missing
 
 
 @dataclass(frozen=True)

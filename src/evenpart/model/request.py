@@ -6,13 +6,13 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any, NamedTuple
 
+from evenpart.data.categories import Categories, categories, overlapped
+from evenpart.data.graph import Graph
+from evenpart.data.weights import Weight
 from evenpart.errors import InputError
 from evenpart.model.bounds import Bound, BoundSpecs, resolve_bounds
-from evenpart.model.categories import Categories, categories, overlapped
-from evenpart.model.graph import Graph
 from evenpart.model.parts import Part, PartRules, resolve_parts
 from evenpart.model.start import Start
-from evenpart.model.weights import Weight
 
 _TOGETHER = "keep_together"
 Columns = str | Sequence[str] | None

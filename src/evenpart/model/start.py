@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, sum_by
+from evenpart.data.graph import Graph
+from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.arrays import Indices, Ints, sum_by
 from evenpart.model.assignment import CLIP_ADVICE, Assignment, GivenPlan
-from evenpart.model.graph import Graph
 from evenpart.model.names import name_key, natural_order
 from evenpart.model.parts import PartRules
-from evenpart.model.weights import is_missing
-from evenpart.model.wording import listing
+from evenpart.text.wording import listing
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
-"""What a run can claim."""
+"""What a run can claim, and what it tells while it goes."""
 
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 
@@ -10,3 +11,17 @@ class Status(StrEnum):
     FEASIBLE = "feasible"  # a valid plan; nothing was to be optimized, or it is not proved best
     INFEASIBLE = "infeasible"  # proved: no plan exists
     UNKNOWN = "unknown"  # a limit ended the run with neither plan nor proof
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run. The plan's figures are None until there is a plan."""
+
+    seconds: float
+    stage: str  # what is running, in words
+    parts: int | None = None
+    cut: int | float | None = None
+    spread: int | float | None = None
+    objective: str | None = None  # "parts", or an objective's name: what `bound` limits
+    bound: int | float | None = None
+    scores: dict[str, int | float] = field(default_factory=dict, hash=False)  # by objective

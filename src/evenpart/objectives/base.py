@@ -16,21 +16,21 @@ import numpy as np
 
 from evenpart.checker.start_scores import score_of_start
 from evenpart.engines.ledger import SECOND
-from evenpart.model.instance import Instance
-from evenpart.model.measure import Measure, Value
-from evenpart.model.wording import number
+from evenpart.problem.instance import Instance
+from evenpart.problem.measure import Measure, Value
+from evenpart.text.wording import number
 
 if TYPE_CHECKING:
+    from evenpart.arrays import Indices
     from evenpart.budget import Budget
+    from evenpart.data.weights import Weight
     from evenpart.engines.ledger import Engine, Ledger
     from evenpart.engines.search.searcher import Searcher
     from evenpart.engines.turns import Turn
-    from evenpart.model.arrays import Indices
+    from evenpart.model.answer import Explanation
     from evenpart.model.assignment import Assignment
-    from evenpart.model.problem import Plan, Problem
     from evenpart.model.request import Request
-    from evenpart.model.score import Explanation
-    from evenpart.model.weights import Weight
+    from evenpart.problem.problem import Plan, Problem
 
 
 _TIDYING_IF_CAPPED = 5

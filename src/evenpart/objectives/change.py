@@ -6,22 +6,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import sum_by
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.turns import Turn
 from evenpart.errors import InputError
-from evenpart.model.arrays import sum_by
-from evenpart.model.instance import Instance
+from evenpart.model.answer import Breakdown, Explanation
 from evenpart.model.names import match_by_overlap, name_key
-from evenpart.model.score import Breakdown, Explanation
-from evenpart.model.wording import counted, number
 from evenpart.objectives.base import Objective
 from evenpart.objectives.disturbance import Disturbance
+from evenpart.problem.instance import Instance
+from evenpart.text.wording import counted, number
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
     from scipy.sparse import csr_array
 
+    from evenpart.arrays import Floats, Indices, Ints
     from evenpart.budget import Budget
     from evenpart.engines.ledger import Engine, Ledger
     from evenpart.engines.proofs.cp_sat.linear import Form
@@ -29,11 +30,10 @@ if TYPE_CHECKING:
     from evenpart.engines.search.costs.terms import Term
     from evenpart.engines.search.searcher import Searcher
     from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.arrays import Floats, Indices, Ints
     from evenpart.model.assignment import Assignment
-    from evenpart.model.measure import Value
-    from evenpart.model.problem import Plan, Problem
     from evenpart.model.request import Request
+    from evenpart.problem.measure import Value
+    from evenpart.problem.problem import Plan, Problem
 
 
 class Change(Objective):

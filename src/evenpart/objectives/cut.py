@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import is_cut, sum_by
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.proofs.separation import holds_decide
 from evenpart.engines.turns import Turn
-from evenpart.model.arrays import is_cut, sum_by
-from evenpart.model.instance import Instance
-from evenpart.model.measure import EdgeSum, Value, border_lengths
-from evenpart.model.score import Explanation
+from evenpart.model.answer import Explanation
 from evenpart.objectives.base import Objective
+from evenpart.problem.instance import Instance
+from evenpart.problem.measure import EdgeSum, Value, border_lengths
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from evenpart.arrays import Floats, Indices
     from evenpart.budget import Budget
     from evenpart.engines.ledger import Engine, Ledger
     from evenpart.engines.proofs.cp_sat.linear import Form
@@ -25,10 +26,9 @@ if TYPE_CHECKING:
     from evenpart.engines.search.costs.terms import Term
     from evenpart.engines.search.searcher import Searcher
     from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.arrays import Floats, Indices
     from evenpart.model.assignment import Assignment
-    from evenpart.model.problem import Plan, Problem
     from evenpart.model.request import Request
+    from evenpart.problem.problem import Plan, Problem
 
 # Drawing a graph in the plane cannot be done in slices, and takes a second or two at this size.
 _LARGEST_PEELED = 20_000

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evenpart.engines.turns import Turn
-from evenpart.model.instance import Instance
-from evenpart.model.measure import membership
-from evenpart.model.score import Explanation
+from evenpart.model.answer import Explanation
 from evenpart.objectives.base import Objective
+from evenpart.problem.instance import Instance
+from evenpart.problem.measure import membership
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from evenpart.arrays import Floats, Indices
     from evenpart.budget import Budget
     from evenpart.engines.ledger import Engine, Ledger
     from evenpart.engines.search.costs.terms import Term
     from evenpart.engines.search.searcher import Searcher
     from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.arrays import Floats, Indices
     from evenpart.model.assignment import Assignment
     from evenpart.model.request import Request
 

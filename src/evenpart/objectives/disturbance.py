@@ -10,24 +10,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import is_cut, sum_by
 from evenpart.engines.ledger import SECOND
-from evenpart.model.arrays import is_cut, sum_by
-from evenpart.model.instance import Instance
 from evenpart.objectives.base import Objective
+from evenpart.problem.instance import Instance
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from evenpart.arrays import Floats, Indices
     from evenpart.engines.ledger import Engine
     from evenpart.engines.search.costs.terms import Term
     from evenpart.engines.search.searcher import Searcher
     from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.arrays import Floats, Indices
+    from evenpart.model.answer import Explanation
     from evenpart.model.assignment import Assignment
-    from evenpart.model.measure import Value
-    from evenpart.model.problem import Plan, Problem
     from evenpart.model.request import Request
-    from evenpart.model.score import Explanation
+    from evenpart.problem.measure import Value
+    from evenpart.problem.problem import Plan, Problem
 
 # Costs are in mean vertices moved. That of a new edge grows with the root of the edit's size, as a
 # patch's border does, so that where a county or two must move it only breaks ties.

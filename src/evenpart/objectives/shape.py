@@ -7,23 +7,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evenpart.arrays import sum_by
 from evenpart.errors import InputError
-from evenpart.model.arrays import sum_by
-from evenpart.model.instance import Instance
-from evenpart.model.measure import Value, border_lengths
-from evenpart.model.score import Explanation
-from evenpart.model.wording import listing
+from evenpart.model.answer import Explanation
 from evenpart.objectives.base import Objective
+from evenpart.problem.instance import Instance
+from evenpart.problem.measure import Value, border_lengths
+from evenpart.text.wording import listing
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from evenpart.arrays import Floats, Indices
     from evenpart.engines.search.costs.terms import Term
     from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.arrays import Floats, Indices
     from evenpart.model.assignment import Assignment
-    from evenpart.model.problem import Problem
     from evenpart.model.request import Request
+    from evenpart.problem.problem import Problem
 
 
 class Shape(Objective):

@@ -7,21 +7,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import components_of, sum_by
+from evenpart.data.categories import categories
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.turns import Turn
 from evenpart.errors import InputError
-from evenpart.model.arrays import components_of, sum_by
-from evenpart.model.categories import categories
-from evenpart.model.counts import parts_that_fit
-from evenpart.model.instance import Instance
-from evenpart.model.measure import Value, membership
-from evenpart.model.score import Breakdown, Explanation
-from evenpart.model.wording import counted, listing, number
+from evenpart.model.answer import Breakdown, Explanation
 from evenpart.objectives.base import Objective
+from evenpart.problem.counts import parts_that_fit
+from evenpart.problem.instance import Instance
+from evenpart.problem.measure import Value, membership
+from evenpart.text.wording import counted, listing, number
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from evenpart.arrays import Floats, Indices
     from evenpart.budget import Budget
     from evenpart.engines.ledger import Engine, Ledger
     from evenpart.engines.proofs.cp_sat.linear import Form
@@ -29,10 +30,9 @@ if TYPE_CHECKING:
     from evenpart.engines.search.costs.terms import Term
     from evenpart.engines.search.searcher import Searcher
     from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.arrays import Floats, Indices
     from evenpart.model.assignment import Assignment
-    from evenpart.model.problem import Plan, Problem
     from evenpart.model.request import Request
+    from evenpart.problem.problem import Plan, Problem
 
 
 class Splits(Objective):

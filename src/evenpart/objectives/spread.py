@@ -9,24 +9,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evenpart.errors import InputError
-from evenpart.model.counts import lightest_part_at_most
-from evenpart.model.instance import Instance
-from evenpart.model.measure import TotalRange, Value
-from evenpart.model.score import Explanation
+from evenpart.model.answer import Explanation
 from evenpart.objectives.base import Objective
+from evenpart.problem.counts import lightest_part_at_most
+from evenpart.problem.instance import Instance
+from evenpart.problem.measure import TotalRange, Value
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from evenpart.arrays import Floats
+    from evenpart.data.weights import Weight
     from evenpart.engines.ledger import Engine
     from evenpart.engines.proofs.cp_sat.linear import Form
     from evenpart.engines.proofs.cp_sat.model import PlanModel
     from evenpart.engines.search.searcher import Searcher
-    from evenpart.model.arrays import Floats
     from evenpart.model.assignment import Assignment
-    from evenpart.model.problem import Plan, Problem
     from evenpart.model.request import Request
-    from evenpart.model.weights import Weight
+    from evenpart.problem.problem import Plan, Problem
 
 # The engines also hold totals times factors as floats, which end near 10^308.
 _LARGEST_FACTOR = 10**280

@@ -7,24 +7,24 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenpart.model.attributes import attributes
-from evenpart.model.instance import Instance
-from evenpart.model.score import Explanation
-from evenpart.model.wording import listing
+from evenpart.data.attributes import attributes
+from evenpart.model.answer import Explanation
 from evenpart.objectives.base import Objective
+from evenpart.problem.instance import Instance
+from evenpart.text.wording import listing
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+    from evenpart.arrays import Floats, Indices
     from evenpart.engines.ledger import Engine
     from evenpart.engines.search.costs.terms import Term
     from evenpart.engines.search.searcher import Searcher
     from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.arrays import Floats, Indices
     from evenpart.model.assignment import Assignment
-    from evenpart.model.measure import Value
-    from evenpart.model.problem import Problem
     from evenpart.model.request import Request
+    from evenpart.problem.measure import Value
+    from evenpart.problem.problem import Problem
 
 
 class Variance(Objective):

@@ -4,8 +4,8 @@ import re
 from pathlib import Path, PurePosixPath
 
 from evenpart.errors import InputError
-from evenpart.model.wording import find_column, listing
 from evenpart.readers.zips import archive_members
+from evenpart.text.wording import find_column, listing
 
 _MAPS = (".shp", ".gpkg", ".geojson", ".fgb")
 _TABLES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".dbf", ".parquet")

@@ -6,12 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from evenpart.arrays import Flags, Ints
+from evenpart.data.draft import Draft
+from evenpart.data.ids import could_be_ids
+from evenpart.data.matching import UNKNOWN, IdIndex, id_texts, letters_of, plain_id
 from evenpart.errors import InputError
-from evenpart.model.arrays import Flags, Ints
-from evenpart.model.draft import Draft
-from evenpart.model.ids import could_be_ids
-from evenpart.model.matching import UNKNOWN, IdIndex, id_texts, letters_of, plain_id
-from evenpart.model.wording import listing
 from evenpart.readers.files import suffix_of
 from evenpart.readers.keys import column_holding, likeliest_first, same_name
 from evenpart.readers.neighbours.listed import EdgeList
@@ -20,6 +19,7 @@ from evenpart.readers.neighbours.tabular import NeighbourTable
 from evenpart.readers.outside_node import OUTSIDE_NODES, drop_outside_node, outside_note
 from evenpart.readers.sheets.table_file import TableFile
 from evenpart.readers.text import Reading, read_text
+from evenpart.text.wording import listing
 
 _SHEETS = ("edges", "links", "neighbours", "neighbors", "adjacency")
 

@@ -10,8 +10,8 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+from evenpart.data.sizes import MOST_BYTES, MOST_EXPANSION, most_expanded
 from evenpart.errors import InputError
-from evenpart.model.sizes import MOST_BYTES, MOST_EXPANSION, most_expanded
 
 BYTES_AT_ONCE = 2**20
 _GZIP_SIGNATURE = b"\x1f\x8b"

@@ -3,12 +3,12 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 
+from evenpart.data.graph import Graph
 from evenpart.errors import InputError
 from evenpart.model.assignment import CLIP_ADVICE, GivenPlan
-from evenpart.model.graph import Graph
 from evenpart.model.names import name_key, natural_order
 from evenpart.model.parts import Part, part_title
-from evenpart.model.wording import counted, listing
+from evenpart.text.wording import counted, listing
 
 _Plan = Mapping[Hashable, Hashable | None]
 

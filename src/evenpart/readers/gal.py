@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.model.sizes import require_size
 
 _MOST_DIGITS = 18
 

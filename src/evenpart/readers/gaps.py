@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from evenpart.model.arrays import Flags
-from evenpart.model.cells import Cells
-from evenpart.model.columns import is_coordinate, take
-from evenpart.model.draft import Draft
-from evenpart.model.numerals import is_numeral
-from evenpart.model.weights import is_gap
-from evenpart.model.wording import counted, listing
+from evenpart.arrays import Flags
+from evenpart.data.cells import Cells
+from evenpart.data.columns import is_coordinate, take
+from evenpart.data.draft import Draft
+from evenpart.data.weights import is_gap
+from evenpart.text.numerals import is_numeral
+from evenpart.text.wording import counted, listing
 
 _SAMPLE = 20
 _MOST_NAMED = 8

@@ -10,12 +10,12 @@ from typing import Any
 import pandas
 import pyarrow
 
+from evenpart.data.ids import GEOPACKAGE_FID
 from evenpart.errors import InputError
 from evenpart.geo.gdal import Content, Dataset, admitted
-from evenpart.model.feature_ids import GEOPACKAGE_FID
-from evenpart.model.wording import find_column, listing
 from evenpart.readers.files import refusing
 from evenpart.readers.text import Reading
+from evenpart.text.wording import find_column, listing
 from evenpart.writers.names import free_name
 
 _MOST_WARNINGS = 3

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evenpart.model.arrays import Ints
-from evenpart.model.matching import UNKNOWN, IdIndex, plain_id, without_census_prefix
+from evenpart.arrays import Ints
+from evenpart.data.matching import UNKNOWN, IdIndex, plain_id, without_census_prefix
 
 # The digits of the levels that hold others, the smallest first.
 _LEVELS = {12: "block group", 11: "tract", 5: "county"}

@@ -8,8 +8,8 @@ import geopandas
 import pandas
 from pyarrow import parquet, types
 
+from evenpart.data.ids import could_be_ids
 from evenpart.geo.proj import require_plain_crs
-from evenpart.model.ids import could_be_ids
 from evenpart.readers.files import refusing
 from evenpart.readers.keys import same_name
 from evenpart.readers.parquet_sizes import measured_parquet

@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 import networkx as nx
 
 from evenpart.builders.networks import from_networkx
+from evenpart.data.draft import Draft
+from evenpart.data.ids import require_unique
 from evenpart.errors import InputError
-from evenpart.model.draft import Draft
-from evenpart.model.ids import require_unique
-from evenpart.model.wording import listing
 from evenpart.readers.files import refusing
 from evenpart.readers.xml_text import parse_xml
+from evenpart.text.wording import listing
 
 
 def read_graphml(text: str, source: str) -> Draft:

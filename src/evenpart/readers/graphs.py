@@ -14,10 +14,10 @@ from evenpart.builders.barriers import add_barriers, given_barriers
 from evenpart.builders.constructors import Graph, assemble
 from evenpart.builders.contiguity import refuse_polygon_options
 from evenpart.builders.networks import is_networkx
+from evenpart.data.columns import find_axes
+from evenpart.data.draft import Draft
+from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.model.columns import find_axes
-from evenpart.model.draft import Draft
-from evenpart.model.sizes import require_size
 from evenpart.readers.edge_lists import read_gal_graph, read_links, set_edges
 from evenpart.readers.files import bulk_allocation, existing_path
 from evenpart.readers.formats import WORKBOOKS, Format, format_by_content, format_by_name

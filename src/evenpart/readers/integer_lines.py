@@ -6,8 +6,8 @@ from typing import NoReturn
 
 import numpy as np
 
+from evenpart.arrays import Flags, Ints
 from evenpart.errors import InputError
-from evenpart.model.arrays import Flags, Ints
 
 _MOST_DIGITS = 18  # fits 64 bits
 _DIGITS_AS_ZERO = bytes.maketrans(b"123456789\t\n", b"000000000  ")

@@ -8,15 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints
+from evenpart.data.cells import Cells
+from evenpart.data.columns import is_coordinate, like, take
+from evenpart.data.draft import Draft
+from evenpart.data.ids import could_be_ids
+from evenpart.data.matching import UNKNOWN, IdIndex, id_texts, letters_of
+from evenpart.data.weights import is_gap
 from evenpart.errors import InputError
-from evenpart.model.arrays import Ints
-from evenpart.model.cells import Cells
-from evenpart.model.columns import is_coordinate, like, take
-from evenpart.model.draft import Draft
-from evenpart.model.ids import could_be_ids
-from evenpart.model.matching import UNKNOWN, IdIndex, id_texts, letters_of
-from evenpart.model.weights import is_gap
-from evenpart.model.wording import counted, find_column, listing
 from evenpart.readers.keys import (
     column_holding,
     has_census_prefix,
@@ -27,6 +26,7 @@ from evenpart.readers.keys import (
 from evenpart.readers.sheets import read_table
 from evenpart.readers.sheets.layout import Table
 from evenpart.readers.text import Reading
+from evenpart.text.wording import counted, find_column, listing
 
 _SAMPLE = 500
 

@@ -12,11 +12,11 @@ from typing import Any
 import pandas
 from geopandas import GeoDataFrame
 
+from evenpart.data.columns import columns_of
+from evenpart.data.ids import GEOJSON_ID
+from evenpart.data.sizes import require_cells
 from evenpart.errors import InputError
 from evenpart.geo.gdal import admitted_json
-from evenpart.model.columns import columns_of
-from evenpart.model.feature_ids import GEOJSON_ID
-from evenpart.model.sizes import require_cells
 from evenpart.readers import esri_json
 from evenpart.readers.gdal_layers import choose_layer, heeding_gdal
 from evenpart.readers.json_crs import with_declared_crs

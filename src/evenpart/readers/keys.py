@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from evenpart.model.matching import id_texts, letters_of, without_census_prefix
+from evenpart.data.matching import id_texts, letters_of, without_census_prefix
 
 _ID_LIKE = re.compile(r"id\d*$|^id[_ ]|code|fips|key|^(node|unit|vertex)$", re.IGNORECASE)
 _SAMPLE = 100

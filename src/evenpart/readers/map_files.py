@@ -8,11 +8,10 @@ from typing import Any
 
 import geopandas
 
+from evenpart.data.ids import GEOJSON_ID, GEOPACKAGE_FID, own_id_column
 from evenpart.errors import InputError
 from evenpart.geo.gdal import COMPANIONS, Content
 from evenpart.geo.lines import are_lines
-from evenpart.model.feature_ids import GEOJSON_ID, GEOPACKAGE_FID, own_id_column
-from evenpart.model.wording import find_column
 from evenpart.readers.archives import maps_among
 from evenpart.readers.files import refusing, suffix_of
 from evenpart.readers.formats import is_kml
@@ -23,6 +22,7 @@ from evenpart.readers.keys import same_name
 from evenpart.readers.kml import read_kml
 from evenpart.readers.text import Reading, as_text, read_text
 from evenpart.readers.zips import archive_members, member_blocks, read_member
+from evenpart.text.wording import find_column
 
 _NEEDED = {".shx": "index", ".dbf": "columns"}
 

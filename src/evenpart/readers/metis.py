@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import simple_edges
+from evenpart.data.draft import Draft
+from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.model.arrays import simple_edges
-from evenpart.model.draft import Draft
-from evenpart.model.sizes import require_size
 from evenpart.readers.integer_lines import IntegerLines, integer_lines
 
 MOST_WEIGHTS = 1000

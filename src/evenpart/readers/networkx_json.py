@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.builders.declared_crs import is_in_degrees
+from evenpart.data.columns import columns_of, with_dotted
+from evenpart.data.draft import Draft
+from evenpart.data.ids import require_unique, tidy_ids
+from evenpart.data.matching import UNKNOWN, IdIndex, id_texts
+from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.model.arrays import Ints
-from evenpart.model.columns import columns_of
-from evenpart.model.draft import Draft
-from evenpart.model.ids import require_unique, tidy_ids
-from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
-from evenpart.model.nested import with_dotted
-from evenpart.model.sizes import require_size
 from evenpart.readers.json_text import all_members, find_key, parse_json
 from evenpart.readers.outside_node import OUTSIDE_NODES
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evenpart.model.columns import take
-from evenpart.model.draft import Draft
+from evenpart.data.columns import take
+from evenpart.data.draft import Draft
 
 OUTSIDE_NODES = ("OUT_OF_STATE", "OUT_OF_BOUNDS")  # as Dave's Redistricting writes
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.data.draft import Draft
+from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.model.draft import Draft
-from evenpart.model.sizes import require_size
 from evenpart.readers.files import existing_path
 from evenpart.readers.integer_lines import IntegerLines, integer_lines
 from evenpart.readers.text import Reading, read_text

@@ -6,8 +6,8 @@ from typing import IO, Any
 import pyarrow
 from pyarrow import compute, parquet, types
 
+from evenpart.data.sizes import MOST_BYTES, MOST_EXPANSION, MOST_VERTICES
 from evenpart.errors import InputError
-from evenpart.model.sizes import MOST_BYTES, MOST_EXPANSION, MOST_VERTICES
 
 _CELL_BYTES = 8
 _HARMLESS_BYTES = 2**27

@@ -7,13 +7,13 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from evenpart.data.columns import is_coordinate
+from evenpart.data.graph import Graph
 from evenpart.errors import InputError
 from evenpart.geo.proj import offline
-from evenpart.model.columns import is_coordinate
-from evenpart.model.graph import Graph
-from evenpart.model.numerals import is_numeral
 from evenpart.readers.keys import looks_like_id, same_name
 from evenpart.readers.part_sheets import PartSheet
+from evenpart.text.numerals import is_numeral
 
 ONE_END = re.compile(r"(?<![a-z])(min|max)(imum)?(?![a-z])|lower|upper", re.IGNORECASE)
 _LOW_END = re.compile(r"(?<![a-z])min(imum)?(?![a-z])|lower", re.IGNORECASE)

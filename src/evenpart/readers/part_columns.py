@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Sequence
 
 from evenpart.errors import InputError
-from evenpart.model.wording import find_column, listing
+from evenpart.text.wording import find_column, listing
 
 _OURS = re.compile(r"part(?:_(\d{1,9}))?", re.IGNORECASE)
 _OTHERS = re.compile(r"district|assignment|region|zone|cluster|partition|group", re.IGNORECASE)

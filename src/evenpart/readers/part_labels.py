@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from evenpart.model.arrays import Ints
+from evenpart.arrays import Ints
+from evenpart.data.matching import id_texts
 from evenpart.model.assignment import Labels
-from evenpart.model.matching import id_texts
-from evenpart.model.numerals import COMMA, POINT, read_numerals
-from evenpart.model.wording import counted, listing
+from evenpart.text.numerals import COMMA, POINT, read_numerals
+from evenpart.text.wording import counted, listing
 
 Label = int | str
 Unassigned = Label | Sequence[Label] | None

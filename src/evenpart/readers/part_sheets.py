@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from evenpart.data.columns import find_axes, frame_columns
+from evenpart.data.matching import id_texts
 from evenpart.errors import InputError
-from evenpart.model.columns import find_axes, frame_columns
-from evenpart.model.matching import id_texts
-from evenpart.model.numerals import POINT, is_numeral, read_numerals
-from evenpart.model.wording import listing
 from evenpart.readers.formats import Format, format_by_name, is_geojson, is_kml
 from evenpart.readers.keys import same_name
 from evenpart.readers.sheets.layout import UNNAMED, fitted
 from evenpart.readers.sheets.table_file import TableFile
 from evenpart.readers.sheets.trailers import FOOTNOTE, trailer_kind
 from evenpart.readers.text import Reading, read_text
+from evenpart.text.numerals import POINT, is_numeral, read_numerals
+from evenpart.text.wording import listing
 
 _BLANK = re.compile(r"|nan|n/?a|null|none|-|#n/a", re.IGNORECASE)
 

@@ -6,15 +6,13 @@ from difflib import get_close_matches
 from fractions import Fraction
 from pathlib import Path
 
+from evenpart.data.columns import find_axes
+from evenpart.data.graph import Graph
+from evenpart.data.matching import UNKNOWN, IdIndex
 from evenpart.errors import InputError
 from evenpart.model.bounds import resolve_bounds
-from evenpart.model.columns import find_axes
-from evenpart.model.graph import Graph
-from evenpart.model.matching import UNKNOWN, IdIndex
 from evenpart.model.names import name_key
-from evenpart.model.numerals import is_numeral
 from evenpart.model.parts import Part
-from evenpart.model.wording import listing
 from evenpart.readers.files import existing_path
 from evenpart.readers.keys import looks_like_id, same_name
 from evenpart.readers.part_advice import ONE_END, Advice, is_weight
@@ -23,6 +21,8 @@ from evenpart.readers.part_labels import read_labels
 from evenpart.readers.part_sheets import PartSheet, read_sheet
 from evenpart.readers.text import Reading
 from evenpart.readers.wkt_points import holds_shapes
+from evenpart.text.numerals import is_numeral
+from evenpart.text.wording import listing
 
 # The headings of each field, the likeliest first.
 _FIELDS = {

@@ -8,17 +8,17 @@ import numpy as np
 import shapely
 from geopandas import GeoSeries
 
+from evenpart.arrays import Floats, Ints
+from evenpart.data.draft import Draft
+from evenpart.data.floats import NameOf
+from evenpart.data.graph import Graph
+from evenpart.data.positions import locate, off_earth
 from evenpart.errors import InputError
 from evenpart.geo.overlay import OUTSIDE, in_crs_of, nearest_units
-from evenpart.model.arrays import Floats, Ints
-from evenpart.model.draft import Draft
-from evenpart.model.floats import NameOf
-from evenpart.model.graph import Graph
-from evenpart.model.positions import locate, off_earth
-from evenpart.model.wording import listing
 from evenpart.readers.sheets.decimal_marks import mark_decimals
 from evenpart.readers.text import Reading
 from evenpart.readers.wkt_points import add_axes
+from evenpart.text.wording import listing
 
 _DEGREES = 4326
 _NAMED = 5

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Ints
+from evenpart.data.columns import take
+from evenpart.data.graph import Graph
+from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
-from evenpart.model.arrays import Ints
 from evenpart.model.assignment import CLIP_ADVICE, GivenPlan, Labels, Units
-from evenpart.model.columns import take
-from evenpart.model.graph import Graph
-from evenpart.model.matching import UNKNOWN, id_texts
-from evenpart.model.wording import counted, listing
 from evenpart.readers.geoids import holders, is_geoid
 from evenpart.readers.keys import looks_like_id
 from evenpart.readers.outside_node import OUTSIDE_NODES, outside_note
 from evenpart.readers.part_labels import Unassigned, read_labels
 from evenpart.readers.plan_units import UnitFinder, finder_by
+from evenpart.text.wording import counted, listing
 
 _NAMED = 5
 

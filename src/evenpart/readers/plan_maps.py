@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from evenpart.arrays import Ints
+from evenpart.data.columns import frame_columns, is_coordinate, take
+from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.geo.lines import are_lines, inner_points
 from evenpart.geo.overlay import (
@@ -18,18 +21,15 @@ from evenpart.geo.overlay import (
     same_extents,
     slack,
 )
-from evenpart.model.arrays import Ints
 from evenpart.model.assignment import CLIP_ADVICE, GivenPlan, Units
-from evenpart.model.columns import frame_columns, is_coordinate, take
-from evenpart.model.matching import UNKNOWN, id_texts
-from evenpart.model.numerals import is_numeral
-from evenpart.model.wording import listing
 from evenpart.readers.keys import likeliest_first, looks_like_id, same_name
 from evenpart.readers.part_columns import find_part_column, usual_part_columns
 from evenpart.readers.part_labels import read_labels
 from evenpart.readers.places import nearest, table_points, unit_shapes, units_at
 from evenpart.readers.plan_entries import PlanFile, Use
 from evenpart.readers.plan_units import UnitFinder, finder_by
+from evenpart.text.numerals import is_numeral
+from evenpart.text.wording import listing
 
 _SHAPEFILE_NAME_LENGTH = 10
 _ADDED_BY_GIS = re.compile(r"description|shape\W?_*(area|leng(th)?)", re.IGNORECASE)

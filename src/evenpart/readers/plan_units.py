@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Ints
+from evenpart.data.graph import Graph
+from evenpart.data.ids import could_be_ids
+from evenpart.data.matching import UNKNOWN, IdIndex, id_texts
 from evenpart.errors import InputError
-from evenpart.model.arrays import Ints
 from evenpart.model.assignment import Units
-from evenpart.model.graph import Graph
-from evenpart.model.ids import could_be_ids
-from evenpart.model.matching import UNKNOWN, IdIndex, id_texts
-from evenpart.model.wording import listing
 from evenpart.readers.keys import same_name
+from evenpart.text.wording import listing
 
 
 class UnitFinder:

@@ -7,12 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from evenpart.data.columns import columns_of, find_axes
+from evenpart.data.graph import Graph
+from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
-from evenpart.model.columns import columns_of, find_axes
-from evenpart.model.graph import Graph
-from evenpart.model.matching import UNKNOWN, id_texts
-from evenpart.model.wording import find_column, listing
 from evenpart.readers import districtr, saved_ensembles
 from evenpart.readers.files import existing_path, suffix_of
 from evenpart.readers.formats import Format, format_by_name, is_geojson, is_json, is_kml
@@ -35,6 +34,7 @@ from evenpart.readers.sheets.layout import Row
 from evenpart.readers.sheets.table_file import TableFile
 from evenpart.readers.text import Reading, read_text
 from evenpart.readers.wkt_points import holds_shapes
+from evenpart.text.wording import find_column, listing
 
 _PART_FILE = re.compile(r"\.part(\.\d+)?(\.gz)?$", re.IGNORECASE)
 _ONE_NUMBER_A_LINE = re.compile(r"\s*+(?:\d++[ \t]*+(?:\n\s*+|$))++")

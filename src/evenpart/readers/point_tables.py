@@ -3,13 +3,13 @@
 import re
 from itertools import islice
 
-from evenpart.model.columns import find_axes, is_coordinate
-from evenpart.model.draft import Draft
-from evenpart.model.ids import could_be_ids
-from evenpart.model.matching import id_texts
-from evenpart.model.numerals import is_numeral
+from evenpart.data.columns import find_axes, is_coordinate
+from evenpart.data.draft import Draft
+from evenpart.data.ids import could_be_ids
+from evenpart.data.matching import id_texts
 from evenpart.readers.keys import likeliest_first, looks_like_id
 from evenpart.readers.wkt_points import holds_shapes
+from evenpart.text.numerals import is_numeral
 
 _TOP_LINES = 100
 

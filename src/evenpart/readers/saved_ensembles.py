@@ -9,11 +9,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
-from evenpart.model.matching import UNKNOWN, id_texts
-from evenpart.model.numerals import is_numeral
-from evenpart.model.wording import counted
 from evenpart.readers.files import refusing
 from evenpart.readers.json_text import find_key, parse_json
 from evenpart.readers.keys import same_name
@@ -22,6 +20,8 @@ from evenpart.readers.plan_entries import PlanFile
 from evenpart.readers.plan_units import UnitFinder, finder_by
 from evenpart.readers.sheets.layout import Row, fitted
 from evenpart.readers.sheets.table_file import TableFile
+from evenpart.text.numerals import is_numeral
+from evenpart.text.wording import counted
 
 _TWO_LINES = re.compile(r"\s*+([\[{].*[\]}])[ \t]*+\n\s*+[\[{]")
 _SERIAL = re.compile(r"((?:plan|draw|sample|step|sim|col|v|x|)[_. ]?)([01])", re.IGNORECASE)

@@ -3,13 +3,13 @@
 import os
 from typing import Any
 
+from evenpart.data.graph import Graph
 from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
-from evenpart.model.graph import Graph
 from evenpart.model.start import Start, start_from
-from evenpart.model.wording import find_column
 from evenpart.readers.plan_entries import Use
 from evenpart.readers.plans import plan_in_column, read_plan
+from evenpart.text.wording import find_column
 
 
 def as_start(start: Any, graph: Graph) -> Start | None:

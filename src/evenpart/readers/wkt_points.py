@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.data.columns import find_axes
+from evenpart.data.draft import Draft
+from evenpart.data.positions import off_earth
+from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.columns import find_axes
-from evenpart.model.draft import Draft
-from evenpart.model.positions import off_earth
-from evenpart.model.weights import is_missing
 
 _SAMPLE = 100
 _SHAPE = re.compile(

@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+from evenpart.data.sizes import most_expanded
 from evenpart.errors import InputError
-from evenpart.model.sizes import most_expanded
 from evenpart.readers.files import BYTES_AT_ONCE, expands_too_far, refusing
 
 _LZMA_MEMORY = 2**30

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from evenpart.model.bounds import Bound
-from evenpart.model.wording import number
+from evenpart.text.wording import number
 
 _DIGITS = 6  # of a total
 _WINDOW_DIGITS = 3  # of the distance between the bounds, so that tight bounds show differences

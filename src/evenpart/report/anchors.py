@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from evenpart.model.arrays import Floats, Indices, Ints
+from evenpart.arrays import Floats, Indices, Ints
 from evenpart.report.marks import Areas, Network
 
 _MOST_LABELS = 1_000

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from evenpart.model.arrays import Indices
+from evenpart.arrays import Indices
 from evenpart.model.names import name_key
-from evenpart.model.wording import listing
 from evenpart.report.printable import printable
+from evenpart.text.wording import listing
 
 if TYPE_CHECKING:
     from evenpart.model.answer import Answer

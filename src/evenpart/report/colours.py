@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, adjacency_of, simple_edges
+from evenpart.arrays import Indices, adjacency_of, simple_edges
 from evenpart.report.changes import changes_of
 
 if TYPE_CHECKING:

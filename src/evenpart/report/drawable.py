@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
+from evenpart.arrays import Floats, Ints
 from evenpart.geo.polygons import single_parts
-from evenpart.model.arrays import Floats, Ints
 from evenpart.writers.dissolve import Shapes
 
 _MOST_CORNERS = 400_000

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenpart.model.arrays import Floats, Ints
+from evenpart.arrays import Floats, Ints
 from evenpart.model.bounds import Bound
 from evenpart.report.amounts import Scale
 from evenpart.report.printable import printable

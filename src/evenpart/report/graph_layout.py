@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array, triu
 from scipy.sparse.csgraph import dijkstra
 
-from evenpart.model.arrays import Floats, Indices, Ints, components_of
+from evenpart.arrays import Floats, Indices, Ints, components_of
 
 _MOST_LAID_OUT = 200  # components; the rest, which are the smallest, become rings
 _PAIR_BUDGET = 250_000  # vertices times pivots

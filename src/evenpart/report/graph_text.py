@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import Indices, components_of
+from evenpart.data.columns import is_coordinate
+from evenpart.data.graph import Graph
+from evenpart.data.ids import could_be_ids
+from evenpart.data.weights import Weight
 from evenpart.errors import InputError
-from evenpart.model.arrays import Indices, components_of
-from evenpart.model.columns import is_coordinate
-from evenpart.model.graph import Graph
-from evenpart.model.ids import could_be_ids
-from evenpart.model.weights import Weight
-from evenpart.model.wording import counted, listing
 from evenpart.readers.keys import looks_like_id
 from evenpart.report.amounts import brief
 from evenpart.report.plain_text import aligned
 from evenpart.report.printable import printable
+from evenpart.text.wording import counted, listing
 
 if TYPE_CHECKING:
     from evenpart.engines.tables.survey import Survey

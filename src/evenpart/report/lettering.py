@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from evenpart.model.arrays import Floats, Ints
+from evenpart.arrays import Floats, Ints
 from evenpart.report.anchors import Label
 from evenpart.report.scene import Scene, Window
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from evenpart.model.arrays import Floats, Indices
+from evenpart.arrays import Floats, Indices
 from evenpart.writers.dissolve import Shapes
 
 _PIXELS = 700  # across a drawing, roughly

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evenpart.model.arrays import Floats, Indices, Ints
+from evenpart.arrays import Floats, Indices, Ints
 from evenpart.writers.dissolve import Shapes
 
 

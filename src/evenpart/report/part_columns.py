@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, sum_by
+from evenpart.arrays import Indices, sum_by
 from evenpart.report.amounts import brief, lined_up
 from evenpart.report.changes import changes_of
 from evenpart.report.printable import printable

@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
-from evenpart.model.arrays import Floats
+from evenpart.arrays import Floats
 from evenpart.report.anchors import Label
 from evenpart.report.colours import FAULT, INK, REGION
 from evenpart.report.drawable import rings_of, strokes_of, thickness

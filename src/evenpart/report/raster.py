@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.ndimage import distance_transform_edt
 
-from evenpart.model.arrays import Floats, Indices
+from evenpart.arrays import Floats, Indices
 from evenpart.writers.dissolve import Shapes
 
 _MOST_CELLS_ACROSS = 500

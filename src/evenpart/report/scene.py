@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
+from evenpart.arrays import Floats, Indices, Ints
+from evenpart.data.columns import find_axes
+from evenpart.data.graph import Graph
 from evenpart.geo.lines import are_lines, inner_points
-from evenpart.model.arrays import Floats, Indices, Ints
-from evenpart.model.columns import find_axes
-from evenpart.model.graph import Graph
 from evenpart.report.anchors import Label, labels_of
 from evenpart.report.changes import Changes, changes_of
 from evenpart.report.colours import deepened, plan_colours

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from evenpart.model.score import Explanation
+from evenpart.model.answer import Explanation
 from evenpart.report.amounts import brief, lined_up
 from evenpart.report.changes import changes_of
 from evenpart.report.printable import printable

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenpart.model.arrays import Ints, sum_by
+from evenpart.arrays import Ints, sum_by
 from evenpart.model.bounds import Bound
 from evenpart.model.status import Status
-from evenpart.model.wording import counted, listing, number
 from evenpart.report.amounts import Scale, brief
 from evenpart.report.changes import Changes
 from evenpart.report.gauge import Gauge, gauge_of, range_in_words
 from evenpart.report.part_columns import Column, figure_columns, rule_columns, shares_of
 from evenpart.report.printable import printable
+from evenpart.text.wording import counted, listing, number
 
 if TYPE_CHECKING:
     from evenpart.model.answer import Answer

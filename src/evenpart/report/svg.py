@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from rich.cells import cell_len
 
-from evenpart.model.arrays import Floats, Ints
+from evenpart.arrays import Floats, Ints
 from evenpart.report.close_ups import close_ups
 from evenpart.report.drawable import rings_of, strokes_of, thickness
 from evenpart.report.lettering import place_labels

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, QhullError
 
-from evenpart.model.arrays import Floats, Indices, Ints
+from evenpart.arrays import Floats, Indices, Ints
 from evenpart.report.drawable import without_holes
 from evenpart.report.marks import Network
 from evenpart.writers.dissolve import Shapes, dissolve

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from evenpart.model.wording import counted
 from evenpart.report import summary
 from evenpart.report.amounts import Scale
 from evenpart.report.changes import changes_of
 from evenpart.report.part_columns import centres_of, held_units
 from evenpart.report.printable import printable
+from evenpart.text.wording import counted
 
 if TYPE_CHECKING:
     from evenpart.model.answer import Answer

@@ -5,11 +5,11 @@ from typing import ClassVar
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints
+from evenpart.data.categories import Categories
 from evenpart.engines.proofs.causes import NoPlan
-from evenpart.model.arrays import Indices, Ints
-from evenpart.model.categories import Categories
-from evenpart.model.instance import Instance
 from evenpart.model.request import Request
+from evenpart.problem.instance import Instance
 
 
 class BrokenRule(NoPlan):

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import numpy as np
 
+from evenpart.data.weights import Weight
 from evenpart.engines.proofs.causes import opening
 from evenpart.model.bounds import Bound
-from evenpart.model.instance import Instance
-from evenpart.model.weights import Weight
-from evenpart.model.wording import counted, listing
+from evenpart.problem.instance import Instance
 from evenpart.rules.base import BrokenRule, UnitRule, clashing_pair, why_together
+from evenpart.text.wording import counted, listing
 
 
 class KeepApart(UnitRule):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from evenpart.model.arrays import components_of
-from evenpart.model.instance import Instance
-from evenpart.model.rules import Ties
+from evenpart.arrays import components_of
+from evenpart.problem.instance import Instance
+from evenpart.problem.rules import Ties
 from evenpart.rules.base import UnitRule
 
 

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import Flags, Flags2D, Indices, Ints, sum_by
 from evenpart.engines.proofs.causes import opening
-from evenpart.model.arrays import Flags, Flags2D, Indices, Ints, sum_by
-from evenpart.model.counts import parts_that_fit
-from evenpart.model.rules import PartByPart
-from evenpart.model.wording import counted, listing
+from evenpart.problem.counts import parts_that_fit
+from evenpart.problem.rules import PartByPart
 from evenpart.rules.base import BrokenRule, UnitRule, clashing_pair, why_together
+from evenpart.text.wording import counted, listing
 
 if TYPE_CHECKING:
     from evenpart.engines.proofs.cp_sat.model import PlanModel
-    from evenpart.model.instance import Instance
+    from evenpart.problem.instance import Instance
 
 
 class Within(UnitRule):

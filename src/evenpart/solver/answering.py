@@ -6,12 +6,11 @@ from typing import TypeVar
 
 from evenpart.checker.labels import labelling_of
 from evenpart.checker.plans import check_plan
-from evenpart.model.answer import Answer
+from evenpart.model.answer import Answer, Score
 from evenpart.model.assignment import Assignment
-from evenpart.model.measure import PROVED
-from evenpart.model.problem import Plan
-from evenpart.model.score import Score
 from evenpart.objectives.base import Objective
+from evenpart.problem.measure import PROVED
+from evenpart.problem.problem import Plan
 from evenpart.solver.claims import Claims
 from evenpart.solver.naming import assignment_of
 from evenpart.solver.reasons import reason_for

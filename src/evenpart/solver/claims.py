@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 
 from evenpart.engines.ledger import Ledger, score_of
 from evenpart.engines.proofs.causes import NoPlan
-from evenpart.model.measure import Value
-from evenpart.model.problem import Plan
-from evenpart.model.progress import Progress
-from evenpart.model.status import Status
+from evenpart.model.status import Progress, Status
 from evenpart.objectives.base import Objective
+from evenpart.problem.measure import Value
+from evenpart.problem.problem import Plan
 from evenpart.solver.caps import CapWork
 from evenpart.solver.goal import Goal
 

@@ -6,12 +6,12 @@ from evenpart.engines.proofs.causes import NoPlan
 from evenpart.engines.proofs.presolve import count_range, tight_count_range
 from evenpart.engines.turns import Turn, interleave
 from evenpart.errors import LimitReached
-from evenpart.model.problem import Plan
-from evenpart.model.wording import in_runs, listing
+from evenpart.problem.problem import Plan
 from evenpart.solver.goal import Goal
 from evenpart.solver.instances import check_rules
 from evenpart.solver.options import Options
 from evenpart.solver.portfolio import Portfolio
+from evenpart.text.wording import in_runs, listing
 
 
 def feasible_counts_of(goal: Goal, options: Options, budget: Budget) -> list[int]:

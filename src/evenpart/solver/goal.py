@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from evenpart.errors import InputError
-from evenpart.model.instance import Instance
-from evenpart.model.measure import Cap, EdgeSum
 from evenpart.model.request import Request
-from evenpart.model.spelling import CapSpecs, Spelling, caps_in, names_in, spell_out
 from evenpart.objectives import EVEN_TOTALS, KINDS, SHORT_BORDERS, STAYING_CLOSE
 from evenpart.objectives.base import Objective
+from evenpart.problem.instance import Instance
+from evenpart.problem.measure import Cap, EdgeSum
 from evenpart.solver.instances import make_instance
 from evenpart.solver.percentages import caps_as_numbers
+from evenpart.text.spelling import CapSpecs, Spelling, caps_in, names_in, spell_out
 
 
 @dataclass(frozen=True)

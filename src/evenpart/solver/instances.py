@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenpart.arrays import Indices
+from evenpart.data.weights import Weight
 from evenpart.engines.proofs.rule_causes import check_roles_and_ties
 from evenpart.errors import InputError
-from evenpart.model.arrays import Indices
 from evenpart.model.bounds import Bound
-from evenpart.model.instance import Instance
-from evenpart.model.problem import Problem
 from evenpart.model.request import Request
-from evenpart.model.rules import Roles
-from evenpart.model.weights import Weight
+from evenpart.problem.instance import Instance
+from evenpart.problem.problem import Problem
+from evenpart.problem.rules import Roles
 from evenpart.rules import KINDS, KeepTogether
 from evenpart.rules.base import UnitRule
 

@@ -5,11 +5,11 @@ from itertools import count
 
 import numpy as np
 
-from evenpart.model.arrays import Indices
+from evenpart.arrays import Indices
 from evenpart.model.assignment import Assignment
 from evenpart.model.names import match_by_overlap, name_key
-from evenpart.model.problem import Plan
 from evenpart.model.request import Request
+from evenpart.problem.problem import Plan
 from evenpart.solver.goal import Goal
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenpart.arrays import Indices, components_of, is_cut
 from evenpart.engines.ledger import Ledger
-from evenpart.model.arrays import Indices, components_of, is_cut
-from evenpart.model.measure import Cap, EdgeSum, Value
-from evenpart.model.problem import Plan, Problem
 from evenpart.objectives.base import Objective
+from evenpart.problem.measure import Cap, EdgeSum, Value
+from evenpart.problem.problem import Plan, Problem
 
 
 def count_ledger(problem: Problem, parts: int | str, fewest: int, most: int) -> Ledger:

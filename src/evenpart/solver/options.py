@@ -6,9 +6,9 @@ from typing import Any
 
 from evenpart.errors import InputError
 from evenpart.machine import usable_cores
-from evenpart.model.progress import Progress
 from evenpart.model.request import whole_number
-from evenpart.model.wording import listing
+from evenpart.model.status import Progress
+from evenpart.text.wording import listing
 
 METHODS = ("auto", "series-parallel", "treewidth", "search", "cp-sat")
 

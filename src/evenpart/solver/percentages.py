@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from evenpart.model.request import Request
-from evenpart.model.spelling import Percentage
-from evenpart.model.wording import number
 from evenpart.objectives.base import Objective
+from evenpart.text.spelling import Percentage
+from evenpart.text.wording import number
 
 
 def caps_as_numbers(

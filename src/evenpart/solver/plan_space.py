@@ -8,16 +8,16 @@ from typing import Literal
 
 import numpy as np
 
+from evenpart.arrays import Indices
 from evenpart.budget import Budget
 from evenpart.checker.plans import all_valid
 from evenpart.engines.proofs.causes import NoPlan
 from evenpart.engines.proofs.presolve import count_range
 from evenpart.errors import InputError, LimitReached
-from evenpart.model.arrays import Indices
 from evenpart.model.assignment import Assignment
-from evenpart.model.instance import Instance
 from evenpart.model.request import Request
-from evenpart.model.rules import Roles, Ties
+from evenpart.problem.instance import Instance
+from evenpart.problem.rules import Roles, Ties
 from evenpart.solver.instances import make_instance
 
 # The number of plans, that for each number of parts, or the plans themselves.

@@ -14,12 +14,12 @@ from evenpart.engines.proofs.probing import probe_heavy_vertices
 from evenpart.engines.proofs.rule_causes import check_routes
 from evenpart.engines.turns import Turn, capped, interleave
 from evenpart.errors import InputError
-from evenpart.model.measure import Measure
-from evenpart.model.wording import listing
 from evenpart.objectives.base import Objective
+from evenpart.problem.measure import Measure
 from evenpart.solver.goal import Goal
 from evenpart.solver.openings import count_ledger, limit_counts, offer_plain_plans
 from evenpart.solver.options import Options
+from evenpart.text.wording import listing
 
 if TYPE_CHECKING:
     from evenpart.engines.search.pool import Pool

@@ -3,14 +3,14 @@
 import numpy as np
 
 from evenpart.engines.ledger import Attempt, Ledger
-from evenpart.model.instance import Instance
-from evenpart.model.problem import Plan
 from evenpart.model.status import Status
-from evenpart.model.wording import counted, listing, plain
 from evenpart.objectives.base import Objective
+from evenpart.problem.instance import Instance
+from evenpart.problem.problem import Plan
 from evenpart.rules.base import BrokenRule
 from evenpart.solver.claims import Claims
 from evenpart.solver.instances import glosses
+from evenpart.text.wording import counted, listing, plain
 
 _BETTER_COUNT = {"min": "fewer", "max": "more"}
 

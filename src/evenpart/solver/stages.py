@@ -10,9 +10,8 @@ from evenpart.engines.proofs.presolve import count_range
 from evenpart.engines.turns import capped
 from evenpart.errors import LimitReached
 from evenpart.kernels.loading import to_the_end
-from evenpart.model.measure import Cap
-from evenpart.model.wording import number
 from evenpart.objectives.base import Objective
+from evenpart.problem.measure import Cap
 from evenpart.solver.caps import CapWork
 from evenpart.solver.claims import Claims
 from evenpart.solver.goal import Goal
@@ -20,6 +19,7 @@ from evenpart.solver.instances import check_rules
 from evenpart.solver.openings import objective_ledger
 from evenpart.solver.options import Options
 from evenpart.solver.portfolio import Portfolio
+from evenpart.text.wording import number
 
 _PROGRESS_INTERVAL = 0.1
 # Of the time that is left: what a stage may use if another follows, and what tidying may claim.

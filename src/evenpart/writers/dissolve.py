@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from evenpart.model.arrays import Indices
+from evenpart.arrays import Indices
 
 Shapes = NDArray[Any]  # of Shapely geometries
 

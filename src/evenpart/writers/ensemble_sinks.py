@@ -8,9 +8,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from evenpart.model.arrays import Indices
+from evenpart.arrays import Indices
+from evenpart.data.graph import Graph
 from evenpart.model.assignment import Assignment
-from evenpart.model.graph import Graph
 from evenpart.writers.formulas import inert
 from evenpart.writers.names import name_column, plain_name, plan_header
 from evenpart.writers.sheets import check_delimited, line_writer, write_rows

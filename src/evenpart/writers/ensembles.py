@@ -6,8 +6,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TextIO
 
+from evenpart.data.graph import Graph
 from evenpart.errors import InputError
-from evenpart.model.graph import Graph
 from evenpart.writers import ensemble_sinks as sinks
 from evenpart.writers.files import staged
 from evenpart.writers.sheets import check_delimited

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas
 
-from evenpart.model.arrays import Indices, sum_by
+from evenpart.arrays import Indices, sum_by
+from evenpart.data.graph import Graph
+from evenpart.data.weights import Weight
 from evenpart.model.assignment import Assignment
-from evenpart.model.graph import Graph
-from evenpart.model.weights import Weight
 from evenpart.writers.dissolve import dissolve
 from evenpart.writers.names import free_name, name_column
 

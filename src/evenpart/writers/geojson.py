@@ -6,7 +6,7 @@ from typing import Any
 
 import shapely
 
-from evenpart.model.feature_ids import GEOJSON_ID, own_id_column
+from evenpart.data.ids import GEOJSON_ID, own_id_column
 from evenpart.writers.crs import exact_code
 from evenpart.writers.map_columns import json_values
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from pyproj import CRS
 
+from evenpart.data.ids import GEOJSON_ID, GEOPACKAGE_FID, own_id_column
 from evenpart.errors import InputError
 from evenpart.geo import gdal
-from evenpart.model.feature_ids import GEOJSON_ID, GEOPACKAGE_FID, own_id_column
-from evenpart.model.wording import listing
+from evenpart.text.wording import listing
 from evenpart.writers.crs import places_alike
 from evenpart.writers.geojson import write_geojson
 from evenpart.writers.map_columns import (

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from numbers import Integral
 
+from evenpart.data.graph import Graph
 from evenpart.errors import InputError
-from evenpart.model.graph import Graph
 
 
 def free_name(wanted: str, taken: Iterable[object]) -> str:

@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from pathlib import Path
 from typing import IO, Any
 
+from evenpart.data.graph import Graph
 from evenpart.errors import InputError
 from evenpart.model.assignment import Assignment
-from evenpart.model.graph import Graph
 from evenpart.writers.formulas import INNER_FORMULA, inert, starts_formula
 from evenpart.writers.names import plain_name, plan_header, require_distinct_texts
 

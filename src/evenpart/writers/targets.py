@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.data.graph import Graph
+from evenpart.data.weights import Weight
 from evenpart.errors import InputError
 from evenpart.model.assignment import Assignment
-from evenpart.model.graph import Graph
 from evenpart.model.names import name_key
-from evenpart.model.weights import Weight
-from evenpart.model.wording import listing
+from evenpart.text.wording import listing
 from evenpart.writers import geopackage, sheets
 from evenpart.writers.files import staged
 from evenpart.writers.names import name_column, require_distinct_texts

@@ -10,8 +10,8 @@ from ruled_cases import RuledCase, more_rules, near_ties, ruled_case
 from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Ledger
 from evenpart.engines.turns import capped
-from evenpart.model.problem import Plan
 from evenpart.model.request import make_request
+from evenpart.problem.problem import Plan
 from evenpart.readers import as_start
 from evenpart.solver.goal import make_goal
 

@@ -12,6 +12,7 @@ import pytest
 from brute_force import finish, random_weights
 
 import evenpart
+from evenpart.arrays import adjacency_of, simple_edges
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.ledger import Ledger
 from evenpart.engines.proofs.peeling import rounds
@@ -23,9 +24,8 @@ from evenpart.engines.proofs.peeling.graph import Sets, arc_graph_of
 from evenpart.engines.proofs.peeling.walks import FAR
 from evenpart.engines.proofs.peeling.workers import Workers
 from evenpart.errors import LimitReached
-from evenpart.model.arrays import adjacency_of, simple_edges
-from evenpart.model.measure import EdgeSum
-from evenpart.model.problem import Plan, Problem
+from evenpart.problem.measure import EdgeSum
+from evenpart.problem.problem import Plan, Problem
 
 # For a long run: PEELING_SEEDS=30 pytest tests/engines/proofs/test_peeling.py
 SEEDS = int(os.environ.get("PEELING_SEEDS", "1"))

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from brute_force import Case, finish, random_case
 
+from evenpart.arrays import adjacency_of, components_of, simple_edges
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.ledger import SECOND, Ledger
 from evenpart.engines.proofs.prices import branching, generation, master, pricing, schedule
@@ -18,8 +19,7 @@ from evenpart.engines.proofs.prices.pricing import Pricer
 from evenpart.engines.tables.choice import choose_tables
 from evenpart.engines.tables.tables import Tables
 from evenpart.errors import LimitReached
-from evenpart.model.arrays import adjacency_of, components_of, simple_edges
-from evenpart.model.problem import Plan, Problem
+from evenpart.problem.problem import Plan, Problem
 
 
 def ledger_for(problem, parts):

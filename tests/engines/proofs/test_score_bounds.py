@@ -14,8 +14,8 @@ from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Ledger
 from evenpart.engines.proofs.centres import engine, model
 from evenpart.engines.turns import capped
-from evenpart.model.problem import Plan
 from evenpart.model.request import make_request
+from evenpart.problem.problem import Plan
 from evenpart.readers import as_start
 from evenpart.solver.goal import make_goal
 

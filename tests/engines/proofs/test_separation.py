@@ -14,8 +14,8 @@ from evenpart import Part
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.proofs.separation import branching, engine, holds_decide, patches
 from evenpart.engines.proofs.separation.engine import separation_engine
-from evenpart.model.problem import Plan
 from evenpart.objectives.cut import Cut
+from evenpart.problem.problem import Plan
 from evenpart.solver.openings import objective_ledger
 
 

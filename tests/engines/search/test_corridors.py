@@ -8,7 +8,7 @@ from brute_force import finish, grid, problem_of
 import evenpart
 from evenpart.engines.search.partition import Partition, holding_still
 from evenpart.engines.search.starts import Starts
-from evenpart.model.problem import Plan
+from evenpart.problem.problem import Plan
 
 
 def random_map(rng):

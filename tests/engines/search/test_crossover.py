@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 from brute_force import as_sets, grid, plan_of, problem_of, random_case
 
-from evenpart.engines.search.crossover import crossed, regions_apart
-from evenpart.model.problem import Plan
+from evenpart.engines.search.engine import crossed, regions_apart
+from evenpart.problem.problem import Plan
 
 
 def test_a_cross_of_two_plans_is_a_plan():

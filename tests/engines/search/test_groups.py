@@ -15,7 +15,7 @@ from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.tasks import Task
 from evenpart.engines.search.workspace import Workspace
-from evenpart.model.problem import Plan
+from evenpart.problem.problem import Plan
 
 
 @pytest.fixture(autouse=True)

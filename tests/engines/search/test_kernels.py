@@ -10,7 +10,7 @@ from evenpart.engines.search.coarsen import coarsen
 from evenpart.engines.search.greedy import greedy_labels
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.tuning import MANY_PARTS, Schedule
-from evenpart.model.problem import Plan
+from evenpart.problem.problem import Plan
 
 NETWORKS = [
     nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(12, 20)),

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from brute_force import Case, grid, problem_of, random_case
 
+from evenpart.arrays import components_of
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.tables import tables
 from evenpart.engines.tables.choice import choose_tables
 from evenpart.engines.tables.passes import Pass, counts_of
 from evenpart.engines.tables.windows import make_windows, with_sums
-from evenpart.model.arrays import components_of
 
 
 def compiled(graph, bounds):

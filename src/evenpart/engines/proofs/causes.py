@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, Ints
-from evenpart.model.counts import Capacity, lightest_part_at_most
-from evenpart.model.instance import Instance
-from evenpart.model.wording import counted, listing, number
+from evenpart.arrays import Indices, Ints
+from evenpart.problem.counts import Capacity, lightest_part_at_most
+from evenpart.problem.instance import Instance
+from evenpart.text.wording import counted, listing, number
 
 
 @dataclass

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Adjacency, Flags, Indices, Ints, Ints2D
 from evenpart.kernels.jit import inlined, kernel
-from evenpart.model.arrays import Adjacency, Flags, Indices, Ints, Ints2D
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 
 class _Search(NamedTuple):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from evenpart.arrays import components_of, sum_by
 from evenpart.engines.proofs import causes
-from evenpart.model.arrays import components_of, sum_by
-from evenpart.model.counts import Capacity, capacity_of
-from evenpart.model.instance import Instance
-from evenpart.model.problem import Problem
+from evenpart.problem.counts import Capacity, capacity_of
+from evenpart.problem.instance import Instance
+from evenpart.problem.problem import Problem
 
 
 def count_range(instance: Instance, parts: int | None) -> tuple[int, int]:

@@ -11,13 +11,13 @@ from operator import add
 
 import numpy as np
 
+from evenpart.arrays import components_of, sum_by
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs import causes
 from evenpart.engines.tables.decompose.tree import neighbour_sets
-from evenpart.model.arrays import components_of, sum_by
-from evenpart.model.counts import parts_that_fit
-from evenpart.model.instance import Instance
+from evenpart.problem.counts import parts_that_fit
+from evenpart.problem.instance import Instance
 
 _PROBED_VERTICES = 40
 _LARGEST_GRAPH = 20_000

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints, components_of, sum_by
 from evenpart.engines.proofs.causes import NoPlan, link_the_islands, opening
-from evenpart.model.arrays import Flags, Indices, Ints, components_of, sum_by
 from evenpart.model.bounds import Bound
-from evenpart.model.instance import Instance
-from evenpart.model.problem import Problem
-from evenpart.model.rules import Ties
-from evenpart.model.wording import counted, listing, number, plain
+from evenpart.problem.instance import Instance
+from evenpart.problem.problem import Problem
+from evenpart.problem.rules import Ties
+from evenpart.text.wording import counted, listing, number, plain
 
 # Each search of the whole graph is quick, but there is one for each set of vertices to be joined.
 _MOST_VISITS = 20_000_000

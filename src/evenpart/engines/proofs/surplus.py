@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, Ints, sum_by
-from evenpart.model.problem import Problem
+from evenpart.arrays import Indices, Ints, sum_by
+from evenpart.problem.problem import Problem
 
 
 def least_moved(

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from evenpart.arrays import Floats
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.scope import honours
-from evenpart.model.arrays import Floats
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 # A routing takes time and memory in the square of the vertices.
 _LARGEST_GRAPH = 1000

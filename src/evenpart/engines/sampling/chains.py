@@ -9,10 +9,10 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 import numpy as np
 
+from evenpart.arrays import Indices
 from evenpart.engines.sampling.state import STEPS, WORK_PER_SECOND, Chain
 from evenpart.engines.sampling.stepper import Stretch
 from evenpart.engines.sampling.workers import Workers
-from evenpart.model.arrays import Indices
 
 # Of all chains together, the labels that may wait to be taken.
 _MOST_LABELS = 1_000_000

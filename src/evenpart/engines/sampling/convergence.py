@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from evenpart.model.arrays import Floats
+from evenpart.arrays import Floats
 
 SHORTEST_TRACE = 8
 _NONE = 1e-20  # a variance that is only rounding

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.engines.sampling.givens import Givens
 from evenpart.engines.sampling.state import WORK, Chain
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.kernels.randomness import below
 from evenpart.kernels.trees import Places
-from evenpart.model.arrays import Ints, Ints2D
 
 # Places in `Scratch.facts`.
 STAMP, LENGTH, JOINT, BEGIN, END, FLIPPED = range(6)

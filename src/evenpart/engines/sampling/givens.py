@@ -5,11 +5,11 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
+from evenpart.arrays import Indices, Indices2D, Ints, Ints2D, sum_by
 from evenpart.kernels.trees import Places, Places2D
-from evenpart.model.arrays import Indices, Indices2D, Ints, Ints2D, sum_by
-from evenpart.model.measure import Cap, EdgeSum
-from evenpart.model.problem import Problem
-from evenpart.model.rules import Ties
+from evenpart.problem.measure import Cap, EdgeSum
+from evenpart.problem.problem import Problem
+from evenpart.problem.rules import Ties
 
 
 class Givens(NamedTuple):

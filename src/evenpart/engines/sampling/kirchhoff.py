@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenpart.model.arrays import Flags, Floats, Indices
+from evenpart.arrays import Flags, Floats, Indices
 
 _LARGEST_DENSE = 150
 

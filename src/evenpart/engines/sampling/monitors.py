@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.model.arrays import Flags, Floats, Indices
-from evenpart.model.problem import Problem
+from evenpart.arrays import Flags, Floats, Indices
+from evenpart.problem.problem import Problem
 
 # The cut settles long before the parts have moved far, so the others watch where they lie.
 MONITORS = ("cut edges", "place of the borders", "layout, lengthwise", "layout, crosswise")

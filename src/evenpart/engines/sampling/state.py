@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from evenpart.arrays import Indices, Indices2D, Ints, Ints2D
 from evenpart.engines.sampling.givens import Givens
 from evenpart.kernels.jit import inlined, subroutine, wide
 from evenpart.kernels.randomness import RandomState, below
 from evenpart.kernels.trees import Places
-from evenpart.model.arrays import Indices, Indices2D, Ints, Ints2D
 
 # Places in `Chain.counters`. STALLED steps are those that ReCom gave up.
 STEPS, STALLED, WORK, CUT = range(4)

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices
 from evenpart.engines.sampling.cycle_walk import walk_cycles
 from evenpart.engines.sampling.forests import make_forest, new_scratch
 from evenpart.engines.sampling.givens import givens_of, sorted_caps
 from evenpart.engines.sampling.recom import MOST_REFUSED, new_merger, recombine
 from evenpart.engines.sampling.state import CUT, LINK, REFUSED, STALLED, STEPS, WORK, Chain
 from evenpart.kernels.randomness import new_random_state
-from evenpart.model.arrays import Indices
-from evenpart.model.measure import Cap
-from evenpart.model.problem import Plan, Problem
-from evenpart.model.rules import Roles, Ties
+from evenpart.problem.measure import Cap
+from evenpart.problem.problem import Plan, Problem
+from evenpart.problem.rules import Roles, Ties
 
 # The work of a call from Python, and of measuring a plan there: flat, and for each edge.
 _CALL, _MEASURING, _MEASURING_AN_EDGE = 2_000, 30_000, 8

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from evenpart.model.arrays import Floats, Indices, Ints, borders, sum_by
-from evenpart.model.counts import capacity_of
-from evenpart.model.problem import Plan, Problem
+from evenpart.arrays import Floats, Indices, Ints, borders, sum_by
+from evenpart.problem.counts import capacity_of
+from evenpart.problem.problem import Plan, Problem
 
 
 class Allocation:

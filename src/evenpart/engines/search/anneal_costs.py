@@ -8,6 +8,7 @@ finds its way across many parts at the least cost.
 import math
 from typing import NamedTuple
 
+from evenpart.arrays import Floats, Floats2D
 from evenpart.engines.search.anneal import adjust_pressure
 from evenpart.engines.search.costs.moves import move_cost, refresh, too_hopeful
 from evenpart.engines.search.costs.terms import Costs, Move, flag
@@ -34,7 +35,6 @@ from evenpart.engines.search.state import (
 )
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.kernels.randomness import uniform
-from evenpart.model.arrays import Floats, Floats2D
 
 
 class Weighting(NamedTuple):

@@ -7,6 +7,7 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints, is_cut, sum_by
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.allocation import leaves_first
@@ -20,8 +21,7 @@ from evenpart.engines.search.state import WeightedGraph
 from evenpart.engines.search.strategies.episodes import about, luby, repair_for
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.tuning import Schedule
-from evenpart.model.arrays import Flags, Indices, Ints, is_cut, sum_by
-from evenpart.model.measure import Measure, Value
+from evenpart.problem.measure import Measure, Value
 
 # A long run offers what it has found after about this much effort for each vertex.
 _OFFER_EVERY = 3000

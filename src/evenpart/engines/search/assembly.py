@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
+from evenpart.arrays import Floats, Indices2D, Ints, Ints2D
 from evenpart.budget import TooLarge
 from evenpart.engines.ledger import Engine
 from evenpart.engines.linear_program import LinearProgram
 from evenpart.engines.search.part_pool import PartPool
 from evenpart.engines.search.searcher import Searcher
 from evenpart.kernels.jit import inlined, kernel
-from evenpart.model.arrays import Floats, Indices2D, Ints, Ints2D
-from evenpart.model.measure import Measure, membership
+from evenpart.problem.measure import Measure, membership
 
 _PRICINGS, _NEW_COLUMNS = 5, 300  # solves of the LP, and the parts that each may add
 _SLICE, _SLICES = 2_000_000, 10

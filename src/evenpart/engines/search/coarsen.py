@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, Ints2D, sum_by
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.kernels.jit import inlined, kernel, unsigned, wide
-from evenpart.model.arrays import Indices, Ints, Ints2D, sum_by
 
 # Up to this size vertices are visited in random order; beyond it, in the order that memory likes.
 _SHUFFLED = 30_000

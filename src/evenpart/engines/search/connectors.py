@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Floats, Indices, Indices2D, Ints, components_of, sum_by
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.kernels.heap import Heap, new_heap, pop, push
 from evenpart.kernels.jit import inlined, kernel, wide
-from evenpart.model.arrays import Floats, Indices, Indices2D, Ints, components_of, sum_by
-from evenpart.model.problem import Problem
-from evenpart.model.rules import Ties
+from evenpart.problem.problem import Problem
+from evenpart.problem.rules import Ties
 
 _PASSES = 40
 # Passes after which a chunk may stay too heavy, as boundary moves may still shorten its paths.

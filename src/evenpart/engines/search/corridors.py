@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Indices2D, Ints, Ints2D
 from evenpart.engines.search.state import (
     WORK,
     Penalties,
@@ -20,7 +21,6 @@ from evenpart.engines.search.state import (
 from evenpart.kernels.jit import inlined, kernel, subroutine, unsigned, wide
 from evenpart.kernels.max_flow import EDGES, FREE, NODES, STEPS, Network, augment, link, new_network
 from evenpart.kernels.randomness import uniform
-from evenpart.model.arrays import Indices, Indices2D, Ints, Ints2D
 
 # Nodes 0 and 1 stand for what each part keeps outside the corridor.
 _CORES = 2

@@ -5,17 +5,16 @@ from itertools import count, islice
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints, components_of, is_cut
 from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Engine, Ledger
-from evenpart.engines.search.crossover import crossed, regions_apart
 from evenpart.engines.search.pool import Pool
 from evenpart.engines.search.strategies.episodes import luby
 from evenpart.engines.search.tasks import Task
 from evenpart.engines.turns import capped
-from evenpart.model.arrays import Flags, Indices, is_cut
-from evenpart.model.counts import capacity_of
-from evenpart.model.measure import Measure
-from evenpart.model.problem import Plan
+from evenpart.problem.counts import capacity_of
+from evenpart.problem.measure import Measure
+from evenpart.problem.problem import Plan
 
 # Each region costs a pass over the graph, so there are limits on vertices and regions.
 _CROSSED, _REGIONS = 50_000, 12
@@ -96,3 +95,20 @@ def _add_up_gains(ledger: Ledger, plans: list[Plan]) -> None:
             for region in list(islice(regions_apart(ledger.best, plan), _REGIONS)):
                 labels = crossed(ledger.best.labels, plan.labels, region)
                 ledger.offer(Plan.of(ledger.problem, labels), "search")
+
+
+def regions_apart(ours: Plan, theirs: Plan) -> Iterator[Ints]:
+    """The vertices of each smallest region that both divide into as many parts, but otherwise."""
+    pairs = np.unique(ours.labels.astype(np.int64) * theirs.parts + theirs.labels)
+    overlaps = np.stack([pairs // theirs.parts, ours.parts + pairs % theirs.parts], axis=1)
+    count, region = components_of(ours.parts + theirs.parts, overlaps.astype(np.int32))
+    own, other = (np.bincount(each, minlength=count) for each in np.split(region, [ours.parts]))
+    for at in np.flatnonzero((own == other) & (own > 1) & (own < ours.parts)).tolist():
+        yield np.flatnonzero(region[ours.labels] == at)
+
+
+def crossed(ours: Indices, theirs: Indices, region: Ints) -> Indices:
+    """Our labels, with their parts in the region. Those keep their labels if we use the same."""
+    labels = ours.copy()
+    labels[region] = np.unique(ours[region])[np.unique(theirs[region], return_inverse=True)[1]]
+    return labels

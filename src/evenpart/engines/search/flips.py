@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints
 from evenpart.engines.search.state import (
     BORDER,
     STAMP,
@@ -18,8 +19,6 @@ from evenpart.engines.search.state import (
 )
 from evenpart.kernels.jit import inlined, subroutine, unsigned, wide
 from evenpart.kernels.randomness import below, uniform
-from evenpart.kernels.union_find import find
-from evenpart.model.arrays import Flags, Indices, Ints
 
 # A detour that takes more vertices than this to find is taken not to exist.
 _LONGEST_DETOUR = 300
@@ -218,3 +217,11 @@ def anchor_without(
     if sides != 1:
         return -1
     return queue[head] if border.carried[0] > 0 else queue[0]
+
+
+@inlined
+def find(parent: Indices, item: np.int32) -> np.int32:
+    while parent[item] != item:
+        parent[item] = parent[parent[item]]
+        item = parent[item]
+    return item

@@ -17,7 +17,7 @@ from evenpart.engines.tables.circuit import Circuit
 from evenpart.engines.tables.decompose.series_parallel import decomposition_tree
 from evenpart.engines.tables.series_parallel import series_parallel_circuit
 from evenpart.engines.tables.tables import Tables
-from evenpart.model.problem import Plan, Problem
+from evenpart.problem.problem import Plan, Problem
 
 # Drawing a forest cannot be interrupted, so it must stay well below a second.
 _MOST_EDGES = 500_000

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.kernels.jit import inlined, kernel, wide
-from evenpart.model.arrays import Indices, Ints
 
 _FREE, _LEFT_OVER = -1, -2
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Floats, Indices, components_of, is_cut
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.kernels.heap import Heap, new_heap, pop, push
 from evenpart.kernels.jit import inlined, kernel, wide
-from evenpart.model.arrays import Flags, Floats, Indices, components_of, is_cut
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 
 class _Fronts(NamedTuple):

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Ints, Ints2D
 from evenpart.engines.search.state import WORK, Penalties, State, misses_of
-from evenpart.kernels.hashing import mix
+from evenpart.kernels.bits import mix
 from evenpart.kernels.jit import inlined, wide
-from evenpart.model.arrays import Flags, Ints, Ints2D
 
 
 class PartPool(NamedTuple):

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints, borders
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.anneal import Cooling, anneal
@@ -26,7 +27,6 @@ from evenpart.engines.search.trees import new_region
 from evenpart.engines.search.tuning import Schedule
 from evenpart.kernels.randomness import new_random_state
 from evenpart.kernels.trees import Region
-from evenpart.model.arrays import Flags, Indices, Ints, borders
 
 # A millisecond or so: short, so that a thread whose rival has found a plan stops soon.
 _FIRST_SLICE = 50_000

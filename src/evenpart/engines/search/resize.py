@@ -2,6 +2,7 @@
 
 import math
 
+from evenpart.arrays import Indices
 from evenpart.engines.search.state import (
     PARTS,
     VIOLATED,
@@ -16,7 +17,6 @@ from evenpart.engines.search.state import (
 from evenpart.engines.search.trees import TOKEN, VERTICES, WEIGHT, add_part, draw_summed_tree
 from evenpart.kernels.jit import first_kernel, inlined, subroutine, wide
 from evenpart.kernels.trees import EDGES, SIZE, Region, choose_subtree
-from evenpart.model.arrays import Indices
 
 _TREES_PER_SPLIT = 3
 _CHOICE_ENOUGH = 400  # vertices, from which one tree offers enough edges to cut

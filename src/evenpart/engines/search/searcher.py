@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from typing import Protocol, runtime_checkable
 
+from evenpart.arrays import Indices, sum_by
 from evenpart.engines.ledger import Attempt, Count, Engine, beats, score_of
 from evenpart.engines.search.partition import Partition
 from evenpart.engines.search.repair import RepairSettings
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.tasks import Finds, Task
-from evenpart.model.arrays import Indices, sum_by
-from evenpart.model.measure import Cap, Measure, TotalRange, Value
-from evenpart.model.problem import Plan
+from evenpart.problem.measure import Cap, Measure, TotalRange, Value
+from evenpart.problem.problem import Plan
 
 
 class Searcher:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, sum_by
 from evenpart.engines.search import tuning
 from evenpart.engines.search.allocation import Allocation
 from evenpart.engines.search.coarsen import Level, levels_of
@@ -14,9 +15,8 @@ from evenpart.engines.search.growth import completed, main_pieces
 from evenpart.engines.search.partition import Partition
 from evenpart.engines.search.state import Penalties, WeightedGraph
 from evenpart.engines.search.targets import Targets
-from evenpart.model.arrays import Indices, Ints, sum_by
-from evenpart.model.problem import Plan, Problem
-from evenpart.model.rules import Ties
+from evenpart.problem.problem import Plan, Problem
+from evenpart.problem.rules import Ties
 
 Building = Generator[float, None, Partition]
 Labelling = Generator[float, None, Indices]

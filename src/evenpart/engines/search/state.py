@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Floats, Floats2D, Indices, Ints, Ints2D
 from evenpart.kernels.jit import first_kernel, inlined, subroutine, unsigned, wide
 from evenpart.kernels.randomness import RandomState
-from evenpart.model.arrays import Flags, Floats, Floats2D, Indices, Ints, Ints2D
 
 # Places in `State.counters`.
 PARTS, CUT, VIOLATED, WORK, CHANGED, BORDER, STAMP, TURN = range(8)

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from evenpart.arrays import Flags, Floats, Ints
 from evenpart.engines.search.state import Penalties
-from evenpart.model.arrays import Flags, Floats, Ints
-from evenpart.model.measure import TotalRange
-from evenpart.model.problem import Plan, Problem
+from evenpart.problem.measure import TotalRange
+from evenpart.problem.problem import Plan, Problem
 
 
 @dataclass(frozen=True)

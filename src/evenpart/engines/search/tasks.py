@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from evenpart.arrays import Flags
 from evenpart.engines.ledger import Attempt, Count
-from evenpart.model.arrays import Flags
-from evenpart.model.measure import Value
-from evenpart.model.problem import Plan
+from evenpart.problem.measure import Value
+from evenpart.problem.problem import Plan
 
 
 @dataclass(frozen=True)

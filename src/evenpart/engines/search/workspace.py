@@ -15,8 +15,8 @@ from evenpart.engines.search.starts import NoStart, Starts
 from evenpart.engines.search.strategies.any_plan import find_any
 from evenpart.engines.search.strategies.part_count import push_parts
 from evenpart.engines.search.tasks import Finds, Task
-from evenpart.model.measure import Cap, Measure, TotalRange
-from evenpart.model.problem import Problem
+from evenpart.problem.measure import Cap, Measure, TotalRange
+from evenpart.problem.problem import Problem
 
 # Of a round: how far a searcher may get ahead. Equal efforts take unequal times.
 LEAD = 0.5

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D, Ints3D
 from evenpart.engines.tables.store import (
     CELLS,
     DONE,
@@ -20,9 +21,8 @@ from evenpart.engines.tables.store import (
     Store,
 )
 from evenpart.engines.tables.windows import ENDS, FEWEST_PARTS, LEAST, MOST, PARTS, WEIGHT, Windows
-from evenpart.kernels.hashing import mix
+from evenpart.kernels.bits import mix
 from evenpart.kernels.jit import inlined, subroutine, vectorized, wide
-from evenpart.model.arrays import Ints, Ints2D, Ints3D
 
 # Columns of a field's layout.
 _GAP, _ZONE_BITS, _BIAS, _SHIFT, _TOP, _PLACE = range(6)

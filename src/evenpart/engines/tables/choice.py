@@ -17,7 +17,7 @@ from evenpart.engines.tables.series_parallel import series_parallel_circuit
 from evenpart.engines.tables.survey import WIDEST_FOR_TABLES
 from evenpart.engines.tables.treewidth import treewidth_circuit
 from evenpart.errors import InputError
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 # What building a decomposition takes at its peak.
 _BYTES_PER_VERTEX = {"series-parallel": 400, "treewidth": 1500}

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, Ints2D
 from evenpart.engines.tables.decompose import Steps
 from evenpart.kernels.jit import inlined
-from evenpart.model.arrays import Indices, Ints, Ints2D
 
 # The columns of a move. It sorts everything into groups: first the slots of the new shape, then
 # the parts that close. A map packs one four-bit group number for each slot or frame vertex.

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.engines.tables.store import CELLS, Memory, Store
 from evenpart.engines.tables.windows import (
     ENDS,
@@ -21,9 +22,8 @@ from evenpart.engines.tables.windows import (
     field_of,
     has_sums,
 )
-from evenpart.kernels.hashing import mix
+from evenpart.kernels.bits import mix
 from evenpart.kernels.jit import inlined, subroutine
-from evenpart.model.arrays import Ints, Ints2D
 
 # Columns of the index: the cell's row that is best at each end, counted from 1, and its key.
 _KEY = ENDS

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.tables.circuit import MOVE_COLUMNS, SHAPE, Circuit, make_circuit
 from evenpart.engines.tables.decompose import Steps
-from evenpart.model.arrays import Ints
 
 # More would take the recipe's kernel past a second, and the tables could never follow.
 MOST_MOVES = 3_000_000

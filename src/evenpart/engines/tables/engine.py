@@ -12,8 +12,8 @@ from evenpart.engines.tables.circuit import Circuit
 from evenpart.engines.tables.passes import counts_of
 from evenpart.engines.tables.survey import tables_take
 from evenpart.engines.tables.tables import Tables
-from evenpart.model.measure import Cap, EdgeSum, TotalRange
-from evenpart.model.problem import Plan, Problem
+from evenpart.problem.measure import Cap, EdgeSum, TotalRange
+from evenpart.problem.problem import Plan, Problem
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.engines.tables.boxes import WORK, Boxes, add_box, begin_table, end_table
 from evenpart.engines.tables.circuit import (
     FRAME_MAP,
@@ -62,7 +63,6 @@ from evenpart.engines.tables.windows import (
     row_width,
 )
 from evenpart.kernels.jit import inlined, kernel, subroutine, unsigned
-from evenpart.model.arrays import Ints, Ints2D
 
 
 class Combiner(NamedTuple):

@@ -1,5 +1,6 @@
 """Partitions of a frame, packed as one four-bit label for each vertex."""
 
+from evenpart.arrays import Ints
 from evenpart.engines.tables.circuit import (
     FRAME_MAP,
     GROUPS,
@@ -13,7 +14,6 @@ from evenpart.engines.tables.circuit import (
 )
 from evenpart.engines.tables.compiler import Pattern
 from evenpart.kernels.jit import inlined, subroutine
-from evenpart.model.arrays import Ints
 
 ALL_APART = 0xEDCBA9876543210
 _ONES = 0x111111111111111

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from evenpart.arrays import Indices
 from evenpart.budget import Budget
 from evenpart.engines.tables.boxes import WORK, new_boxes
 from evenpart.engines.tables.circuit import Circuit
@@ -27,7 +28,6 @@ from evenpart.engines.tables.windows import (
     PARTS,
     Windows,
 )
-from evenpart.model.arrays import Indices
 
 # Rows combined between two looks at the clock: some tens of milliseconds.
 SLICE = 500_000

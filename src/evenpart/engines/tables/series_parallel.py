@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.engines.tables.circuit import MOVE_COLUMNS, Circuit, make_circuit
 from evenpart.engines.tables.decompose.series_parallel import (
     BUNDLE,
@@ -21,7 +22,6 @@ from evenpart.engines.tables.decompose.series_parallel import (
     SERIES,
     DecompositionTree,
 )
-from evenpart.model.arrays import Ints
 
 
 class _Table(NamedTuple):

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.budget import Budget
 from evenpart.engines.tables.circuit import EMPTY_TABLE, SHAPE, Circuit, child_tables
 from evenpart.kernels.jit import inlined
-from evenpart.model.arrays import Ints
 
 # What a kernel that fills tables returns.
 DONE, DEAD_END, PAUSED, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS = range(6)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from evenpart.arrays import components_of
+from evenpart.data.graph import Graph
 from evenpart.engines.tables.decompose.series_parallel import decomposition_tree
 from evenpart.engines.tables.decompose.tree import estimate_width
-from evenpart.model.arrays import components_of
-from evenpart.model.graph import Graph
-from evenpart.model.measure import EdgeSum, Measure, TotalRange
-from evenpart.model.problem import Problem
+from evenpart.problem.measure import EdgeSum, Measure, TotalRange
+from evenpart.problem.problem import Problem
 
 _WIDEST_WORTH_KNOWING = 100
 _LARGEST_WORTH_ESTIMATING = 50_000

@@ -10,7 +10,7 @@ from evenpart.budget import Budget, TooLarge
 from evenpart.engines.tables.circuit import Circuit
 from evenpart.engines.tables.passes import Outcome, Pass, counts_of
 from evenpart.engines.tables.windows import OPEN, make_windows, with_sums
-from evenpart.model.problem import Plan, Problem
+from evenpart.problem.problem import Plan, Problem
 
 # Coarse tables are tried where a part holds this many vertices. Exact ones are small below that.
 LARGE_PART = 30

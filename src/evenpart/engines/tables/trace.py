@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, Ints2D
 from evenpart.engines.tables.circuit import (
     FRAME_MAP,
     GROUPS,
@@ -41,7 +42,6 @@ from evenpart.engines.tables.windows import (
     row_width,
 )
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import Indices, Ints, Ints2D
 
 STUCK = -1
 _DEPTH, _PARTS_MADE, _MOVE, _RIGHT_ROW, _WORK = range(5)

@@ -5,6 +5,7 @@ Here a shape is a partition of the terminals into the pieces that kept edges con
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.budget import Budget
 from evenpart.engines.tables.circuit import (
     LEFT_SHAPE,
@@ -24,7 +25,6 @@ from evenpart.engines.tables.compiler import (
 from evenpart.engines.tables.decompose import Steps
 from evenpart.engines.tables.labels import ALL_APART, canonical, describe, rename, unite
 from evenpart.kernels.jit import kernel, wide
-from evenpart.model.arrays import Ints, Ints2D
 
 
 def treewidth_circuit(steps: Steps, budget: Budget) -> Circuit:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.kernels.jit import inlined
-from evenpart.model.arrays import Ints, Ints2D
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 OPEN = 2**62  # the high end of a window that has none
 # The kinds of dimension; weight j is kind WEIGHT + j.

@@ -12,9 +12,9 @@ from contextlib import closing
 from itertools import count
 from pathlib import Path
 
+from evenpart.data.sizes import most_expanded
 from evenpart.errors import InputError
 from evenpart.geo.proj import require_plain_crs
-from evenpart.model.sizes import most_expanded
 
 _NAME = r"""(?:"(?:[^"]|"")*+"|'(?:[^']|'')*+'|\[[^\]]*\]|`[^`]*`|\w+)"""
 SPATIAL_INDEX = re.compile(rf"CREATE VIRTUAL TABLE {_NAME}\s+USING\s+rtree\s*\([\w\s,]*\)", re.I)

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from evenpart.data.sizes import most_expanded
 from evenpart.errors import InputError
 from evenpart.geo.proj import require_plain_crs
-from evenpart.model.sizes import most_expanded
 
 _SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3\0", ".fgb": b"fgb\3fgb"}
 _DBASE_VERSIONS = (

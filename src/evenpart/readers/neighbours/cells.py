@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from evenpart.model.matching import id_texts
-from evenpart.model.numerals import is_numeral
+from evenpart.data.matching import id_texts
 from evenpart.readers.sheets.layout import NumberedRow
+from evenpart.text.numerals import is_numeral
 
 TextRow = tuple[int, list[str]]  # a line's number, and its cells up to the last that is filled
 

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from operator import eq
 
+from evenpart.data.matching import IdIndex, id_texts
 from evenpart.errors import InputError
-from evenpart.model.matching import IdIndex, id_texts
-from evenpart.model.numerals import is_numeral
-from evenpart.model.wording import counted, listing
 from evenpart.readers.keys import same_name
 from evenpart.readers.neighbours.cells import are_amounts, counts_rows, ids_in, share_of_ids
 from evenpart.readers.neighbours.listed import SAMPLE, EdgeList
@@ -19,6 +17,8 @@ from evenpart.readers.neighbours.names import (
 )
 from evenpart.readers.neighbours.rows import ADJACENCY_NOTE
 from evenpart.readers.sheets.layout import UNNAMED, Table
+from evenpart.text.numerals import is_numeral
+from evenpart.text.wording import counted, listing
 
 Samples = dict[str, list[str]]  # the top of each column
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice, product
 
+from evenpart.data.matching import plain_id
 from evenpart.errors import InputError
-from evenpart.model.matching import plain_id
-from evenpart.model.numerals import COMMA, POINT, read_numerals
 from evenpart.readers.neighbours.cells import TextRow, share_of_ids
 from evenpart.readers.neighbours.listed import EdgeList
+from evenpart.text.numerals import COMMA, POINT, read_numerals
 
 _WORDS = {"": 0, "false": 0, "na": 0, "nan": 0, ".": 0, "-": 0, "true": 1, "x": 1}
 _MOST_TITLES = 4

@@ -2,10 +2,10 @@
 
 import re
 
+from evenpart.data.columns import columns_of
+from evenpart.data.ids import require_unique
+from evenpart.data.matching import id_texts
 from evenpart.errors import InputError
-from evenpart.model.columns import columns_of
-from evenpart.model.ids import require_unique
-from evenpart.model.matching import id_texts
 from evenpart.readers.files import bulk_allocation, refusing
 from evenpart.readers.gal import parse_gal
 from evenpart.readers.neighbours.cells import ids_in

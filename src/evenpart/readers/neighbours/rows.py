@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
-from evenpart.model.matching import IdIndex
-from evenpart.model.numerals import is_numeral
+from evenpart.data.matching import IdIndex
 from evenpart.readers.neighbours.cells import (
     TextRow,
     are_amounts,
@@ -15,6 +14,7 @@ from evenpart.readers.neighbours.cells import (
 from evenpart.readers.neighbours.listed import EdgeList
 from evenpart.readers.neighbours.names import named_ends, names_measure, names_neighbours
 from evenpart.readers.sheets.trailers import FOOTNOTE
+from evenpart.text.numerals import is_numeral
 
 ADJACENCY_NOTE = "{} is read as an adjacency list: in each row a unit, then its neighbours."
 _MUTUAL = 0.8  # of the pairs, in a list that names most of them from both sides

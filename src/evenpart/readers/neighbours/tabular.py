@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from evenpart.model.draft import Draft
-from evenpart.model.matching import IdIndex, id_texts
+from evenpart.data.draft import Draft
+from evenpart.data.matching import IdIndex, id_texts
 from evenpart.readers.neighbours.cells import TextRow, counts_rows, ids_in, margin_of, text_rows
 from evenpart.readers.neighbours.columns import read_columns
 from evenpart.readers.neighbours.listed import SAMPLE, EdgeList

@@ -4,8 +4,9 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from evenpart.model.columns import find_axes
-from evenpart.model.numerals import (
+from evenpart.data.columns import find_axes
+from evenpart.readers.text import Reading
+from evenpart.text.numerals import (
     COMMA,
     EITHER,
     POINT,
@@ -14,7 +15,6 @@ from evenpart.model.numerals import (
     possible_marks,
     read_numerals,
 )
-from evenpart.readers.text import Reading
 
 _SAMPLE = 1000
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Ints
+from evenpart.data.columns import named_columns
+from evenpart.data.sizes import require_cells
 from evenpart.errors import InputError
-from evenpart.model.arrays import Ints
-from evenpart.model.columns import named_columns
-from evenpart.model.numerals import is_numeral
-from evenpart.model.sizes import require_cells
 from evenpart.readers.sheets.trailers import FOOTNOTE, trailer_kind
+from evenpart.text.numerals import is_numeral
 
 Row = list[Any]  # an empty cell is ""
 NumberedRow = tuple[int, Row]

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.data.columns import frame_columns
 from evenpart.errors import InputError
-from evenpart.model.columns import frame_columns
-from evenpart.model.wording import listing
 from evenpart.readers.archives import choose_table, tables_in
 from evenpart.readers.files import bulk_allocation, read_bytes, refusing, suffix_of
 from evenpart.readers.formats import (
@@ -27,6 +26,7 @@ from evenpart.readers.sheets.delimited import delimited_rows, plain_columns, wit
 from evenpart.readers.sheets.layout import NumberedRow, Row, Table, find_table
 from evenpart.readers.text import Reading, as_text
 from evenpart.readers.zips import read_member
+from evenpart.text.wording import listing
 
 
 class TableFile:

@@ -4,7 +4,7 @@ import math
 import re
 from typing import Any
 
-from evenpart.model.numerals import COMMA, POINT, read_numerals
+from evenpart.text.numerals import COMMA, POINT, read_numerals
 
 FOOTNOTE = re.compile(r"(sources?|notes?|quelle|fuente)\s*:|[*©] ", re.IGNORECASE)
 _TOTAL = re.compile(r"((grand )?totals?|sum|summe|(ins)?gesamt|totaal|totale|suma):?", re.I)

@@ -11,13 +11,13 @@ from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.worksheet._reader import WorkSheetParser
 
+from evenpart.data.sizes import require_cells
 from evenpart.errors import InputError
-from evenpart.model.sizes import require_cells
-from evenpart.model.wording import find_column, listing
 from evenpart.readers.files import refusing
 from evenpart.readers.sheets.layout import NumberedRow
 from evenpart.readers.xml_text import require_no_entities
 from evenpart.readers.zips import require_modest, unpacked
+from evenpart.text.wording import find_column, listing
 
 _LAST_ROW = 2**20
 _WIDEST_GAP = 16  # of empty columns

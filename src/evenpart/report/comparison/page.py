@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from evenpart.ensembles.sampling import DISTRIBUTIONS
-from evenpart.model.wording import counted, number
 from evenpart.report import summary
 from evenpart.report.comparison.charts import box_plot, histogram
 from evenpart.report.comparison.rows import rank_rows, score_rows
 from evenpart.report.page import render_page
 from evenpart.report.printable import printable
 from evenpart.report.scene import scene_of
+from evenpart.text.wording import counted, number
 
 if TYPE_CHECKING:
     from evenpart.ensembles.comparison import Placing

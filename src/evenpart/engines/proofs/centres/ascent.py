@@ -3,10 +3,10 @@
 import math
 from collections import deque
 
+from evenpart.arrays import Floats
 from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs.centres.dual import Dual, Point
 from evenpart.engines.proofs.centres.model import Choice
-from evenpart.model.arrays import Floats
 
 _MEMORY = 12  # steps
 # A climb ends after so many steps in a row that gain less than this, beside the smoothing.

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from evenpart.arrays import Flags, Floats
 from evenpart.engines.proofs.centres.dual import Point, cheapest
 from evenpart.engines.proofs.centres.model import Choice
-from evenpart.model.arrays import Flags, Floats
 
 _LINES = 24  # that are tried on each axis
 _WINDOW = np.array([1.0, 2, 3, 4, 3, 2, 1])  # by which a line's neighbours count with it

@@ -6,8 +6,7 @@ A vertex's domain has a bit for each part that it may still join.
 import math
 from typing import NamedTuple
 
-from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import (
+from evenpart.arrays import (
     Adjacency,
     Floats,
     Floats2D,
@@ -17,6 +16,7 @@ from evenpart.model.arrays import (
     Ints2D,
     Ints3D,
 )
+from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 
 MOST_PARTS = 62
 OVER, FOUND, PAUSED = range(3)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Floats, Ints
 from evenpart.budget import Budget
 from evenpart.engines.proofs.centres.knapsacks import ItemPrices, Work, cover_items, value_sites
 from evenpart.engines.proofs.centres.model import Choice, Items
 from evenpart.kernels.jit import kernel
-from evenpart.model.arrays import Floats, Ints
 
 _EFFORT_OF_ITEM, _EFFORT_OF_CALL = 0.2, 25_000
 # The width of an item's band, beside the temperature of the choice of sites.

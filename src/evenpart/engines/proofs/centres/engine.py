@@ -5,6 +5,7 @@ import math
 from itertools import count
 from typing import NamedTuple
 
+from evenpart.arrays import Floats, Indices
 from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.proofs.centres.ascent import Ascent
@@ -14,9 +15,8 @@ from evenpart.engines.proofs.centres.leaves import cutoff, least_with_centres
 from evenpart.engines.proofs.centres.model import Assignments, Choice
 from evenpart.engines.scope import honours
 from evenpart.engines.turns import Turn
-from evenpart.model.arrays import Floats, Indices
-from evenpart.model.measure import Measure
-from evenpart.model.rules import PartByPart, Roles
+from evenpart.problem.measure import Measure
+from evenpart.problem.rules import PartByPart, Roles
 
 _PROOF = "a Lagrangian relaxation"
 # Up to so many units, each is a site from the start. Beyond, a part has about so many sites.

@@ -8,9 +8,9 @@ reduced cost crosses a band about 0. That one only steers the prices.
 import math
 from typing import NamedTuple
 
+from evenpart.arrays import Floats, Ints
 from evenpart.engines.proofs.centres.model import Items, Sites
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import Floats, Ints
 
 _NEVER = 1e300
 _SWEEPS, _STEPS = 4, 24  # over all rates of a site, and for one rate

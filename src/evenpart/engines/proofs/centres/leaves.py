@@ -9,8 +9,8 @@ from evenpart.budget import Budget
 from evenpart.engines.ledger import Ledger
 from evenpart.engines.proofs.centres.domains import FOUND, MOST_PARTS, OVER, Leaf, Stack, descend
 from evenpart.engines.proofs.centres.model import Assignments, Sites
-from evenpart.model.measure import PROVED
-from evenpart.model.problem import Plan
+from evenpart.problem.measure import PROVED
+from evenpart.problem.problem import Plan
 
 # The stack takes memory in the square of the vertices.
 _MOST_VERTICES = 1000

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.model.arrays import Floats, Floats2D, Floats3D, Indices, Ints
-from evenpart.model.problem import Problem
+from evenpart.arrays import Floats, Floats2D, Floats3D, Indices, Ints
+from evenpart.problem.problem import Problem
 
 # Parts with unlike rules each need sites of their own. Beyond so many, they pool their rules.
 _FEW_ROLES, _MOST_SITES = 4, 20_000

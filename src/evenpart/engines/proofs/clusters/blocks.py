@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, borders, components_of, sum_by
-from evenpart.model.problem import Problem
+from evenpart.arrays import Indices, borders, components_of, sum_by
+from evenpart.problem.problem import Problem
 
 _ROUNDS = 8
 

@@ -1,5 +1,6 @@
 """Prove that k parts form at most c clusters, and so have at least k - c splits."""
 
+from evenpart.arrays import Indices
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.prices.branching import Tree
@@ -7,7 +8,6 @@ from evenpart.engines.proofs.prices.covering import Covering
 from evenpart.engines.proofs.prices.generation import Relaxation
 from evenpart.engines.proofs.prices.schedule import holding_search
 from evenpart.engines.scope import honours
-from evenpart.model.arrays import Indices
 
 _MOST_BLOCKS = 600
 

@@ -9,7 +9,7 @@ from evenpart.engines.proofs.cp_sat.messages import Ended, Floor, Job, Solution
 from evenpart.engines.proofs.cp_sat.model import RULES, Linear, PlanModel
 from evenpart.engines.proofs.cp_sat.process import answers_to
 from evenpart.engines.scope import honours
-from evenpart.model.measure import EdgeSum
+from evenpart.problem.measure import EdgeSum
 
 _PROOF = "an exhaustive search with CP-SAT"
 # CP-SAT counts its own effort in "deterministic seconds", each a few real ones.

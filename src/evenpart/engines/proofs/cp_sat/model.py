@@ -7,8 +7,8 @@ import numpy as np
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Ledger
 from evenpart.engines.proofs.cp_sat.linear import Form, LinearModel, negated
-from evenpart.model.problem import Plan
-from evenpart.model.rules import Roles, Ties
+from evenpart.problem.problem import Plan
+from evenpart.problem.rules import Roles, Ties
 
 _BYTES_PER_PAIR = 4000  # of a vertex or edge and a part, before any clause is learnt
 

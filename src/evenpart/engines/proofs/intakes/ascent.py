@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Floats, Floats2D, Ints
 from evenpart.engines.proofs.intakes.relaxation import HIGHEST_PRICE, ONE, Homes, bound_at
 from evenpart.kernels.jit import inlined, kernel
-from evenpart.model.arrays import Floats, Floats2D, Ints
 
 _FIRST_STRIDE, _LONGER, _SHORTER = 0.5 * ONE, 1.2, 0.9
 _SHRINKING = 1 - 1 / 2.5**2

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from evenpart.arrays import Indices, Ints, sum_by
 from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.proofs.intakes.ascent import Ascent, climb
 from evenpart.engines.proofs.intakes.relaxation import (
@@ -21,9 +22,8 @@ from evenpart.engines.proofs.intakes.relaxation import (
     range_costs,
 )
 from evenpart.engines.scope import honours
-from evenpart.model.arrays import Indices, Ints, sum_by
-from evenpart.model.problem import Problem
-from evenpart.model.rules import Roles
+from evenpart.problem.problem import Problem
+from evenpart.problem.rules import Roles
 
 _PROOF = "adding up what each part must take in to reach the weight that it needs"
 _STEPS = 0.75 ** np.arange(16)  # the ends of the ranges of intake, as shares of the largest

@@ -7,8 +7,8 @@ weight of the lightest path to h. So the t-th of the intake earns at most the be
 
 from typing import NamedTuple
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.kernels.jit import inlined, kernel, subroutine
-from evenpart.model.arrays import Ints, Ints2D
 
 # With these limits on a price, the total weight and the parts, no sum of costs overflows.
 ONE, HIGHEST_PRICE, WEIGHT_BITS, MOST_PARTS = 2**16, 2**20, 32, 200

@@ -5,12 +5,12 @@ from collections.abc import Generator
 import numpy as np
 from scipy.sparse import csr_array
 
+from evenpart.arrays import Flags, Floats, Ints
 from evenpart.budget import Budget
 from evenpart.engines.proofs.listing.covers import Choices
-from evenpart.model.arrays import Flags, Floats, Ints
-from evenpart.model.measure import Measure, TotalRange, membership
-from evenpart.model.problem import Problem
-from evenpart.model.rules import PartByPart
+from evenpart.problem.measure import Measure, TotalRange, membership
+from evenpart.problem.problem import Problem
+from evenpart.problem.rules import PartByPart
 
 # Pairs of a part and a unit that are scored between two looks at the clock.
 _BATCH = 300_000

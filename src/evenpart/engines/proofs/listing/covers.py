@@ -7,10 +7,9 @@ no larger is not searched again.
 
 from typing import NamedTuple
 
-from evenpart.kernels.bits import lowest_bit
-from evenpart.kernels.hashing import mix
+from evenpart.arrays import Floats, Floats2D, Ints, Ints2D
+from evenpart.kernels.bits import lowest_bit, mix
 from evenpart.kernels.jit import inlined, kernel, wide
-from evenpart.model.arrays import Floats, Floats2D, Ints, Ints2D
 
 PAUSED, FOUND, DONE = range(3)
 DEPTH, WORK = range(2)

@@ -5,6 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
+from evenpart.arrays import Floats, Ints
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.listing import MOST_VERTICES
@@ -21,10 +22,9 @@ from evenpart.engines.proofs.listing.covers import (
 )
 from evenpart.engines.proofs.listing.parts import valid_parts
 from evenpart.engines.scope import honours
-from evenpart.model.arrays import Floats, Ints
-from evenpart.model.measure import Cap, Measure, TotalRange
-from evenpart.model.problem import Plan
-from evenpart.model.rules import PartByPart, Roles
+from evenpart.problem.measure import Cap, Measure, TotalRange
+from evenpart.problem.problem import Plan
+from evenpart.problem.rules import PartByPart, Roles
 
 _PROOF = "listing every plan"
 _SLICE = 2_000_000

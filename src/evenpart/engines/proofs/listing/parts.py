@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.budget import Budget
 from evenpart.kernels.bits import lowest_bit
 from evenpart.kernels.jit import kernel
-from evenpart.model.arrays import Ints, Ints2D
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 _MOST_PARTS, _MOST_STEPS, _SLICE = 3_000_000, 200_000_000, 2_000_000
 _DEPTH, _FOUND, _ROOT = range(3)

@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs.peeling.flows import grow, new_growth, start_growth
 from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, joined, masses, new_sets
 from evenpart.engines.proofs.peeling.listing import Collector, batch_size
 from evenpart.engines.proofs.peeling.workers import CALL, DEPTH, SLICE, Work, Workers
-from evenpart.model.arrays import Ints
 
 
 class FlowLister:

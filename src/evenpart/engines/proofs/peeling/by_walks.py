@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from evenpart.arrays import Flags, Ints
 from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs.peeling.cycles import (
     SOME,
@@ -22,7 +23,6 @@ from evenpart.engines.proofs.peeling.rings import join_cycles, new_stack
 from evenpart.engines.proofs.peeling.roots import roots_of
 from evenpart.engines.proofs.peeling.walk_tables import Start, WalkTables
 from evenpart.engines.proofs.peeling.workers import CALL, DEPTH, SLICE, Work, Workers
-from evenpart.model.arrays import Flags, Ints
 
 
 def walk_lister(graph: ArcGraph, drawn: Flags, cost: Ints, workers: Workers) -> Work["WalkLister"]:

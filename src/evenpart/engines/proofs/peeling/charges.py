@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 from scipy.sparse.linalg import splu
 
+from evenpart.arrays import Floats, Ints
 from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, masses
-from evenpart.model.arrays import Floats, Ints
 
 _KNOWN_PARTS, _FROM_ONE_LIST = 8000, 1500
 # As fractions of a border: how far above the shortest one a part still counts,

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Ints
 from evenpart.engines.proofs.peeling.dual import TURN, Resource
 from evenpart.engines.proofs.peeling.walks import FAR
-from evenpart.model.arrays import Flags, Ints
 
 
 class Completions(NamedTuple):

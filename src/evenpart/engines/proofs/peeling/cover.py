@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, Ints2D
 from evenpart.engines.proofs.peeling.graph import (
     ArcGraph,
     Flood,
@@ -24,7 +25,6 @@ from evenpart.engines.proofs.peeling.graph import (
 from evenpart.engines.proofs.peeling.workers import DEPTH
 from evenpart.kernels.bits import lowest_bit
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import Indices, Ints, Ints2D
 
 # Further places in `Peeled.state`. Sums of borders above WANTED are of no more interest.
 WANTED, BEST, EFFORT, EXITS, EXITS_BORDER = range(1, 6)

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints
 from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs.peeling.cover import BEST, WANTED, Listed, new_peeled, peel
 from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets
 from evenpart.engines.proofs.peeling.workers import CALL, DEPTH, SLICE, Workers
-from evenpart.model.arrays import Indices, Ints
 
 _CHARGE_BITS = 10
 

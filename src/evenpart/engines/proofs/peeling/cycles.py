@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints, Ints2D
 from evenpart.engines.proofs.peeling.dual import ANGLE_BITS, TURN, Dual
 from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, fits, holds, new_sets
 from evenpart.engines.proofs.peeling.walks import Family, Table, row_after
 from evenpart.engines.proofs.peeling.workers import DEPTH, FOUND
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import Flags, Indices, Ints, Ints2D
 
 # What a cycle can be, as bits.
 WHOLE = 1  # the whole border of a part

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints, Ints2D
 from evenpart.engines.proofs.peeling.graph import ArcGraph, set_of, words_for
 from evenpart.engines.proofs.peeling.planar import faces_of
-from evenpart.model.arrays import Flags, Indices, Ints, Ints2D
 
 # Weights are also kept as angles: fractions of their total, in this many bits.
 ANGLE_BITS = 40

@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenpart.arrays import Ints, adjacency_of
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.peeling.cut_bounds import CutBounds
 from evenpart.engines.proofs.peeling.rounds import Peeling
 from evenpart.engines.proofs.peeling.workers import Workers
 from evenpart.engines.scope import honours
-from evenpart.model.arrays import Ints, adjacency_of
-from evenpart.model.counts import capacity_of
-from evenpart.model.problem import Plan, Problem
+from evenpart.problem.counts import capacity_of
+from evenpart.problem.problem import Plan, Problem
 
 NAME = "peeling"
 _PROOF = "peeling off the parts with the shortest borders"

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Floats, Indices, Ints, Ints2D
 from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, fits, toggle
 from evenpart.engines.proofs.peeling.workers import DEPTH, FOUND
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import Floats, Indices, Ints, Ints2D
 
 FREE, IN, OUT = range(3)
 # Further places in `Growth.state`.

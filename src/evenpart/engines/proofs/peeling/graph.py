@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Floats, Indices, Ints, Ints2D
 from evenpart.kernels.bits import lowest_bit
 from evenpart.kernels.jit import inlined, subroutine, wide
-from evenpart.model.arrays import Flags, Floats, Indices, Ints, Ints2D
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 
 class ArcGraph(NamedTuple):

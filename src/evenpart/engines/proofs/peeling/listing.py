@@ -5,9 +5,9 @@ from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, words_for
 from evenpart.engines.proofs.peeling.workers import FOUND, Job, Work, Workers
-from evenpart.model.arrays import Ints
 
 # Joining and sorting copy the list.
 _COPIES = 4

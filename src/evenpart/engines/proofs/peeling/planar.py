@@ -10,9 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from evenpart.arrays import Flags, Ints, components_of
 from evenpart.engines.proofs.peeling.graph import ArcGraph
 from evenpart.engines.proofs.peeling.workers import Work
-from evenpart.model.arrays import Flags, Ints, components_of
 
 Pairs = list[tuple[int, int]]
 # The effort of a test of planarity, for each edge.

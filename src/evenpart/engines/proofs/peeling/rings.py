@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, Ints2D
 from evenpart.engines.proofs.peeling.cycles import CROSSED, Cycles, Query
 from evenpart.engines.proofs.peeling.dual import ANGLE_BITS, TURN, Dual
 from evenpart.engines.proofs.peeling.graph import (
@@ -17,7 +18,6 @@ from evenpart.engines.proofs.peeling.graph import (
 )
 from evenpart.engines.proofs.peeling.workers import DEPTH, FOUND
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import Indices, Ints, Ints2D
 
 
 class Stack(NamedTuple):

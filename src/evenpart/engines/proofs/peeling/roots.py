@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
+from evenpart.arrays import Floats, Indices, Ints, components_of, sum_by
 from evenpart.engines.proofs.peeling.dual import Dual
 from evenpart.engines.proofs.peeling.graph import ArcGraph, masses
 from evenpart.engines.proofs.peeling.workers import Work
-from evenpart.model.arrays import Floats, Indices, Ints, components_of, sum_by
 
 _SMALL_GROUP = 8  # so few faces all become roots
 _SEPARATOR_TRIES = 4

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.engines.ledger import SECOND, Engine
 from evenpart.engines.proofs.peeling.charges import Charging
 from evenpart.engines.proofs.peeling.cut_bounds import CutBounds
@@ -15,8 +16,7 @@ from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, arc_graph_of
 from evenpart.engines.proofs.peeling.listing import Lister
 from evenpart.engines.proofs.peeling.planar import drawn_arcs
 from evenpart.engines.proofs.peeling.workers import Outcome, Work, Workers
-from evenpart.model.arrays import Ints
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 # Walks beat flows while the drawing leaves out no more edges than this, for each vertex.
 _MOST_UNDRAWN = 1 / 8

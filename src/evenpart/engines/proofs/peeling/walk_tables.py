@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs.peeling.completions import completions_of
 from evenpart.engines.proofs.peeling.dual import Dual, Resource
@@ -19,7 +20,6 @@ from evenpart.engines.proofs.peeling.walks import (
     read_table,
 )
 from evenpart.engines.proofs.peeling.workers import CALL, SLICE, Work, Workers
-from evenpart.model.arrays import Ints
 
 # The steps that leave the outer face are grouped, in order, into this many sectors.
 _SECTORS = 16

@@ -9,9 +9,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evenpart.arrays import Indices, Indices2D, Ints
 from evenpart.engines.proofs.peeling.dual import TURN, Dual
 from evenpart.kernels.jit import inlined, kernel, subroutine, vectorized, wide
-from evenpart.model.arrays import Indices, Indices2D, Ints
 
 Costs = NDArray[np.uint16]
 # Above every cost that counts. Twice this still fits in 16 bits.

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.proofs.prices.covering import Decisions, members_held
 from evenpart.engines.proofs.prices.generation import NOISE, QUICK, Relaxation
 from evenpart.engines.proofs.prices.master import Solution
 from evenpart.engines.proofs.prices.pricing import Pricer
-from evenpart.model.arrays import Indices
 
 # The effort after which a listing settles for a weaker bound: between rounds of cuts, before a
 # branch is split, and for the root's first bound.

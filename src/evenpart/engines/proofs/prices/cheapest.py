@@ -4,6 +4,7 @@ Each vertex in turn is the root, and is barred afterwards. A set grows from the 
 neighbour in or, on the way back, barring it.
 """
 
+from evenpart.arrays import Ints
 from evenpart.engines.proofs.prices.knapsack import find_near, least_price, sift
 from evenpart.engines.proofs.prices.subproblem import (
     CUT_SHORT,
@@ -23,7 +24,6 @@ from evenpart.engines.proofs.prices.subproblem import (
     can_take,
 )
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import Ints
 
 # Sifting pays once a branch has taken this much work for each vertex in reach.
 _SIFT_AFTER = 20

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from evenpart.arrays import Indices, adjacency_of, components_of, sum_by
 from evenpart.engines.proofs.prices.covering import Covering
-from evenpart.model.arrays import Indices, adjacency_of, components_of, sum_by
-from evenpart.model.problem import Plan, Problem
+from evenpart.problem.problem import Plan, Problem
 
 
 def _listed_by(home: Indices, count: int) -> csr_array:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from evenpart.model.arrays import Flags, Floats, Indices, Ints
-from evenpart.model.problem import Problem
+from evenpart.arrays import Flags, Floats, Indices, Ints
+from evenpart.problem.problem import Problem
 
 
 class Covering(NamedTuple):

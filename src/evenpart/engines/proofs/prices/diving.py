@@ -5,11 +5,11 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from evenpart.arrays import Ints
 from evenpart.engines.proofs.prices.covering import Decisions
 from evenpart.engines.proofs.prices.generation import NOISE, Relaxation
 from evenpart.engines.proofs.prices.master import Solution
 from evenpart.engines.proofs.prices.pricing import Pricer
-from evenpart.model.arrays import Ints
 
 # How far a part's amount may be below the largest, for it to be fixed first.
 _CHANCE = 0.3

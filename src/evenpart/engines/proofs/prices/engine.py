@@ -10,7 +10,7 @@ from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.prices.compartments import Compartments
 from evenpart.engines.proofs.prices.schedule import holding, settle_compartments
 from evenpart.engines.scope import honours
-from evenpart.model.problem import Plan, Problem
+from evenpart.problem.problem import Plan, Problem
 
 _NAME, _PROOF = "prices", "prices on the units that no valid part can undercut"
 

@@ -6,10 +6,10 @@ from collections.abc import Generator
 import numpy as np
 from scipy.sparse import csr_array
 
+from evenpart.arrays import Floats, Indices
 from evenpart.engines.proofs.prices.covering import Covering, Decisions
 from evenpart.engines.proofs.prices.master import Master, Solution
 from evenpart.engines.proofs.prices.pricing import Pricer
-from evenpart.model.arrays import Floats, Indices
 
 # The work for each root while sets are only sought, and nothing is to be proved.
 QUICK = 10_000

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from evenpart.arrays import Ints
 from evenpart.engines.proofs.prices.subproblem import (
     LIMIT,
     NEAR,
@@ -14,7 +15,6 @@ from evenpart.engines.proofs.prices.subproblem import (
     can_take,
 )
 from evenpart.kernels.jit import inlined, subroutine
-from evenpart.model.arrays import Ints
 
 
 class _Knapsack(NamedTuple):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
+from evenpart.arrays import Flags, Floats, Indices
 from evenpart.engines.linear_program import LinearProgram
 from evenpart.engines.proofs.prices.covering import Covering, members_held
-from evenpart.model.arrays import Flags, Floats, Indices
 
 _SETS_PER_VERTEX = 12  # the most that are kept
 # What the LP pays, in sets, for a vertex that it cannot cover. It keeps prices from swinging.

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from evenpart.arrays import Floats, Indices, Ints, adjacency_of, components_of, simple_edges
 from evenpart.engines.proofs.prices.cheapest import list_cheapest
 from evenpart.engines.proofs.prices.covering import Covering, Decisions
 from evenpart.engines.proofs.prices.master import Prices
@@ -18,7 +19,6 @@ from evenpart.engines.proofs.prices.subproblem import (
     Subproblem,
     new_listing,
 )
-from evenpart.model.arrays import Floats, Indices, Ints, adjacency_of, components_of, simple_edges
 
 # The price of one set, and the largest price in such units. With sizes below 2^20, a price times
 # a size is at most 2^51, so that their ratios as floats are in the exact order.

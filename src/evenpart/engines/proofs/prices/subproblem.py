@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Adjacency, Flags, Ints, Ints2D
 from evenpart.kernels.jit import inlined
-from evenpart.model.arrays import Adjacency, Flags, Ints, Ints2D
 
 NEVER = 2**61  # the price of what cannot be had
 # The cursor. LEAST is proved: no valid part with a finished root costs less.

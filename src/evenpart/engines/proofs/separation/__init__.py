@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 # The parts that may have a vertex are the bits of one number.
 _MOST_PARTS = 62

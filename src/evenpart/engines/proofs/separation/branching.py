@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, components_of, is_cut, sum_by
 from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs.separation.cores import Cores, find_exits, open_cores, settle
 from evenpart.engines.proofs.separation.shrinking import shrink
 from evenpart.kernels.max_flow import STEPS
-from evenpart.model.arrays import Indices, Ints, components_of, is_cut, sum_by
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 # Vertices, each with the bit of a part. Every plan gives at least one of them to its part.
 Conflict = list[tuple[int, int]]

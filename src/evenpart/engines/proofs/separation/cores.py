@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints, Ints2D
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.kernels.max_flow import FREE, SINK, SOURCE, STEPS, Network, augment, link, new_network
-from evenpart.model.arrays import Indices, Ints, Ints2D
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 
 class Cores(NamedTuple):

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from evenpart.arrays import Indices, components_of, is_cut, sum_by
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.separation.branching import Branching
 from evenpart.engines.proofs.separation.patches import Patches
 from evenpart.engines.scope import honours
-from evenpart.model.arrays import Indices, components_of, is_cut, sum_by
-from evenpart.model.problem import Plan, Problem
-from evenpart.model.rules import Roles
+from evenpart.problem.problem import Plan, Problem
+from evenpart.problem.rules import Roles
 
 NAME = "separation"
 _PROOF = "minimum cuts between the held units"

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from evenpart.arrays import Indices, Ints, is_cut
 from evenpart.engines.proofs.separation.branching import Branching
 from evenpart.engines.turns import capped
-from evenpart.model.arrays import Indices, Ints, is_cut
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 # Patches grow by this factor while they are solved within this effort, and otherwise shrink.
 _FIRST_SIZE, _GROWTH, _EFFORT = 100.0, 1.15, 3e6

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, components_of
-from evenpart.model.problem import Problem
+from evenpart.arrays import Indices, components_of
+from evenpart.problem.problem import Problem
 
 
 def shrink(problem: Problem, held: Indices) -> tuple[Problem, Indices, Indices]:

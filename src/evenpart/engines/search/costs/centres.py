@@ -6,10 +6,10 @@ given centre, if any. Other centres stand still during moves, and `recentre` the
 
 import math
 
+from evenpart.arrays import Indices
 from evenpart.engines.search.costs.terms import Costs, Move
 from evenpart.kernels.jit import inlined, subroutine, wide
 from evenpart.kernels.randomness import RandomState, uniform
-from evenpart.model.arrays import Indices
 
 _WEIGHT, _PLACE = 0, 1
 # A part's sums. _AIM is three numbers: a point near which a better centre may lie.

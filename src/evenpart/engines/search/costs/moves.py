@@ -1,11 +1,7 @@
 """A move's cost in any form, and the first sums of a partition."""
 
+from evenpart.arrays import Indices
 from evenpart.engines.search.costs.centres import centres_cost, centres_stray, recentre
-from evenpart.engines.search.costs.edges import edges_cost
-from evenpart.engines.search.costs.groups import groups_cost
-from evenpart.engines.search.costs.homes import homes_cost
-from evenpart.engines.search.costs.moments import moments_cost
-from evenpart.engines.search.costs.outlines import outlines_cost
 from evenpart.engines.search.costs.terms import (
     CENTRES,
     EDGES,
@@ -19,7 +15,6 @@ from evenpart.engines.search.costs.terms import (
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.kernels.jit import inlined, kernel, wide
 from evenpart.kernels.randomness import RandomState
-from evenpart.model.arrays import Indices
 
 _FIRST_RECENTRINGS = 4
 
@@ -29,19 +24,19 @@ def move_cost(costs: Costs, t: int, graph: WeightedGraph, label: Indices, move: 
     """How the value of term t changes. `label` is still as before the move."""
     form = costs.form[t]
     if form == EDGES:
-        change = edges_cost(costs, t, graph, label, move)
+        change = _edges_cost(costs, t, graph, label, move)
     elif form == HOMES:
-        change = homes_cost(costs, t, move)
+        change = _homes_cost(costs, t, move)
         if costs.setting[t] > 0:
-            change += edges_cost(costs, t, graph, label, move)
+            change += _edges_cost(costs, t, graph, label, move)
     elif form == GROUPS:
-        change = groups_cost(costs, t, move)
+        change = _groups_cost(costs, t, move)
     elif form == CENTRES:
         change = centres_cost(costs, t, move)
     elif form == OUTLINES:
-        change = outlines_cost(costs, t, graph, label, move)
+        change = _outlines_cost(costs, t, graph, label, move)
     else:
-        change = moments_cost(costs, t, move)
+        change = _moments_cost(costs, t, move)
     if move.commit:
         costs.value[t] += change
     return change
@@ -91,3 +86,105 @@ def measure(
                     moves += 1
                     break
         costs.typical[t] /= max(moves, 1)
+
+
+@inlined
+def _edges_cost(costs: Costs, t: int, graph: WeightedGraph, label: Indices, move: Move) -> float:
+    """EDGES: the sum of `arcs` between parts. It has no rows."""
+    change = 0.0
+    for at in range(graph.start[move.vertex], graph.start[move.vertex + 1]):
+        part = label[graph.neighbours[at]]
+        change += costs.arcs[t, at] * (int(part == move.source) - int(part == move.to))
+    return change
+
+
+@inlined
+def _homes_cost(costs: Costs, t: int, move: Move) -> float:
+    """HOMES: the amount that lies at home, negated. With a setting of 1, the EDGES are added.
+
+    A row's key is its home and its one datum the amount. A part's mark is the home that it stands
+    for.
+    """
+    change, left = 0.0, costs.marks[t, move.source] if move.source >= 0 else -1
+    for row in range(costs.first[t, move.vertex], costs.first[t, move.vertex + 1]):
+        home = costs.key[row]
+        change += costs.data[row, 0] * (int(home == left) - int(home == costs.marks[t, move.to]))
+    return change
+
+
+@inlined
+def _groups_cost(costs: Costs, t: int, move: Move) -> float:
+    """GROUPS: the number of pairs of a group and a part that meet.
+
+    A vertex has one row for each of its groups. The key is where that group's list begins in
+    `cells`: its length, then pairs of a part and the group's rows in that part.
+    """
+    change, cells = 0, costs.cells[t]
+    for row in range(costs.first[t, move.vertex], costs.first[t, move.vertex + 1]):
+        head, left, joined = costs.key[row], -1, -1
+        end = head + 1 + 2 * cells[head]
+        for at in range(head + 1, end, 2):
+            left = at if cells[at] == move.source else left
+            joined = at if cells[at] == move.to else joined
+        empties = left >= 0 and cells[left + 1] == 1
+        change += int(joined < 0) - int(empties)
+        if move.commit:
+            if joined < 0:
+                cells[end], cells[end + 1], joined = move.to, 0, end
+                cells[head] += 1
+                end += 2
+            cells[joined + 1] += 1
+            if empties:
+                cells[left], cells[left + 1] = cells[end - 2], cells[end - 1]
+                cells[head] -= 1
+            elif left >= 0:
+                cells[left + 1] -= 1
+    return float(change)
+
+
+_AREA, _PERIMETER = range(2)
+
+
+@inlined
+def _outlines_cost(costs: Costs, t: int, graph: WeightedGraph, label: Indices, move: Move) -> float:
+    """OUTLINES: the sum of each part's squared perimeter over its area, times the setting.
+
+    A vertex has one row: its area and its whole perimeter. `arcs` are the lengths of shared
+    borders.
+    """
+    row, change = costs.first[t, move.vertex], 0.0
+    for part, sign in ((move.to, 1.0), (move.source, -1.0)):
+        if part >= 0:
+            shared = 0.0
+            for at in range(graph.start[move.vertex], graph.start[move.vertex + 1]):
+                shared += costs.arcs[t, at] * (label[graph.neighbours[at]] == part)
+            area, perimeter = costs.sums[t, part, _AREA], costs.sums[t, part, _PERIMETER]
+            change -= perimeter * perimeter / area if area > 0 else 0.0
+            area += sign * costs.data[row, _AREA]
+            perimeter += sign * (costs.data[row, _PERIMETER] - 2 * shared)
+            change += perimeter * perimeter / area if area > 0 else 0.0
+            if move.commit:
+                costs.sums[t, part, _AREA], costs.sums[t, part, _PERIMETER] = area, perimeter
+    return change * costs.setting[t]
+
+
+@inlined
+def _moments_cost(costs: Costs, t: int, move: Move) -> float:
+    """MOMENTS: what the parts' means explain of the sum of squares, negated and times the setting.
+
+    A vertex has one row: its number of units, then the sum of each column. A part's sums are alike.
+    """
+    row, change = costs.first[t, move.vertex], 0.0
+    for part, sign in ((move.to, 1.0), (move.source, -1.0)):
+        if part >= 0:
+            before = after = 0.0
+            for column in range(1, costs.width[t]):
+                total = costs.sums[t, part, column]
+                before += total * total
+                total += sign * costs.data[row, column]
+                after += total * total
+            count = costs.sums[t, part, 0]
+            change += before / max(count, 1.0) - after / max(count + sign * costs.data[row, 0], 1.0)
+            for column in range(costs.width[t] if move.commit else 0):
+                costs.sums[t, part, column] += sign * costs.data[row, column]
+    return change * costs.setting[t]

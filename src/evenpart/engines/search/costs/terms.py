@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from evenpart.arrays import Floats, Floats2D, Floats3D, Indices, Indices2D, Ints
 from evenpart.engines.search.state import WeightedGraph
-from evenpart.model.arrays import Floats, Floats2D, Floats3D, Indices, Indices2D, Ints
 
-# The forms. Each has a file here, which says what its keys, data and sums mean.
+# The forms. The function of each, in `moves.py` or `centres.py`, says what its arrays mean.
 EDGES, HOMES, GROUPS, CENTRES, OUTLINES, MOMENTS = range(6)
 
 

@@ -4,11 +4,11 @@ from collections.abc import Generator
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints
 from evenpart.engines.search.annealer import Annealer
 from evenpart.engines.search.groups.division import Divider
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.targets import Targets
-from evenpart.model.arrays import Indices, Ints
 
 _KEPT = 10  # whole maps' worth of divisions
 
@@ -27,7 +27,7 @@ class Assembly:
         self.forget()
 
     def forget(self) -> None:
-        self._known: dict[tuple[int, int], Indices] = {}  # each vertex's place among the parts
+        self._known: dict[tuple[int, int], np.ndarray] = {}  # each vertex's place among the parts
         self._stored = 0
 
     def offer(

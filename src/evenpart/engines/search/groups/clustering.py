@@ -5,6 +5,7 @@ from itertools import count
 
 import numpy as np
 
+from evenpart.arrays import Floats, Indices, Ints, borders, sum_by
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search.groups.assembly import Assembly
 from evenpart.engines.search.groups.clusters import (
@@ -25,7 +26,6 @@ from evenpart.engines.search.strategies.episodes import about, luby
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.trees import new_region
 from evenpart.kernels.randomness import new_random_state
-from evenpart.model.arrays import Floats, Indices, Ints, borders, sum_by
 
 _SLICE, _SLICES = 1_000_000, 30
 _EFFORT_PER_WORK = 0.7

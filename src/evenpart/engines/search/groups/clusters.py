@@ -8,12 +8,12 @@ steer the drift: they want to lie in clusters of few parts.
 import math
 from typing import NamedTuple
 
+from evenpart.arrays import Indices, Ints, Ints2D
 from evenpart.engines.search.state import PARTS, WORK, State, WeightedGraph
 from evenpart.engines.search.trees import TOKEN, VERTICES, WEIGHT, add_part, draw_summed_tree
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 from evenpart.kernels.randomness import below, uniform
 from evenpart.kernels.trees import EDGES, SIZE, Region
-from evenpart.model.arrays import Indices, Ints, Ints2D
 
 FEWEST, MOST = range(2)
 # The graph's last two weights have no bounds. Keys are random, so that their sum names a cluster.

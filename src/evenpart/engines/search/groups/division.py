@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints
 from evenpart.engines.search import tuning
 from evenpart.engines.search.groups.halving import Halver, Halving, on_both_sides
 from evenpart.engines.search.groups.pieces import groupings_of
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.targets import Targets
-from evenpart.model.arrays import Flags, Indices, Ints
 
 
 class _Division(NamedTuple):

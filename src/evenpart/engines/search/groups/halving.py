@@ -11,13 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.engines.search import tuning
-from evenpart.engines.search.coarsen import Level, levels_of, pieces_level
-from evenpart.engines.search.partition import Partition, holding_still
-from evenpart.engines.search.starts import NoStart, Starts
-from evenpart.engines.search.state import WeightedGraph
-from evenpart.engines.search.targets import Targets
-from evenpart.model.arrays import (
+from evenpart.arrays import (
     Flags,
     Floats,
     Indices,
@@ -27,8 +21,14 @@ from evenpart.model.arrays import (
     components_of,
     sum_by,
 )
-from evenpart.model.problem import Problem
-from evenpart.model.rules import Roles, Ties
+from evenpart.engines.search import tuning
+from evenpart.engines.search.coarsen import Level, levels_of, pieces_level
+from evenpart.engines.search.partition import Partition, holding_still
+from evenpart.engines.search.starts import NoStart, Starts
+from evenpart.engines.search.state import WeightedGraph
+from evenpart.engines.search.targets import Targets
+from evenpart.problem.problem import Problem
+from evenpart.problem.rules import Roles, Ties
 
 _SIDES = 2
 _ANY_CUT = 2**62
@@ -67,7 +67,7 @@ class Halver:
                 keys = np.where(opened, keys, row)
             level = pieces_level(self._graph, task.vertices, keys)
             yield 60_000.0 + 14 * len(keys) + len(self._graph.weights) // 8
-            finest = _by_chunk(level, is_open[:stage].all(axis=0))
+            finest = _by_chunk(level, np.asarray(is_open[:stage].all(axis=0)))
             keys, begun = (
                 _by_chunk(level, keys),
                 sides if sides is None else _by_chunk(level, sides),
@@ -81,7 +81,7 @@ class Halver:
             if stage == len(groups) or task.allowed[stage] <= 0 or keys.max() < 0:
                 found = yield from self._cut(task, level, finest, begun, None)
                 return None if found is None else found[level.chunk]
-            too_heavy = (level.graph.weights[:, None] > task.targets.high).any(axis=2).all(axis=1)
+            too_heavy = np.all(np.any(level.graph.weights[:, None] > task.targets.high, 2), 1)
             if sides is None and (forced := keys[too_heavy | (len(keys) == 1)]).size:
                 is_open[stage] |= np.isin(groups[stage], forced)
                 continue
@@ -164,15 +164,17 @@ class Halver:
             targets = replace(targets, low=targets.low - leeway, high=targets.high + leeway)
         movable = graph.weights[fine].sum(axis=0)
         apart = self._kept_apart(task, level) if sides is None else sides
-        enough = np.count_nonzero(~fine) + tuning.HALVING_COARSEST
+        enough = int(np.count_nonzero(~fine)) + tuning.HALVING_COARSEST
         heaviest = 3 * movable // tuning.HALVING_COARSEST
         levels, labels = yield from levels_of(graph, apart, heaviest, enough, 0, rng)
         fines, chunk = [fine], level.chunk
         for coarser in levels[1:]:
             fines.append(np.bincount(coarser.chunk, fines[-1]) > 0)
             chunk = coarser.chunk[chunk] if sides is None else chunk
-        if sides is None and (labels := (yield from self._grown(task, levels[-1], chunk))) is None:
-            return None
+        if sides is None:
+            if (grown := (yield from self._grown(task, levels[-1], chunk))) is None:
+                return None
+            labels = grown
         for depth in reversed(range(len(levels))):
             own, counted = levels[depth].graph, fines[depth]
             vertices = np.count_nonzero(counted) * float((targets.total / (movable + 0.5)).max())

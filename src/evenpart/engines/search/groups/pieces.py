@@ -5,11 +5,11 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from evenpart.arrays import Floats, Indices, Ints, components_of, is_cut, sum_by
 from evenpart.engines.search.coarsen import coarsen
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.state import WeightedGraph
-from evenpart.model.arrays import Floats, Indices, Ints, components_of, is_cut, sum_by
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 
 @runtime_checkable

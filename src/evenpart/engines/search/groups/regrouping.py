@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.annealer import Annealer
@@ -17,9 +18,8 @@ from evenpart.engines.search.starts import Labelling
 from evenpart.engines.search.strategies.episodes import about
 from evenpart.engines.search.tuning import Schedule
 from evenpart.engines.turns import capped
-from evenpart.model.arrays import Indices, Ints
-from evenpart.model.measure import EdgeSum, Measure
-from evenpart.model.problem import Plan
+from evenpart.problem.measure import EdgeSum, Measure
+from evenpart.problem.problem import Plan
 
 
 def with_group_moves(searcher: Searcher, search: Engine, turns: float = 1.0) -> Engine:

@@ -8,6 +8,7 @@ from itertools import count
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints
 from evenpart.engines.ledger import SECOND, Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.annealer import Annealer
@@ -25,9 +26,8 @@ from evenpart.engines.search.strategies.episodes import (
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.tuning import Schedule
 from evenpart.engines.turns import Turn, interleave
-from evenpart.model.arrays import Indices, Ints
-from evenpart.model.measure import Measure
-from evenpart.model.problem import Plan
+from evenpart.problem.measure import Measure
+from evenpart.problem.problem import Plan
 
 
 def anneal_objective(searcher: Searcher, usual: Schedule = tuning.ANY_OBJECTIVE) -> Engine:

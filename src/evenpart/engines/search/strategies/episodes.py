@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, Ints
 from evenpart.engines.search import tuning
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Building
 from evenpart.engines.search.state import Penalties
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.tuning import Repair
-from evenpart.model.arrays import Flags, Indices, Ints
 
 
 def about(rng: np.random.Generator, value: float, deviation: float = 0.3) -> float:

@@ -4,7 +4,7 @@ from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.strategies.episodes import fresh, happens, patience, repair_for
-from evenpart.model.measure import TotalRange
+from evenpart.problem.measure import TotalRange
 
 
 def even_out(searcher: Searcher, measure: TotalRange) -> Engine:

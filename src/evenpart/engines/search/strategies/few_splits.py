@@ -1,12 +1,12 @@
 """The fewest splits of groups."""
 
+from evenpart.arrays import Indices
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search.groups.clustering import Clustering
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.strategies.any_objective import anneal_objective
 from evenpart.engines.search.tuning import CLUSTERING_TURNS, CLUSTERING_TURNS_IF_BEHIND, TURN
 from evenpart.engines.turns import capped
-from evenpart.model.arrays import Indices
 
 
 def split_few(searcher: Searcher, group: Indices, block: Indices) -> Engine:

@@ -4,12 +4,12 @@ from itertools import count
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.annealer import Annealer, Priced
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.strategies.episodes import coarseness, few_parts, happens, with_changed
-from evenpart.model.arrays import Indices, Ints
 
 
 def stay_close(searcher: Searcher, change: Priced) -> Engine:

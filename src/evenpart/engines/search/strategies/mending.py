@@ -4,14 +4,14 @@ from itertools import count
 
 import numpy as np
 
+from evenpart.arrays import Flags, Indices, borders, components_of, sum_by
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.annealer import Annealer, Priced
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.strategies.episodes import coarseness, weighty
 from evenpart.engines.search.targets import Targets
-from evenpart.model.arrays import Flags, Indices, borders, components_of, sum_by
-from evenpart.model.measure import Measure
+from evenpart.problem.measure import Measure
 
 
 def mend(searcher: Searcher, disturbance: Measure, episodes: int | None = None) -> Engine:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Flags, Ints, Ints2D
 from evenpart.budget import Budget
 from evenpart.engines.tables.circuit import (
     LEFT_SHAPE,
@@ -29,8 +30,7 @@ from evenpart.engines.tables.decompose import LARGEST_FRAME, Steps
 from evenpart.engines.tables.decompose.tree import neighbour_sets
 from evenpart.engines.tables.labels import ALL_APART, canonical, describe, rename, unite
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import Flags, Ints, Ints2D
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 _COLOURS, _PIECES = range(2)
 _MOST_PAIRS = 10 * MOST_MOVES

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Indices, Ints
 from evenpart.budget import Budget
 from evenpart.engines.tables.circuit import (
     FRAME_MAP,
@@ -35,8 +36,7 @@ from evenpart.engines.tables.store import (
     STEP,
     Memory,
 )
-from evenpart.model.arrays import Indices, Ints
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 _SLICE = 1_000_000
 _NOTHING_WANTED = np.zeros((0, 2), np.int64)

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D, Ints3D
 from evenpart.engines.tables.circuit import GROUPS, LEFT_SLOTS, RIGHT, SLOTS
 from evenpart.engines.tables.counting.points import Adder, fields_of
 from evenpart.engines.tables.decompose import LARGEST_FRAME
 from evenpart.kernels.jit import inlined, subroutine, unsigned
-from evenpart.model.arrays import Ints, Ints2D, Ints3D
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 BATCH = 256
 _WORD_BITS = 63

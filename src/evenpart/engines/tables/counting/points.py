@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.engines.tables.circuit import (
     FRAME_MAP,
     GROUPS,
@@ -21,8 +22,7 @@ from evenpart.engines.tables.circuit import (
 )
 from evenpart.engines.tables.decompose import LARGEST_FRAME
 from evenpart.kernels.jit import inlined, wide
-from evenpart.model.arrays import Ints, Ints2D
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 # The fields of a point: its closed parts, and the first of its totals.
 CLOSED, TOTALS = range(2)

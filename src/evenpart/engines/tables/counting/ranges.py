@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.budget import Budget
 from evenpart.engines.tables.circuit import (
     EMPTY_TABLE,
@@ -27,7 +28,6 @@ from evenpart.engines.tables.counting.points import CLOSED, TOTALS, Adder, field
 from evenpart.engines.tables.store import Memory
 from evenpart.engines.tables.windows import ENDS, LEAST, MOST
 from evenpart.kernels.jit import inlined, kernel, subroutine
-from evenpart.model.arrays import Ints, Ints2D
 
 _MOVES_PER_SLICE = 500_000
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Ints, Ints2D
 from evenpart.engines.tables.circuit import (
     EMPTY_TABLE,
     GROUPS,
@@ -47,10 +48,9 @@ from evenpart.engines.tables.store import (
     new_cursor,
     survey_table,
 )
-from evenpart.kernels.hashing import mix
+from evenpart.kernels.bits import mix
 from evenpart.kernels.jit import inlined, kernel, subroutine, unsigned
-from evenpart.model.arrays import Ints, Ints2D
-from evenpart.model.problem import Problem
+from evenpart.problem.problem import Problem
 
 LIMB_BITS = 31
 _LIMB_MASK = (1 << LIMB_BITS) - 1

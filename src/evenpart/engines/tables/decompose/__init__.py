@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from evenpart.model.arrays import Indices, Ints
+from evenpart.arrays import Indices, Ints
 
 # Shapes pack one four-bit number for each vertex of a frame into an int64.
 LARGEST_FRAME = 15

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from evenpart.arrays import Indices
 from evenpart.errors import InputError
-from evenpart.model.arrays import Indices
 
 
 def order_from_bags(

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Indices, Indices2D, Ints
 from evenpart.engines.tables.decompose import Steps
-from evenpart.kernels.hashing import mix
+from evenpart.kernels.bits import mix
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
-from evenpart.model.arrays import Indices, Indices2D, Ints
 
 # The kinds of step. In the frames, w is removed before s and s before t.
 EMPTY = 0  # ()

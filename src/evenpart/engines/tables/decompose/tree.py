@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenpart.arrays import Adjacency
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.tables.decompose import LARGEST_FRAME, Steps
 from evenpart.engines.tables.decompose.elimination import (
@@ -18,7 +19,6 @@ from evenpart.engines.tables.decompose.elimination import (
     degree,
     fill,
 )
-from evenpart.model.arrays import Adjacency
 
 WIDEST = LARGEST_FRAME - 1
 _TOO_WIDE = f"no tree decomposition of width {WIDEST} or less was found"

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from evenpart.model.arrays import Flags, Indices, simple_edges, sum_by
+from evenpart.arrays import Flags, Indices, simple_edges, sum_by
 from evenpart.model.bounds import Bound
-from evenpart.model.problem import Problem
 from evenpart.model.request import Request
-from evenpart.model.rules import Rule
-from evenpart.model.wording import listing
+from evenpart.problem.problem import Problem
+from evenpart.problem.rules import Rule
+from evenpart.text.wording import listing
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from evenpart.model.arrays import Flags, Floats, Ints
-from evenpart.model.cells import Cells
-from evenpart.model.columns import take
-from evenpart.model.dimensions import Dimensions
-from evenpart.model.ids import VertexNames, could_be_ids, require_unique, tidy_ids
-from evenpart.model.piece_graph import PieceGraph
-from evenpart.model.positions import find_coordinates
-from evenpart.model.wording import find_column, listing
+from evenpart.arrays import Flags, Floats, Ints
+from evenpart.data.cells import Cells
+from evenpart.data.columns import take
+from evenpart.data.dimensions import Dimensions
+from evenpart.data.ids import VertexNames, could_be_ids, require_unique, tidy_ids
+from evenpart.data.piece_graph import PieceGraph
+from evenpart.data.positions import find_coordinates
+from evenpart.text.wording import find_column, listing
 
 _SUGGESTED_IDS = 2
 _MOST_NAMED = 10

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from evenpart.arrays import Floats
+from evenpart.data.floats import require_squarable
+from evenpart.data.graph import Graph
 from evenpart.errors import InputError
-from evenpart.model.arrays import Floats
-from evenpart.model.floats import require_squarable
-from evenpart.model.graph import Graph
-from evenpart.model.wording import find_column
+from evenpart.text.wording import find_column
 
 
 def attributes(graph: Graph, names: str, objective: str) -> tuple[list[str], Floats]:

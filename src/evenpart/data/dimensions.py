@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
+from evenpart.arrays import Floats, Indices
+from evenpart.data.floats import NameOf, refuse_any, to_floats
+from evenpart.data.positions import Positions
 from evenpart.errors import InputError
-from evenpart.model.arrays import Floats, Indices
-from evenpart.model.floats import NameOf, refuse_any, to_floats
-from evenpart.model.positions import Positions
 
 
 class Outlines(NamedTuple):

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from evenpart.model.arrays import Floats, Indices, Ints
-from evenpart.model.problem import Plan
+from evenpart.arrays import Floats, Indices, Ints
+from evenpart.problem.problem import Plan
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Adjacency, Floats, Indices, Ints, adjacency_of
+from evenpart.data.cells import Cells
+from evenpart.data.dimensions import Dimensions, Outlines, measure_column
+from evenpart.data.floats import to_floats
+from evenpart.data.ids import VertexNames
+from evenpart.data.piece_graph import PieceGraph
+from evenpart.data.positions import Positions, locate, on_earth
+from evenpart.data.weights import Weight, to_weight
 from evenpart.errors import InputError
-from evenpart.model.arrays import Adjacency, Floats, Indices, Ints, adjacency_of
-from evenpart.model.cells import Cells
-from evenpart.model.dimensions import Dimensions, Outlines, measure_column
-from evenpart.model.floats import to_floats
-from evenpart.model.ids import VertexNames
-from evenpart.model.piece_graph import PieceGraph
-from evenpart.model.positions import Positions, locate, on_earth
-from evenpart.model.weights import Weight, to_weight
-from evenpart.model.wording import find_column, listing
+from evenpart.text.wording import find_column, listing
 
 _GAP_ADVICE = " With --blank-as-zero, blanks and dashes count as 0."
 

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenpart.errors import InputError
-from evenpart.model.arrays import Floats
-from evenpart.model.columns import POINT_COLUMNS, Axes, find_axes
-from evenpart.model.floats import (
+from evenpart.arrays import Floats
+from evenpart.data.columns import POINT_COLUMNS, Axes, find_axes
+from evenpart.data.floats import (
     NameOf,
     as_float,
     refuse_any,
@@ -20,6 +19,7 @@ from evenpart.model.floats import (
     require_squarable,
     to_floats,
 )
+from evenpart.errors import InputError
 
 # The WGS 84 ellipsoid.
 _EQUATORIAL_KM, _ECCENTRICITY_SQUARED = 6378.137, 0.00669437999014

@@ -10,7 +10,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from evenpart.errors import InputError
-from evenpart.model.wording import listing
+from evenpart.text.wording import listing
 
 # Each objective's cap: a number, or a percentage such as "105%".
 CapSpecs = Mapping[str, float | str]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.model.arrays import Flags, Floats, Ints
-from evenpart.model.pairs import rows_of
+from evenpart.arrays import Flags, Floats, Ints
+from evenpart.data.pairs import rows_of
 
 
 class Hairlines(NamedTuple):

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evenpart.arrays import Indices, components_of
+from evenpart.data.graph import Graph
+from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.arrays import Indices, components_of
-from evenpart.model.graph import Graph
-from evenpart.model.weights import is_missing
-from evenpart.model.wording import find_column, listing
+from evenpart.text.wording import find_column, listing
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.model.arrays import Ints, sum_by
-from evenpart.model.problem import Problem
+from evenpart.arrays import Ints, sum_by
+from evenpart.problem.problem import Problem
 
 
 class Capacity(NamedTuple):

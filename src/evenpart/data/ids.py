@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.weights import is_missing
-from evenpart.model.wording import listing
+from evenpart.text.wording import listing
 
 _NAME_COLUMNS = [
     re.compile(pattern, re.IGNORECASE)
@@ -103,3 +103,15 @@ def _holds_names(values: Any) -> bool:
 
 def _one_line(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text).strip()
+
+
+# A map file may give its features ids apart from their columns. Readers make a column of them and
+# name it in the frame's `attrs`, so that a map written in the same format can put them back.
+GEOJSON_ID = "evenpart.geojson_id"
+GEOPACKAGE_FID = "evenpart.geopackage_fid"
+
+
+def own_id_column(frame: Any, kind: str) -> str | None:
+    """The column that holds the ids of this kind, if the frame has it."""
+    name = frame.attrs.get(kind)
+    return name if isinstance(name, str) and name in frame.columns else None

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenpart.model.arrays import Floats, Ints
-from evenpart.model.floats import NameOf, to_floats
-from evenpart.model.weights import Weight, to_weight
+from evenpart.arrays import Floats, Ints
+from evenpart.data.floats import NameOf, to_floats
+from evenpart.data.weights import Weight, to_weight
 
 
 class Cells(NamedTuple):

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from evenpart.model.arrays import Flags, Flags2D, Indices, Ints
+from evenpart.arrays import Flags, Flags2D, Indices, Ints
 
 
 class Rule(ABC):

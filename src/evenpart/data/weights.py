@@ -11,10 +11,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from evenpart.arrays import Floats, Ints
 from evenpart.errors import InputError
-from evenpart.model.arrays import Floats, Ints
-from evenpart.model.numerals import COMMA, POINT, is_nil, read_numerals
-from evenpart.model.wording import listing, number, plain
+from evenpart.text.numerals import COMMA, POINT, is_nil, read_numerals
+from evenpart.text.wording import listing, number, plain
 
 # Half the int64 range, so that engines may add two totals.
 TOTAL_LIMIT = 2**62

@@ -4,11 +4,10 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 
-from evenpart.model.arrays import Flags, Indices, Ints, components_of
-from evenpart.model.graph import Graph
-from evenpart.model.lengths import show_length, snap_option
-from evenpart.model.piece_graph import PieceGraph
-from evenpart.model.wording import counted, listing
+from evenpart.arrays import Flags, Indices, Ints, components_of
+from evenpart.data.graph import Graph
+from evenpart.data.piece_graph import PieceGraph
+from evenpart.text.wording import counted, listing, show_length, snap_option
 
 _MOST_NOTES = 5  # of one kind
 _MOST_PARTS = 50

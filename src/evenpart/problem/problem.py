@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from evenpart.model.arrays import (
+from evenpart.arrays import (
     Adjacency,
     Flags,
     Indices,
@@ -17,7 +17,7 @@ from evenpart.model.arrays import (
     simple_edges,
     sum_by,
 )
-from evenpart.model.rules import Roles, Rule
+from evenpart.problem.rules import Roles, Rule
 
 Kind = TypeVar("Kind", bound=Rule)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evenpart.model.arrays import Indices, Ints
+from evenpart.arrays import Indices, Ints
 
 
 def rows_of(wanted: Indices | Ints, pairs: Ints) -> Ints:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from evenpart.model.arrays import Ints
-from evenpart.model.ids import tidy_ids
-from evenpart.model.weights import is_missing
+from evenpart.arrays import Ints
+from evenpart.data.ids import tidy_ids
+from evenpart.data.weights import is_missing
 
 UNKNOWN = -1
 _SAMPLE = 100

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from evenpart.arrays import Flags, Floats
+from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.arrays import Flags, Floats
-from evenpart.model.numerals import COMMA, POINT, possible_marks, read_numerals
-from evenpart.model.weights import is_missing
-from evenpart.model.wording import listing
+from evenpart.text.numerals import COMMA, POINT, possible_marks, read_numerals
+from evenpart.text.wording import listing
 
 NameOf = Callable[[int], str]
 

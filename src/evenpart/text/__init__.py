@@ -1,0 +1,1 @@
+"""Words and numbers: as users write them, and as messages show them."""
