@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from evenpart.errors import InputError, LimitReached
 
 if TYPE_CHECKING:
+    from evenpart.api.checking import check
     from evenpart.api.comparing import Comparison, compare
     from evenpart.api.counting import all_plans, count_plans, feasible_counts
     from evenpart.api.sampling import sample_plans
-    from evenpart.api.solving import check, solve
+    from evenpart.api.solving import solve
     from evenpart.builders.constructors import Graph
     from evenpart.model.parts import Part
     from evenpart.model.status import Status
@@ -27,7 +28,7 @@ _HOMES = {
     "Result": "evenpart.result",
     "Status": "evenpart.model.status",
     "all_plans": "evenpart.api.counting",
-    "check": "evenpart.api.solving",
+    "check": "evenpart.api.checking",
     "compare": "evenpart.api.comparing",
     "count_plans": "evenpart.api.counting",
     "feasible_counts": "evenpart.api.counting",

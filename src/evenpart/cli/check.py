@@ -51,7 +51,8 @@ def run(options: argparse.Namespace) -> ExitCode:
         scores=options.score,
         **column_rules(options),
     )
-    terminal.tell_notes(verdict.notes)
+    told = (*plan.notes, *(start.notes if start else ()))
+    terminal.tell_notes(note for note in verdict.notes if note not in told)
     if options.json:
         violations = [
             {"kind": each.kind, "part": plain_name(each.part), "message": each.message}
