@@ -5,7 +5,6 @@ import pytest
 from brute_force import as_sets, path, random_case
 
 import evenpart
-from evenpart.readers import read_plan
 
 GRAPH = path([1, 2, 3, 4], list("wxyz"))
 
@@ -84,8 +83,6 @@ def test_a_plan_file_is_judged_as_its_mapping_is(tmp_path):
 
 
 def test_what_was_assumed_in_reading_a_plan_file_is_noted(tmp_path):
-    graph = path([1, 1, 1], ["01", "02", "03"])
-    (tmp_path / "plan.csv").write_text("id,part\n1,a\n2,a\n3,b\n")
-    notes = read_plan(tmp_path / "plan.csv", graph).notes
-    assert notes
-    assert evenpart.check(graph, {"@count": (1, 2)}, tmp_path / "plan.csv").notes == notes
+    (tmp_path / "plan.csv").write_text("id,part\nw,0\nx,1\ny,1\nz,2\n")
+    (note,) = evenpart.check(GRAPH, {"a": ".."}, tmp_path / "plan.csv").notes
+    assert "some tools write 0 for no part" in note
