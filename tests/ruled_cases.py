@@ -30,8 +30,9 @@ class RuledCase:
     keep_together: str | list | None = None
     within: str | None = None
     keep_apart: str | None = None
-    minimize: list = field(default_factory=list)
+    minimize: list = field(default_factory=list)  # a leading "-" raises a score
     at_most: dict = field(default_factory=dict)
+    at_least: dict = field(default_factory=dict)
 
     @cached_property
     def graph(self):
@@ -42,7 +43,7 @@ class RuledCase:
         return {name: getattr(self, name) for name in ("keep_together", "within", "keep_apart")}
 
     def solve(self, **options):
-        asked = {name: getattr(self, name) for name in ("minimize", "at_most", "start")}
+        asked = {name: getattr(self, name) for name in ("minimize", "at_most", "at_least", "start")}
         return evenpart.solve(self.graph, self.bounds, self.parts, **self.rules | asked | options)
 
     @cached_property
@@ -100,6 +101,8 @@ class RuledCase:
         return True
 
     def score(self, name, plan):
+        if name.startswith("-"):
+            return -self.score(name[1:], plan)
         kind, _, argument = name.partition(":")
         home = {v: part for part, units in plan.items() for v in units}
         cut = [at for at, (a, b) in enumerate(self.edges) if home[a] != home[b]]
@@ -149,7 +152,8 @@ class RuledCase:
         return [sign * len(plan), *(self.score(name, plan) for name in self.minimize)]
 
     def within_caps(self, plan):
-        return all(at_most(self.score(name, plan), cap) for name, cap in self.at_most.items())
+        caps = self.at_most | {f"-{name}": -floor for name, floor in self.at_least.items()}
+        return all(at_most(self.score(name, plan), cap) for name, cap in caps.items())
 
 
 def _squares(values, units):
@@ -163,7 +167,7 @@ def at_most(a, b):
 
 
 def ruled_case(seed, objectives=OBJECTIVES, largest=8, vary=None):
-    """`vary` may change the case before its objectives and caps are drawn."""
+    """The objectives may be signed. `vary` may change the case before they are drawn."""
     rng = random.Random(seed)
     n = rng.randint(4, largest)
     edges = {(rng.randrange(v), v) for v in range(1, n) if rng.random() < 0.97}
@@ -204,9 +208,15 @@ def ruled_case(seed, objectives=OBJECTIVES, largest=8, vary=None):
     case.minimize = asked
     for name in asked if case.plans else ():
         if rng.random() < 0.35:
-            value = case.score(name, rng.choice(case.plans))
-            case.at_most[name] = rng.choice([value, value, value * 9 // 10])
-    case.minimize = [name for name in asked if name not in case.at_most or rng.random() < 0.3]
+            value = abs(case.score(name, rng.choice(case.plans)))
+            if name.startswith("-"):
+                higher = value * 1.1 if isinstance(value, float) else value + 1
+                case.at_least[name[1:]] = rng.choice([value, value, higher])
+            else:
+                case.at_most[name] = rng.choice([value, value, value * 9 // 10])
+    limited = [*case.at_most, *(f"-{name}" for name in case.at_least)]
+    ranks = [name for name in asked if name not in limited or rng.random() < 0.3]
+    case.minimize = [name for name in ranks if f"-{name}" not in ranks]
     return case
 
 
@@ -257,18 +267,19 @@ def assert_true_claims(case, result):
     assert any(sorted(map(sorted, plan.values())) == sorted(map(sorted, p.values())) for p in plans)
     assert not isinstance(case.parts, list) or plan in plans
     assert case.within_caps(plan)
-    for name in (*case.minimize, *case.at_most):
+    for name in (*(name.lstrip("-") for name in case.minimize), *case.at_most, *case.at_least):
         assert math.isclose(
             result.scores[name], case.score(name, plan), rel_tol=1e-9, abs_tol=1e-12
         )
     rivals, ours = [case.ranked(other) for other in plans], case.ranked(plan)
     for rank, name in enumerate(["parts", *case.minimize] if result.objective else ()):
         least = min(rival[rank] for rival in rivals)
-        if name == result.objective:
-            bound = -result.bound if case.parts == "max" and rank == 0 else result.bound
+        if name.lstrip("-") == result.objective:
+            is_raised = name.startswith("-") or (case.parts == "max" and rank == 0)
+            bound = -result.bound if is_raised else result.bound
             assert at_most(bound, least), result.reason
             if result.status != "optimal":
                 break
-        assert at_most(ours[rank], least * (1 + 1e-6) if isinstance(least, float) else least)
+        assert at_most(ours[rank], least + 1e-6 * abs(least) if isinstance(least, float) else least)
         rivals = [rival for rival in rivals if at_most(rival[rank], ours[rank])]
     return True

@@ -23,9 +23,9 @@ class Result(Answer):
         totals: `totals[part][weight]`, in your units.
         cut: The edges between parts, or the sum of their `edge_weight`.
         spread: The largest total of the first bounded weight less the smallest, each by its share.
-        scores: The value of each objective that was minimized or capped.
+        scores: The value of each objective that was ranked, or had a cap or a floor.
         objective: `"parts"`, or the first objective that is not proved best, or else the last.
-        bound: The proved limit on that objective.
+        bound: The proved limit on that objective: an upper one, if it is raised.
         method: The engine that gave the proof, or else the plan.
         at_fault: The ids that rule out every plan, if there are such.
         notes: What breaks no rule but should be known, as sentences.

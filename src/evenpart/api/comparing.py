@@ -18,7 +18,7 @@ from evenpart.model.parts import Part
 from evenpart.model.request import Columns, make_request, whole_number
 from evenpart.readers import as_graph, as_start
 from evenpart.readers.starts import plan_in_column_or_file
-from evenpart.text.spelling import names_in
+from evenpart.text.spelling import names_in, signed_caps
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -71,6 +71,7 @@ def compare(
     parts: int | Sequence[Part] | None = None,
     start: AnyPlan | FilePath | None = None,
     at_most: Mapping[str, float | str] | None = None,
+    at_least: Mapping[str, float | str] | None = None,
     threads: int | None = None,
     executor: Client | str | None = None,
     time_limit: float | None = None,
@@ -98,6 +99,7 @@ def compare(
         parts: The `Part`s whose rules all plans must meet, as in `check`.
         start: As in `sample_plans`; also the earlier plan of the score `"change"`.
         at_most: As in `sample_plans`.
+        at_least: As in `sample_plans`.
         threads: As in `sample_plans`.
         executor: As in `sample_plans`.
         time_limit: As in `sample_plans`.
@@ -133,8 +135,9 @@ def compare(
             keep_apart=keep_apart,
         )
         asked = names_in(scores, "scores"), _share_names(shares)
+        caps = signed_caps(at_most, at_least)
         try:
-            return place_plan(request, labelling, *asked, at_most, sampling, Comparison)
+            return place_plan(request, labelling, *asked, caps, sampling, Comparison)
         except NoValidPlan as cause:
             raise InputError(f"There is no valid plan to compare with. {cause}".strip()) from None
 

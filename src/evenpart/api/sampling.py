@@ -18,6 +18,7 @@ from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
 from evenpart.model.request import Columns, make_request
 from evenpart.readers import as_graph, as_start
+from evenpart.text.spelling import signed_caps
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -44,6 +45,7 @@ def sample_plans(
     steps: int | None = None,
     start: AnyPlan | FilePath | None = None,
     at_most: Mapping[str, float | str] | None = None,
+    at_least: Mapping[str, float | str] | None = None,
     threads: int | None = None,
     executor: Client | str | None = None,
     time_limit: float | None = None,
@@ -69,6 +71,7 @@ def sample_plans(
             takes to forget a plan.
         start: A plan, as in `solve`. The first chain begins there, and parts keep its names.
         at_most: Caps on objectives that every plan must meet, as in `solve`.
+        at_least: Floors, likewise.
         threads: There is a chain for each, and at least four. The default is all cores.
         executor: A Dask client, or a scheduler's address, whose threads run the chains.
         time_limit: Seconds. The default is a minute for `"uniform"`, and otherwise none.
@@ -99,7 +102,7 @@ def sample_plans(
             within=within,
             keep_apart=keep_apart,
         )
-        ensemble = Ensemble(request, at_most, sampling)
+        ensemble = Ensemble(request, signed_caps(at_most, at_least), sampling)
         try:
             ensemble.budget.check_memory(
                 sampling.size * (_BYTES_PER_UNIT * len(graph) + _BYTES_PER_PLAN)

@@ -22,6 +22,7 @@ from evenpart.solver.answering import answer_of
 from evenpart.solver.goal import make_goal
 from evenpart.solver.options import Options
 from evenpart.solver.stages import solve_goal
+from evenpart.text.spelling import signed_caps, signed_ranks
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -33,7 +34,9 @@ def solve(
     parts: int | Literal["min", "max"] | Sequence[Part],
     *,
     minimize: str | Sequence[str] | None = None,
+    maximize: str | Sequence[str] | None = None,
     at_most: Mapping[str, float | str] | None = None,
+    at_least: Mapping[str, float | str] | None = None,
     start: AnyPlan | FilePath | None = None,
     method: str = "auto",
     time_limit: float | None = None,
@@ -60,10 +63,12 @@ def solve(
         minimize: An objective, or a list of them in order of rank, after the number of parts:
             `"cut[:EDGE_COLUMN]"`, `"spread[:W]"`, `"change[:W]"`, `"splits:COLUMN"`,
             `"distance[:W]"`, `"inertia[:W]"`, `"shape"` or `"variance:A,B"`. W is a weight, by
-            default the first bounded one.
+            default the first bounded one. A leading "-" raises an entry.
+        maximize: The same for scores that can be raised. They rank before those of `minimize`.
         at_most: Caps on objectives that every plan must meet, as in `{"splits:county": 13}`.
             A percentage, such as "105%", is of the total weight for `change`, of the ideal for
             `spread`, and otherwise of the score of `start`.
+        at_least: Floors, likewise, on scores that can be raised.
         start: Today's plan, to repair and improve: a mapping from id to part, the name of a
             column, or a plan file. It may be invalid or partial. Parts keep its names.
         method: `"auto"`, `"series-parallel"`, `"treewidth"`, `"search"` or `"cp-sat"`.
@@ -114,7 +119,8 @@ def solve(
         )
         if decomposition is not None:
             options = replace(options, order=_order(decomposition, request, method))
-        goal = make_goal(request, minimize, at_most, tidy)
+        ranks, caps = signed_ranks(minimize, maximize), signed_caps(at_most, at_least)
+        goal = make_goal(request, ranks, caps, tidy)
         claims = solve_goal(goal, request.parts or str(extreme), options, budget)
         with to_the_end():
             result = answer_of(claims, budget.elapsed, Result)

@@ -12,13 +12,13 @@ from evenpart.model.request import Request
 
 def score_of_start(request: Request, name: str) -> Fraction:
     """The start may break any rule, but must be whole."""
-    start, refers = request.start, f"A percentage cap on {name!r} refers to the start's own score"
+    start, refers = request.start, f"A percentage limit on {name!r} refers to the start's own score"
     if start is None:
-        raise InputError(f"{refers}. Give today's plan as start (--start), or the cap as a number.")
+        raise InputError(f"{refers}. Give today's plan as start (--start), or give a number.")
     if len(left_out := np.flatnonzero(start.label < 0)):
         raise InputError(
             f"{refers}, but the start gives no part to {some_units(request.graph, left_out)}. "
-            "Complete it, or give the cap as a number."
+            "Complete it, or give a number."
         )
     used, label = np.unique(start.label, return_inverse=True)  # new parts have names, but no units
     plan = with_rows(request, Labelling([start.names[at] for at in used], label))

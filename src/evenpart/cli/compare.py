@@ -9,6 +9,7 @@ from evenpart.cli.exit_code import ExitCode
 from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.rules import add_rules, given_plan, rules_of
 from evenpart.errors import InputError
+from evenpart.text.spelling import signed_caps
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +56,7 @@ def run(options: argparse.Namespace) -> ExitCode:
         check_paths([options.report], [*shared.input_paths(options), shared.path(options.plan)])
     bounds, graph = bounds_of(options), shared.read_graph(options)
     given = given_plan(options.plan, options, graph)
-    parts, start, at_most = rules_of(options, graph, given)
+    parts, start, limits = rules_of(options, graph, given)
     assert not isinstance(parts, str)
     plan = labelling_of(graph, given)
     parts = max(1, len(plan.names)) if parts is None else parts
@@ -63,7 +64,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     asked = list(dict.fromkeys(options.score)), list(dict.fromkeys(options.share))
     try:
         with live_sampling(options) as sampling:
-            placing = place_plan(request, plan, *asked, at_most, sampling, Placing)
+            placing = place_plan(request, plan, *asked, signed_caps(**limits), sampling, Placing)
     except NoValidPlan as cause:
         terminal.tell(f"There is no valid plan to compare with. {cause}".strip())
         return ExitCode.NO_VALID_PLAN

@@ -21,15 +21,13 @@ if TYPE_CHECKING:
 
 
 class Rules(NamedTuple):
-    """Arguments of the public calls, under their names."""
-
     parts: int | str | list[Part] | None  # text is "min" or "max"
     start: GivenPlan | None
-    at_most: dict[str, float | str]  # text is a percentage
+    limits: dict[str, dict[str, float | str]]  # `at_most` and `at_least`; text is a percentage
 
 
 def add_rules(group: argparse._ArgumentGroup, *, extremes: bool = False, caps: bool = True) -> None:
-    """`extremes` lets --parts be min or max, and `caps` adds --at-most."""
+    """`extremes` lets --parts be min or max, and `caps` adds --at-most and --at-least."""
     add = group.add_argument
     add(
         "--parts",
@@ -63,11 +61,19 @@ def add_rules(group: argparse._ArgumentGroup, *, extremes: bool = False, caps: b
             metavar="NAME=CAP",
             help="a cap on an objective, such as splits:county=13 or cut=105%%; may be repeated",
         )
+        add(
+            "--at-least",
+            action="append",
+            type=_cap,
+            metavar="NAME=FLOOR",
+            help="a floor on a score that can be raised, such as polsby_popper=0.3",
+        )
 
 
 def refuse_rules(parser: argparse.ArgumentParser, *more: str) -> None:
     """Have the flags of `add_rules`, and `more`, say why this command does not take them."""
-    for flag in ("--shares", "--fixed", "--start", "--minimize", "--at-most", *more):
+    on_scores = "--minimize", "--maximize", "--at-most", "--at-least"
+    for flag in ("--shares", "--fixed", "--start", *on_scores, *more):
         parser.add_argument(flag, action=_Refusal, nargs="?", help=argparse.SUPPRESS)
 
 
@@ -123,7 +129,7 @@ def _cap(text: str) -> tuple[str, float | str]:
     except ValueError:
         cap = math.nan
     if name.strip() and "," in figure:  # it may mark thousands, as in a reason, or decimals
-        raise argparse.ArgumentTypeError(f"write the cap in {text!r} without commas, as in 1234.5")
+        raise argparse.ArgumentTypeError(f"write {text!r} without commas, as in 1234.5")
     if not name.strip() or not cap >= 0:
         raise argparse.ArgumentTypeError(
             f"{text!r} is not an objective and a number of 0 or more, as in splits:county=13, "
@@ -165,7 +171,7 @@ def rules_of(options: argparse.Namespace, graph: Graph, plan: GivenPlan | None =
         fixed = {source: given_plan(source, options, graph, Use.FIX) for source in sources}
         parts = with_fixed_units(parts, fixed, graph, plan or start, notes)
         terminal.tell_notes(notes)
-    return Rules(parts, start, _caps_of(options))
+    return Rules(parts, start, _limits_of(options))
 
 
 def _plan_count(options: argparse.Namespace) -> int:
@@ -204,12 +210,14 @@ def _parts_of(options: argparse.Namespace, graph: Graph) -> int | str | list[Par
     return [Part(share=share) for share in shares]
 
 
-def _caps_of(options: argparse.Namespace) -> dict[str, float | str]:
-    caps: dict[str, float | str] = {}
-    for name, cap in getattr(options, "at_most", None) or ():
-        if caps.setdefault(name, cap) != cap:
-            raise InputError(f"--at-most caps {name!r} twice. Give one cap for it.")
-    return caps
+def _limits_of(options: argparse.Namespace) -> dict[str, dict[str, float | str]]:
+    limits: dict[str, dict[str, float | str]] = {"at_most": {}, "at_least": {}}
+    for (argument, given), kind in zip(limits.items(), ("cap", "floor"), strict=True):
+        for name, limit in getattr(options, argument, None) or ():
+            if given.setdefault(name, limit) != limit:
+                flag = argument.replace("_", "-")
+                raise InputError(f"--{flag} {kind}s {name!r} twice. Give one {kind} for it.")
+    return limits
 
 
 def given_plan(

@@ -20,6 +20,7 @@ from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import add_rules, rules_of
 from evenpart.errors import InputError, LimitReached
 from evenpart.kernels.loading import signals_deferred, to_the_end
+from evenpart.text.spelling import CapSpecs, signed_caps
 
 if TYPE_CHECKING:
     from evenpart.ensembles.sources import Batches
@@ -62,7 +63,7 @@ def run(options: argparse.Namespace) -> ExitCode:
 
     check_paths([options.output] if options.output else [], shared.input_paths(options))
     bounds, graph = bounds_of(options), shared.read_graph(options)
-    parts, start, at_most = rules_of(options, graph)
+    parts, start, limits = rules_of(options, graph)
     assert not isinstance(parts, str)
     today = as_start(start, graph)
     if parts is None and today is not None:
@@ -71,7 +72,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     ensembles.check_ensemble(graph, options.output or Path("standard output.csv"), request.parts)
     most = ensembles.most_plans(graph, options.output, options.layout == "rows")
     try:
-        return (_list if options.all else _draw)(request, at_most, most, options)
+        return (_list if options.all else _draw)(request, signed_caps(**limits), most, options)
     except NoValidPlan as cause:
         why = str(cause) or "`evenpart solve` says why."
         terminal.tell(f"There is no plan, so nothing was written. {why}")
@@ -79,7 +80,7 @@ def run(options: argparse.Namespace) -> ExitCode:
 
 
 def _draw(
-    request: Request, at_most: dict[str, float | str], most: int | None, options: argparse.Namespace
+    request: Request, caps: CapSpecs, most: int | None, options: argparse.Namespace
 ) -> ExitCode:
     from evenpart.ensembles.ensemble import Ensemble
 
@@ -88,7 +89,7 @@ def _draw(
             f"A table of this graph can hold {most} plans. Give a smaller --size. {_OTHER_LAYOUTS}"
         )
     with live_sampling(options, options.layout != "rows" or not _to_terminal(options)) as sampling:
-        ensemble = Ensemble(request, at_most, sampling)
+        ensemble = Ensemble(request, caps, sampling)
         written, code = _write(ensemble.batches(), request, ensemble.names, options)
     if code != ExitCode.SUCCESS:
         why = ensemble.stopped_by or "the run was interrupted"
@@ -103,13 +104,13 @@ def _draw(
 
 
 def _list(
-    request: Request, at_most: dict[str, float | str], most: int | None, options: argparse.Namespace
+    request: Request, caps: CapSpecs, most: int | None, options: argparse.Namespace
 ) -> ExitCode:
     from evenpart.budget import Budget
     from evenpart.ensembles.sources import NoValidPlan
     from evenpart.solver.plan_space import PlanSpace
 
-    chained = (options.steps, options.executor, request.start, request.own, at_most or None)
+    chained = (options.steps, options.executor, request.start, request.own, caps or None)
     if options.distribution != "uniform" or any(each is not None for each in chained):
         raise InputError(
             "--all lists every plan within common bounds. A distribution, steps, a cluster, a "

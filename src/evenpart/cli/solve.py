@@ -15,6 +15,7 @@ from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import Rules, add_rules, rules_of
 from evenpart.errors import InputError
 from evenpart.model.status import Status
+from evenpart.text.spelling import reverse
 
 if TYPE_CHECKING:
     from evenpart.data.graph import Graph
@@ -74,6 +75,14 @@ def _declare_goal(group: argparse._ArgumentGroup) -> None:
         help="an objective, from the list below; repeat to rank several, the first highest",
     )
     add(
+        "--maximize",
+        action="append",
+        dest="minimize",
+        type=reverse,
+        metavar="NAME",
+        help="the same for a score that can be raised; ranks follow the order of the flags",
+    )
+    add(
         "--edge-weight",
         metavar="COLUMN",
         help="the edge column that cut sums, such as shared_perim",
@@ -126,9 +135,9 @@ def run(options: argparse.Namespace) -> ExitCode:
     if options.json:
         require_distinct_texts(graph)
     settings: dict[str, Any] = {name: getattr(options, name) for name in _SETTINGS}
-    settings |= column_rules(options)
+    settings |= column_rules(options) | rules.limits | {"parts": rules.parts, "start": rules.start}
     with live_progress("Starting") as progress:
-        result = evenpart.solve(graph, bounds, progress=progress, **rules._asdict(), **settings)
+        result = evenpart.solve(graph, bounds, progress=progress, **settings)
     told = rules.start.notes if rules.start else ()
     terminal.tell_notes(note for note in result.notes if note not in told)
     try:

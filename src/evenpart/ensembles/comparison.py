@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -26,6 +26,7 @@ from evenpart.model.request import Request
 from evenpart.model.status import Status
 from evenpart.objectives import SHORT_BORDERS
 from evenpart.solver.instances import sentences
+from evenpart.text.spelling import CapSpecs
 from evenpart.text.wording import counted, number
 
 
@@ -42,7 +43,7 @@ class Placing:
     seconds: float = field(repr=False)
     shown: Answer = field(repr=False)  # the plan, as the report draws one
     seed: int = field(repr=False)
-    caps: dict[str, int | float] = field(repr=False)
+    caps: dict[str, int | float] = field(repr=False)  # by signed name
     rules: list[str] = field(repr=False)  # those that go by a column, in words
 
 
@@ -55,15 +56,16 @@ def place_plan(
     plan: Labelling,
     scores: Sequence[str],
     shares: Sequence[str],
-    at_most: Mapping[str, float | str] | None,
+    caps: CapSpecs | None,
     sampling: Sampling,
     kind: type[Kind],
 ) -> Kind:
     """A limit or Ctrl-C gives the answer for the plans drawn so far. May raise `NoValidPlan`."""
     own = _assignment(request, plan)
     scorer = Scorer(request, scores or ([] if shares else [SHORT_BORDERS.kind]), shares)
-    values, ensemble = scorer.of(own), Ensemble(request, at_most, sampling)
-    verdict = check_plan(request, plan, list(ensemble.goal.at_most))
+    values, ensemble = scorer.of(own), Ensemble(request, caps, sampling)
+    limited = [each.spelt for each in ensemble.goal.reported]
+    verdict = check_plan(request, plan, limited)
     ensemble.budget.hold(8 * (len(values) + 8) * sampling.size)
     drawn, stopped_by = _score_all(ensemble, scorer, len(values))
     standings, ranks = scorer.standings(own, values, drawn)
@@ -72,7 +74,7 @@ def place_plan(
         figures |= {f"{name}, rank {k}": each.ensemble for k, each in enumerate(share.ranks, 1)}
     diagnostics = ensemble.diagnostics(len(drawn), figures)
     warnings = _faults(verdict, ensemble)
-    warnings += cautions(request, [*scores, *ensemble.goal.at_most])
+    warnings += cautions(request, [*scores, *limited])
     if stopped_by:
         warnings.append(f"Only {len(drawn):,} of {sampling.size:,} plans were drawn: {stopped_by}.")
     warnings += [share.warning for share in scorer.shares if share.undefined]
@@ -87,7 +89,7 @@ def place_plan(
         ensemble.budget.elapsed,
         shown,
         sampling.seed,
-        dict(ensemble.goal.at_most),
+        dict(ensemble.goal.limits),
         sentences(request),
     )
 
@@ -112,11 +114,11 @@ def _assignment(request: Request, plan: Labelling) -> Assignment:
 
 def _faults(verdict: Verdict, ensemble: Ensemble) -> list[str]:
     faults = [violation.message for violation in verdict.violations]
-    faults += [
-        f"Its {name} is {number(verdict.scores[name])}, above the cap of {number(cap)}."
-        for name, cap in ensemble.goal.at_most.items()
-        if verdict.scores[name] > cap and not math.isclose(verdict.scores[name], cap)
-    ]
+    for name, limit in ensemble.goal.limits.items():
+        spelt = name.removeprefix("-")
+        value, side = verdict.scores[spelt], "above the cap" if spelt == name else "below the floor"
+        if (value > limit) == (spelt == name) and not math.isclose(value, limit):
+            faults.append(f"Its {spelt} is {number(value)}, {side} of {number(limit)}.")
     if not faults:
         return []
     more = f" It has {counted(len(faults) - 1, 'more fault')}." if faults[1:] else ""

@@ -12,20 +12,19 @@ from evenpart.errors import InputError, LimitReached
 from evenpart.model.request import Request
 from evenpart.problem.rules import Ties
 from evenpart.solver.goal import Goal, make_goal
+from evenpart.text.spelling import CapSpecs
 
 
 class Ensemble:
     """Plans come in batches and are not kept, so memory does not grow with their number."""
 
-    def __init__(
-        self, request: Request, at_most: Mapping[str, float | str] | None, sampling: Sampling
-    ) -> None:
+    def __init__(self, request: Request, caps: CapSpecs | None, sampling: Sampling) -> None:
         self.request, self.sampling, self.budget = request, sampling, sampling.budget()
         if request.parts is None and not sampling.uniform:
             raise InputError(
                 f"The distribution {sampling.distribution!r} needs a number of parts (--parts)."
             )
-        self.goal, self._at_most = make_goal(request, None, at_most), at_most
+        self.goal, self._caps = make_goal(request, None, caps), caps
         self.drawn, self.stopped_by = 0, ""
         self._source = self._choose_source()
 
@@ -77,5 +76,5 @@ class Ensemble:
         """To merge a group into one vertex would change the numbers of spanning trees."""
         if (groups := self.request.groups) is None or not groups.names:
             return self.goal
-        goal = make_goal(self.request.without_groups(), None, self._at_most)
+        goal = make_goal(self.request.without_groups(), None, self._caps)
         return replace(goal, instance=goal.instance.with_rule(Ties(groups.code)))

@@ -39,7 +39,7 @@ class UniformSource(Source):
     def __init__(self, goal: Goal, sampling: Sampling, budget: Budget) -> None:
         self._request, self._sampling = goal.instance.request, sampling
         given = {
-            "caps": goal.at_most or None,
+            "caps or floors": goal.limits or None,
             "start": self._request.start,
             "steps": sampling.steps,
             "cluster": sampling.executor,

@@ -45,11 +45,12 @@ def checked(request: Request, goal: Goal, labels: Indices) -> list[Assignment]:
 
 
 def _within_caps(request: Request, goal: Goal, plan: Assignment) -> bool:
-    if not goal.at_most:
+    if not goal.limits:
         return True
     labelling = with_rows(request, labelling_of(request.graph, plan))
-    for name, cap in goal.at_most.items():
-        value = score(request, labelling, name)
-        if value > (cap if isinstance(value, int) else cap * (1 + 0.1 * PROVED) + 1e-9):
+    for name, limit in goal.limits.items():
+        value = score(request, labelling, name.removeprefix("-"))
+        slack = 0 if isinstance(value, int) else limit * 0.1 * PROVED + 1e-9
+        if (limit - value if name.startswith("-") else value - limit) > slack:
             return False
     return True

@@ -12,7 +12,7 @@ from evenpart.model.assignment import Assignment
 from evenpart.model.request import Request
 from evenpart.problem.measure import SAME
 from evenpart.problem.problem import Plan
-from evenpart.solver.goal import make_goal
+from evenpart.solver.goal import make_goal, usual_way
 
 # A figure in the outer so many percent is reported as an outlier, so ties must not put it there.
 _TAIL = 1.0
@@ -108,7 +108,7 @@ class Scorer:
     def __init__(self, request: Request, scores: Sequence[str], shares: Sequence[str]) -> None:
         # The plan to be placed may break any rule.
         self._request = replace(request, rules=())
-        self._goal = make_goal(self._request, scores)
+        self._goal = make_goal(self._request, list(map(usual_way, scores)))
         self.shares = [ColumnShare(request.graph, name) for name in shares]
 
     def of(self, plan: Assignment) -> list[int | float]:
@@ -122,7 +122,7 @@ class Scorer:
         self, plan: Assignment, values: list[int | float], drawn: Floats
     ) -> tuple[dict[str, Standing], dict[str, ShareStanding]]:
         scores = {
-            each.name: Standing.of(each.explain(self._request, plan).meaning, value, column)
+            each.spelt: Standing.of(each.explain(self._request, plan).meaning, value, column)
             for each, value, column in zip(self._goal.ranked, values, drawn.T, strict=False)
         }
         shares, parts = {}, len(plan.names)

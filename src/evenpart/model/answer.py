@@ -43,6 +43,8 @@ class Score:
     proved: bool
     cap: int | float | None
     explanation: Explanation
+    floor: int | float | None = None  # from `at_least`
+    raised: bool = False  # so `bound` is an upper limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +81,7 @@ class Answer:
 
     @cached_property
     def scores(self) -> dict[str, int | float]:
-        """The value of each objective that was minimized or capped, spelt as it was given."""
+        """The value of each objective that was ranked or limited, spelt as it was given."""
         return {score.name: score.value for score in self.details}
 
     @cached_property

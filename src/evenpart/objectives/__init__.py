@@ -12,6 +12,8 @@ from evenpart.objectives.variance import Variance
 KINDS: dict[str, type[Objective]] = {
     kind.kind: kind for kind in (Cut, Spread, Change, Splits, Distance, Inertia, Shape, Variance)
 }
+# The checker knows these too.
+ONLY_MEASURED = "efficiency_gap", "mean_median", "reock", "hull"
 # Every result reports the first two, and tidying lowers the first. A start is repaired by the
 # third.
 SHORT_BORDERS, EVEN_TOTALS, STAYING_CLOSE = Cut, Spread, Change

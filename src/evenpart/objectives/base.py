@@ -17,7 +17,7 @@ import numpy as np
 from evenpart.checker.start_scores import score_of_start
 from evenpart.engines.ledger import SECOND
 from evenpart.problem.instance import Instance
-from evenpart.problem.measure import Measure, Value
+from evenpart.problem.measure import Measure, Value, shifted
 from evenpart.text.wording import number
 
 if TYPE_CHECKING:
@@ -33,13 +33,18 @@ if TYPE_CHECKING:
     from evenpart.problem.problem import Plan, Problem
 
 
+LOWERED, RAISED = 1, -1
 _TIDYING_IF_CAPPED = 5
 
 
 class Objective(Measure):
-    """It keeps only arrays of its instance, as it may be sent to a cluster."""
+    """It keeps only arrays of its instance, as it may be sent to a cluster.
+
+    Where the score is to be raised, `sign` is -1, and every value here is the score times that.
+    """
 
     kind: ClassVar[str]  # the word before the colon
+    signs: ClassVar[tuple[int, ...]] = (LOWERED,)  # the ways that it may go
     follows_start: ClassVar[bool] = False  # it compares each part with its earlier self
     unit = Fraction(1)  # of a whole value, in the user's units
     offset = 0  # what every plan scores, and so is left out of a whole value
@@ -47,6 +52,8 @@ class Objective(Measure):
 
     def __init__(self, name: str, argument: str, instance: Instance) -> None:
         self.name, self.vertex, self._argument = name, instance.vertex, argument
+        self.spelt, self.raised = name.removeprefix("-"), name.startswith("-")
+        self.sign = RAISED if self.raised else LOWERED
 
     @classmethod
     def totals_needed(cls, argument: str, request: Request) -> list[Weight]:
@@ -55,6 +62,7 @@ class Objective(Measure):
 
     def floor(self, problem: Problem, parts: int) -> tuple[Value, str]:
         """A cheap bound, and a phrase that can follow "proved by"."""
+        assert not self.raised, "an objective that may be raised needs a bound of its own"
         return 0, "the fact that it cannot be negative"
 
     def search(self, searcher: Searcher) -> Engine:
@@ -85,16 +93,17 @@ class Objective(Measure):
     def amount(self, value: Value) -> int | float:
         """A value in the user's units."""
         if not self.whole:
-            return float(value)
-        exact = (int(value) + self.offset) * self.unit
+            return self.sign * float(value) + 0.0
+        exact = self.sign * (int(value) + self.offset) * self.unit
         return int(exact) if self.unit.denominator == 1 else float(exact)
 
     def hundred_percent(self, request: Request) -> tuple[Fraction, str]:
         """What a cap in percent refers to, in the user's units, and a phrase to follow "% of"."""
-        return score_of_start(request, self.name), "the start's own score"
+        return score_of_start(request, self.spelt), "the start's own score"
 
     def limit_for(self, cap: Fraction) -> Value:
-        """The largest value within a cap that is given in the user's units."""
+        """The largest value within a cap, or a floor, that is given in the user's units."""
+        cap *= self.sign
         if not self.whole:
             return self.same_as(min(float(cap), self.largest))
         limit = math.floor(cap / self.unit) - self.offset
@@ -106,29 +115,31 @@ class Objective(Measure):
         nearest = float(cap)
         last = math.floor((Fraction(nearest) + Fraction(math.ulp(nearest)) / 2) / self.unit)
         last -= self.offset
-        return max(limit, last - (self.amount(last) > nearest))
+        return max(limit, last - (self.sign * self.amount(last) > nearest))
 
     def show(self, value: Value, rounding: str = ROUND_CEILING) -> str:
-        """Long decimals are rounded up, so that a cap copied from the text admits the value."""
+        """Long decimals are rounded so that a limit copied from the text admits the value."""
         exact = Fraction(repr(float(value)))
         exact = (int(value) + self.offset) * self.unit if self.whole else exact
-        digits = max(10 if self.whole else 7, len(str(int(exact))))
+        digits = max(10 if self.whole else 7, len(str(abs(int(exact)))))
         if not self.whole and digits < 12 and rounding == ROUND_CEILING:
             # Caps allow for rounding, so 1.5000000000000002 need not become 1.500001.
-            exact = Fraction(max(0.0, value * (1 - self.rounding / 2) - self.noise / 2))
+            eased = shifted(value, -self.rounding / 2) - self.noise / 2
+            exact = Fraction(eased if self.raised else max(0.0, eased))
         with localcontext(prec=digits, rounding=rounding):
-            return number(Fraction(Decimal(exact.numerator) / exact.denominator))
+            return number(self.sign * Fraction(Decimal(exact.numerator) / exact.denominator))
 
     def phrase(self, value: Value) -> str:
         """To follow "4 parts with"."""
         return f"{self._a_noun} of {self.show(value)}"
 
     def phrase_below(self, value: Value) -> str:
-        """To follow "no plan has"."""
-        return f"{self._a_noun} below {self.show(value, ROUND_FLOOR)}"
+        """To follow "no plan has": a better score than this."""
+        side = "above" if self.raised else "below"
+        return f"{self._a_noun} {side} {self.show(value, ROUND_FLOOR)}"
 
     def phrase_better(self) -> str:
-        return f"a smaller {self.noun}"
+        return f"a {'larger' if self.raised else 'smaller'} {self.noun}"
 
     @property
     def noun(self) -> str:

@@ -19,10 +19,15 @@ Value = int | float
 SAME, _LEAST_GAIN, PROVED = 1e-10, 1e-12, 1e-6
 
 
+def shifted(value: Value, share: float) -> float:
+    """Higher by this share of its size, whatever its sign."""
+    return value * (1 + share if value > 0 else 1 - share)
+
+
 class Measure(ABC):
     """It is defined on the user's units, each of which lies in one vertex of the problem."""
 
-    name: str  # spelt as the user gave it
+    name: str  # as the user gave it, after a "-" if its values are the score negated
     vertex: Indices  # of each unit
     whole = True  # its values are whole numbers, and exact
     noise = 0.0  # of other values: what rounding may add, even to 0
@@ -42,7 +47,7 @@ class Measure(ABC):
 
     @abstractmethod
     def part_scores(self, members: "csr_array", parts: int) -> Floats:
-        """What each row, a set of units, adds to a plan with so many parts. None is negative.
+        """What each row, a set of units, adds to a plan with so many parts.
 
         With `labels` there is a column for each label, and a last for a part that has none.
         """
@@ -59,20 +64,20 @@ class Measure(ABC):
 
     def same_as(self, value: Value) -> Value:
         """The largest value that is no worse than this one."""
-        return value if self.whole else value * (1 + self.rounding) + self.noise
+        return value if self.whole else shifted(value, self.rounding) + self.noise
 
     def better_than(self, value: Value) -> Value:
         """The largest value that is better than this one."""
         if self.whole:
             return value - 1
-        return value * (1 - _LEAST_GAIN - 10 * self.rounding) - self.noise
+        return shifted(value, -_LEAST_GAIN - 10 * self.rounding) - self.noise
 
     def beyond(self, limit: Value) -> Value:
         """The least value that a search within this limit has not ruled out."""
         return limit + 1 if self.whole else math.nextafter(limit, math.inf)
 
     def proves(self, floor: Value, value: Value) -> bool:
-        return floor >= (value if self.whole else value * (1 - 0.9 * PROVED) - self.noise)
+        return floor >= (value if self.whole else shifted(value, -0.9 * PROVED) - self.noise)
 
 
 class EdgeSum(Measure):

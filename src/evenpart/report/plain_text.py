@@ -95,14 +95,13 @@ def _dial(gauge: Gauge, row: int) -> str:
 
 
 def _score_lines(scores: list[ScoreRow]) -> list[str]:
-    capped = any(score.cap for score in scores)
-    rows = [["Score", "Value", "Bound", *["Cap"] * capped, "Best", "Meaning"]]
+    limits = [kind for kind in ("floor", "cap") if any(getattr(score, kind) for score in scores)]
+    rows = [["Score", "Value", "Bound", *map(str.title, limits), "Best", "Meaning"]]
     for score in scores:
         best = "proved" if score.proved else "not proved"
-        rows.append(
-            [score.name, score.value, score.bound, *[score.cap] * capped, best, score.meaning]
-        )
-    return aligned(rows, left={0, 3 + capped, 4 + capped})
+        given = [getattr(score, kind) for kind in limits]
+        rows.append([score.name, score.value, score.bound, *given, best, score.meaning])
+    return aligned(rows, left={0, 3 + len(limits), 4 + len(limits)})
 
 
 def _account_lines(account: Account) -> list[str]:

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from evenpart.model.answer import Answer
 
 BOUND_IN_WORDS = (
-    "No plan with this many parts goes below a bound without being worse in a score ranked higher."
+    "No plan with this many parts does better than a bound without being worse in a score "
+    "ranked higher."
 )
 
 
@@ -25,15 +26,17 @@ class ScoreRow:
     name: str
     meaning: str
     value: str
-    bound: str  # empty if there is none, as is `cap`
+    bound: str  # empty if there is none, as are `cap` and `floor`
     cap: str
     proved: bool
+    floor: str
 
     @property
     def in_brief(self) -> str:
         """`splits:county 13 (bound 3, cap 15)`."""
         claim = "proved best" if self.proved else self.bound and f"bound {self.bound}"
-        aside = ", ".join(filter(None, [claim, self.cap and f"cap {self.cap}"]))
+        limits = self.floor and f"floor {self.floor}", self.cap and f"cap {self.cap}"
+        aside = ", ".join(filter(None, [claim, *limits]))
         return f"{self.name} {self.value}" + (aside and f" ({aside})")
 
 
@@ -65,6 +68,7 @@ def score_rows(result: Answer) -> list[ScoreRow]:
             "" if score.bound is None else brief(score.bound),
             "" if score.cap is None else brief(score.cap),
             score.proved,
+            "" if score.floor is None else brief(score.floor),
         )
         for score in result.details
     ]

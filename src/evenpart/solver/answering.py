@@ -39,14 +39,18 @@ def answer_of(claims: Claims, seconds: float, kind: type[Kind]) -> Kind:
         return answer
     assignment = assignment_of(goal, plan)
     labelling = labelling_of(request.graph, assignment)
-    verdict = check_plan(request, labelling, [each.name for each in goal.asked])
+    verdict = check_plan(request, labelling, [each.spelt for each in goal.reported])
     if not verdict or not all(cap.admits(plan) for cap in goal.caps):
         raise AssertionError(f"evenpart made an invalid plan; please report this. {verdict}")
     details = tuple(
-        _score(claims, each, plan, assignment, verdict.scores[each.name]) for each in goal.asked
+        _score(claims, each, plan, assignment, verdict.scores[each.spelt]) for each in goal.reported
     )
     repair = next(
-        (score for score, each in zip(details, goal.asked, strict=True) if each is goal.closeness),
+        (
+            score
+            for score, each in zip(details, goal.reported, strict=True)
+            if each is goal.closeness
+        ),
         None,
     )
     if goal.closeness is not None and repair is None:
@@ -77,14 +81,17 @@ def _score(
     value, floor = objective.value(plan), claims.floor(objective)
     if not math.isclose(objective.amount(value), checked, rel_tol=0.1 * PROVED, abs_tol=1e-9):
         raise AssertionError(
-            f"evenpart scored {objective.name} as {objective.amount(value)}, and its checker as "
+            f"evenpart scored {objective.spelt} as {objective.amount(value)}, and its checker as "
             f"{checked}; please report this."
         )
+    limits, better = claims.goal.limits, max if objective.raised else min
     return Score(
-        objective.name,
+        objective.spelt,
         checked,
-        checked if floor == value else min(checked, objective.amount(floor)),
+        checked if floor == value else better(checked, objective.amount(floor)),
         objective.proves(floor, value),
-        claims.goal.at_most.get(objective.name),
+        limits.get(objective.spelt),
         objective.explain(claims.goal.instance.request, assignment),
+        limits.get(f"-{objective.spelt}"),
+        objective.raised,
     )

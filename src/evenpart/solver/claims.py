@@ -87,7 +87,7 @@ class Claims:
             return None, None
         ledger = self.ledgers[self.deciding]
         if isinstance(objective := ledger.objective, Objective):
-            return objective.name, objective.amount(self.floor(objective))
+            return objective.spelt, objective.amount(self.floor(objective))
         return (None, None) if objective == "any" else ("parts", abs(int(ledger.floor)))
 
     def progress(self, stage: str, seconds: float) -> Progress:
@@ -97,5 +97,5 @@ class Claims:
         borders, evenness = (
             each.amount(each.value(plan)) for each in (goal.borders, goal.evenness)
         )
-        scores = {each.name: each.amount(each.value(plan)) for each in goal.asked}
+        scores = {each.spelt: each.amount(each.value(plan)) for each in goal.reported}
         return Progress(seconds, stage, plan.parts, borders, evenness, *self.bound(), scores)

@@ -1,17 +1,17 @@
 """What a call asks for beyond validity: ranked objectives and caps, on the instance they need."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from evenpart.errors import InputError
 from evenpart.model.request import Request
-from evenpart.objectives import EVEN_TOTALS, KINDS, SHORT_BORDERS, STAYING_CLOSE
-from evenpart.objectives.base import Objective
+from evenpart.objectives import EVEN_TOTALS, KINDS, ONLY_MEASURED, SHORT_BORDERS, STAYING_CLOSE
+from evenpart.objectives.base import LOWERED, RAISED, Objective
 from evenpart.problem.instance import Instance
 from evenpart.problem.measure import Cap, EdgeSum
 from evenpart.solver.instances import make_instance
 from evenpart.solver.percentages import caps_as_numbers
-from evenpart.text.spelling import CapSpecs, Spelling, caps_in, names_in, spell_out
+from evenpart.text.spelling import CapSpecs, Names, Spelling, caps_in, names_in, spell_out
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,19 @@ class Goal:
     instance: Instance
     ranked: tuple[Objective, ...]
     caps: tuple[Cap, ...]
-    at_most: Mapping[str, int | float]  # the caps in the user's units
-    asked: tuple[Objective, ...]  # ranked or capped, each once
+    limits: Mapping[str, int | float]  # the caps in the user's units, by signed name
+    asked: tuple[Objective, ...]  # ranked or capped, once for each way that it goes
     borders: Objective  # this and the next are reported with every plan
     evenness: Objective
     closeness: Objective | None  # to the start, if there is one; it decides the parts' names
     tidying: tuple[Objective, ...]  # lowered for a short while, among plans that tie in all else
     notes: tuple[str, ...] = ()
+
+    @property
+    def reported(self) -> list[Objective]:
+        """One for each score: the ranked one, if it goes both ways."""
+        first = {each.spelt: each for each in reversed(self.asked)}
+        return [each for each in self.asked if first[each.spelt] is each]
 
     @property
     def objectives(self) -> list[Objective]:
@@ -36,13 +42,13 @@ class Goal:
 
 
 def make_goal(
-    request: Request,
-    minimize: str | Iterable[str] | None = None,
-    at_most: CapSpecs | None = None,
-    tidy: bool = False,
+    request: Request, minimize: Names = None, at_most: CapSpecs | None = None, tidy: bool = False
 ) -> Goal:
-    ranks, given = names_in(minimize, "minimize"), caps_in(at_most)
-    spellings = [spell_out(name, KINDS) for name in dict.fromkeys([*ranks, *given])]
+    """The names are signed, as `signed_ranks` and `signed_caps` give them."""
+    ranks = names_in(minimize, "minimize")
+    spelt = {name: _directed(name) for name in [*ranks, *(at_most or {})]}
+    given = caps_in(at_most or {})
+    spellings = [spelt[name] for name in dict.fromkeys([*ranks, *given])]
     needed = [
         w for each in spellings for w in KINDS[each.kind].totals_needed(each.argument, request)
     ]
@@ -78,6 +84,27 @@ def make_goal(
         tuple(tidying),
         notes,
     )
+
+
+def usual_way(name: str) -> str:
+    """The signed name under which a score is an objective."""
+    return name if LOWERED in KINDS[spell_out(name, KINDS).kind].signs else f"-{name}"
+
+
+def _directed(name: str) -> Spelling:
+    spelt, sign = name.removeprefix("-"), RAISED if name.startswith("-") else LOWERED
+    if spelt.partition(":")[0].strip().casefold() in ONLY_MEASURED:
+        raise InputError(
+            f"The score {spelt!r} is only measured, by check and compare. It cannot be minimized, "
+            "maximized or given a limit."
+        )
+    spelling = spell_out(spelt, KINDS)
+    if sign not in KINDS[spelling.kind].signs:
+        way, uses = "lowered", "minimize or at_most (--minimize, --at-most)"
+        if sign == LOWERED:
+            way, uses = "raised", "maximize or at_least (--maximize, --at-least)"
+        raise InputError(f"The score {spelt!r} can only be {way}. Use {uses}.")
+    return spelling._replace(name=name)
 
 
 def _tells_parts_apart(request: Request, spellings: list[Spelling]) -> bool:

@@ -11,6 +11,7 @@ from evenpart.engines.ledger import Ledger
 from evenpart.objectives.base import Objective
 from evenpart.problem.measure import Cap, EdgeSum, Value
 from evenpart.problem.problem import Plan, Problem
+from evenpart.text.spelling import limit_on, reverse
 
 
 def count_ledger(problem: Problem, parts: int | str, fewest: int, most: int) -> Ledger:
@@ -61,6 +62,9 @@ def objective_ledger(
     parts = plan.parts
     ledger = Ledger(problem, objective, parts, parts, tuple(caps), wanted, best=plan, finder=finder)
     ledger.raise_floor(*objective.floor(problem, parts), "presolve")
+    for measure, limit in caps:
+        if measure.name == reverse(objective.name):
+            ledger.raise_floor(-limit, f"the {limit_on(measure.name)}", "presolve")
     if problem.roles is None and parts in (problem.n, problem.components[0]):
         ledger.raise_floor(math.inf, "the fact that there is no other plan", "presolve")
     return ledger

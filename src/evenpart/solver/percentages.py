@@ -23,9 +23,9 @@ def caps_as_numbers(
         whole, phrase = objective.hundred_percent(request)
         numbers[name] = whole * cap.percent / 100
         if objective.whole and objective.unit.denominator == 1:
-            numbers[name] = Fraction(math.floor(numbers[name]))
+            numbers[name] = Fraction(objective.sign * math.floor(objective.sign * numbers[name]))
         notes.append(
-            f"The cap on {name} is {number(numbers[name])}: {number(cap.percent)}% of {phrase}, "
-            f"{number(whole)}."
+            f"The {'floor' if objective.raised else 'cap'} on {objective.spelt} is "
+            f"{number(numbers[name])}: {number(cap.percent)}% of {phrase}, {number(whole)}."
         )
     return numbers, tuple(notes)

@@ -15,7 +15,7 @@ from evenpart.engines.proofs.rule_causes import check_routes
 from evenpart.engines.turns import Turn, capped, interleave
 from evenpart.errors import InputError
 from evenpart.objectives.base import Objective
-from evenpart.problem.measure import Measure
+from evenpart.problem.measure import Measure, shifted
 from evenpart.solver.goal import Goal
 from evenpart.solver.openings import count_ledger, limit_counts, offer_plain_plans
 from evenpart.solver.options import Options
@@ -54,12 +54,12 @@ class Portfolio(ExitStack):
         method, asked = self.options.method, self.goal.asked
         others: list[str] = []
         if method in _TABLE_METHODS and not self.tables_take(asked):
-            others = [rule.title for rule in self.problem.rules] or [repr(m.name) for m in asked]
+            others = [rule.title for rule in self.problem.rules] or [repr(m.spelt) for m in asked]
         if method == "cp-sat":
             from evenpart.engines.proofs.cp_sat.model import RULES, Linear
 
             others = [rule.title for rule in self.problem.rules_beyond(*RULES)]
-            others += [repr(each.name) for each in asked if not isinstance(each, Linear)]
+            others += [repr(each.spelt) for each in asked if not isinstance(each, Linear)]
         if others:
             raise InputError(f"The method {method!r} cannot honour {listing(others)}. Use 'auto'.")
         if method == "series-parallel":
@@ -86,9 +86,10 @@ class Portfolio(ExitStack):
         stop_at = self.budget.remaining * (1 - share_of_time) if share_of_time < 1 else -math.inf
         spent, improved_at, score = 0.0, 0.0, ledger.score
         longest = _LONGEST_STAGE if isinstance(ledger.objective, Measure) else math.inf
+        worth_the_wait = _WORTH_THE_WAIT * isinstance(ledger.objective, Measure)
         for effort in work:
             spent += effort
-            if ledger.score < score * (1 - _WORTH_THE_WAIT * isinstance(ledger.objective, Measure)):
+            if ledger.score < shifted(score, -worth_the_wait):
                 improved_at, score = spent, ledger.score
             if ledger.best is None or self.options.method not in ("auto", "search"):
                 continue

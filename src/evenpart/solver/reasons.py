@@ -10,6 +10,7 @@ from evenpart.problem.problem import Plan
 from evenpart.rules.base import BrokenRule
 from evenpart.solver.claims import Claims
 from evenpart.solver.instances import glosses
+from evenpart.text.spelling import limit_on
 from evenpart.text.wording import counted, listing, plain
 
 _BETTER_COUNT = {"min": "fewer", "max": "more"}
@@ -40,7 +41,8 @@ def _reason(claims: Claims) -> str:
     why = claims.stopped_by or listing(ledger.obstacles if ledger else [])
     nearness = ""
     if furthest is not None and isinstance(furthest.objective, Objective):
-        nearness = f"; {_best_found(furthest)}, above its cap"
+        side = "below its floor" if furthest.objective.raised else "above its cap"
+        nearness = f"; {_best_found(furthest)}, {side}"
     elif (
         furthest is not None
         and furthest.closest
@@ -54,13 +56,15 @@ def _about_plan(claims: Claims, plan: Plan) -> str:
     goal, ledger = claims.goal, claims.ledgers[claims.deciding]
     found = counted(plan.parts, "part")
     if goal.asked:
-        found += f" with {listing([each.phrase(each.value(plan)) for each in goal.asked], 9)}"
+        found += f" with {listing([each.phrase(each.value(plan)) for each in goal.reported], 9)}"
     stop = f" ({claims.stopped_by})" if claims.stopped_by else ""
     if ledger.objective == "any":
         return f"{found}, each connected and within its bounds{stop}."
-    if isinstance(ledger.objective, Objective) and ledger.floor <= 0 and not claims.proved(ledger):
-        return f"{found}; {ledger.objective.name} is not proved least{stop}."
-    claim = f"{found}; no plan {'within the caps ' if goal.caps else ''}has {_ruled_out(claims)}"
+    objective, is_open = ledger.objective, not claims.proved(ledger)
+    if isinstance(objective, Objective) and not objective.raised and ledger.floor <= 0 and is_open:
+        return f"{found}; {objective.name} is not proved least{stop}."
+    within = f"within the {_kinds_of_limit(list(goal.limits), 's')} " if goal.caps else ""
+    claim = f"{found}; no plan {within}has {_ruled_out(claims)}"
     if claims.proved(ledger):
         return f"{claim}, as proved by {ledger.proof}{stop}."
     why = claims.stopped_by or listing(ledger.obstacles if claims.method != "search" else [])
@@ -87,15 +91,23 @@ def _about_proof(instance: Instance, ledger: Ledger, furthest: Ledger) -> str:
     other = ", or ask for another number of parts" if ledger.objective == "any" else ""
     rules, remedy = "the bounds", "widen a bound"
     if isinstance(furthest.objective, Objective):
-        rules = f"the cap{'s' if furthest.caps else ''}"
-        name, cap = furthest.objective.name, plain(furthest.objective.amount(furthest.score))
-        remedy = f"{_best_found(furthest)}, so raise the cap on {name!r} to {cap}"
+        objective, names = furthest.objective, [cap.measure.name for cap in furthest.caps]
+        rules = f"the {_kinds_of_limit([*names, objective.name])}"
+        ease = f"{'lower' if objective.raised else 'raise'} the {limit_on(objective.name)}"
+        remedy = f"{_best_found(furthest)}, so {ease} to {plain(objective.amount(furthest.score))}"
     elif furthest.closest is not None and _misses_only_bounds(instance, furthest.closest):
         remedy = _wider_bounds(instance, furthest.closest)
     elif instance.problem.rules or instance.request.without_groups().rules:
         rules, remedy = "the bounds and rules", "widen a bound or relax a rule"
     claim = f"No plan with {which} meets {rules}, as proved by {ledger.proof}; {remedy}{other}."
     return " ".join([claim, *glosses(instance)])
+
+
+def _kinds_of_limit(names: list[str], ending: str = "") -> str:
+    """Such as "caps and floor"."""
+    floors = sum(name.startswith("-") for name in names)
+    counts = {"cap": len(names) - floors, "floor": floors}
+    return " and ".join(kind + ("s" if n > 1 else ending) for kind, n in counts.items() if n)
 
 
 def _misses_only_bounds(instance: Instance, attempt: Attempt) -> bool:

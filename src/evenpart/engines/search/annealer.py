@@ -21,7 +21,7 @@ from evenpart.engines.search.state import WeightedGraph
 from evenpart.engines.search.strategies.episodes import about, luby, repair_for
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.tuning import Schedule
-from evenpart.problem.measure import Measure, Value
+from evenpart.problem.measure import Measure, Value, shifted
 
 # A long run offers what it has found after about this much effort for each vertex.
 _OFFER_EVERY = 3000
@@ -275,4 +275,4 @@ def _gentler(schedule: Schedule) -> Schedule:
 
 def _as_float(each: Measure, limit: Value) -> float:
     """With room for the rounding that running sums gather."""
-    return limit * (1 + 1e-12) + 0.5 if each.whole else limit * (1 + 1e-9) + each.noise
+    return shifted(limit, 1e-12) + 0.5 if each.whole else shifted(limit, 1e-9) + each.noise

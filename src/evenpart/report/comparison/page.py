@@ -55,4 +55,5 @@ def _rules(placing: Placing) -> Iterator[str]:
         yield f"Held in given parts: {counted(held, 'unit')}."
     yield from placing.rules
     for name, cap in placing.caps.items():
-        yield f"The score {name} is at most {number(cap)}."
+        side = "least" if name.startswith("-") else "most"
+        yield f"The score {name.removeprefix('-')} is at {side} {number(cap)}."

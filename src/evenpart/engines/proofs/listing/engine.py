@@ -56,6 +56,7 @@ def _search(
         problem, masks, parts, [cap.measure for cap in caps], budget
     )
     largest = np.abs(choices.scores).max(axis=0, initial=0.0)
+    negative = -parts * choices.scores.min(axis=0, initial=0.0)  # such terms may cancel
     margins = _MARGIN * parts * largest * _rounded(caps, choices, parts * largest)
     limits = Limits(parts, problem.low, problem.high, len(floors), np.zeros(len(largest)), margins)
     walk = _new_walk(ledger, choices, parts, floors, budget)
@@ -65,7 +66,8 @@ def _search(
         column = 0
         for measure, limit in _sums_first(ledger):
             is_range = isinstance(measure, TotalRange)
-            limits.limit[column] = limit + _MARGIN * (largest[column] if is_range else abs(limit))
+            size = largest[column] if is_range else abs(limit) + negative[column]
+            limits.limit[column] = limit + _MARGIN * size
             column += 1 + is_range
         before = int(walk.cursor[WORK])
         outcome = next_cover(choices, limits, walk, before + _SLICE)

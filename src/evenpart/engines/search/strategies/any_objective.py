@@ -26,7 +26,7 @@ from evenpart.engines.search.strategies.episodes import (
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.tuning import Schedule
 from evenpart.engines.turns import Turn, interleave
-from evenpart.problem.measure import Measure
+from evenpart.problem.measure import Measure, shifted
 from evenpart.problem.problem import Plan
 
 
@@ -91,7 +91,7 @@ def _restart(searcher: Searcher, usual: Schedule, pool: PartPool) -> Engine:
             if idle > targets.parts:
                 break
             yield from _improve_once(rival, annealer, 2 * tuning.FIRST_EPISODES)
-            idle = 0 if rival.score < score * (1 - tuning.RESTART_GAIN) else idle + 1
+            idle = 0 if rival.score < shifted(score, -tuning.RESTART_GAIN) else idle + 1
 
 
 def _assemble(searcher: Searcher, objective: Measure, pool: PartPool) -> Engine:
