@@ -11,7 +11,7 @@ import pytest
 from pyarrow import parquet
 
 from evenpart.ensembles import ensemble
-from evenpart.writers import ensemble_sinks
+from evenpart.writers import ensembles
 
 
 def write_path(folder, ids):
@@ -124,7 +124,7 @@ def plans_in(file):
 
 @pytest.mark.parametrize("file", FILES[1:])
 def test_every_format_holds_the_same_plans(run, file, monkeypatch):
-    monkeypatch.setattr(ensemble_sinks, "_CELLS_AT_ONCE", 20)
+    monkeypatch.setattr(ensembles, "_CELLS_AT_ONCE", 20)
     answer = run(f"{CHAIN} --size 200 -o {FILES[0]}")
     assert (answer.code, answer.out) == (0, "")
     assert "200 plans from 4 chains of ReCom" in answer.err
@@ -147,7 +147,7 @@ def test_a_signal_in_the_midst_of_writing_leaves_a_whole_file(
         return add_with_signal
 
     for kind in ("Ben", "TextRows", "ParquetRows", "_Columns"):
-        sink = getattr(ensemble_sinks, kind)
+        sink = getattr(ensembles, kind)
         monkeypatch.setattr(sink, "add", signalling(sink.add))
     monkeypatch.setattr("evenpart.engines.sampling.chains._MOST_LABELS", 10_000)
     answer = run(f"{CHAIN} --size 100000 -o {file}")

@@ -18,9 +18,9 @@ from pyarrow import parquet
 
 from evenpart import InputError
 from evenpart.readers import files, read, zips
+from evenpart.readers.maps.geoparquet import require_shallow
 from evenpart.readers.sheets import read_table
 from evenpart.readers.text import Reading
-from evenpart.readers.wkb import require_shallow
 
 METHODS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
 SHEET = "xl/worksheets/sheet1.xml"

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from evenpart import Graph, InputError
-from evenpart.readers.plan_entries import Use
 from evenpart.readers.plans import read_plan
+from evenpart.readers.plans.entries import Use
 
 TRACTS = ["01001000100", "01001000200", "01003000100"]
 BLOCKS = {

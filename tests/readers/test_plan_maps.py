@@ -11,8 +11,8 @@ from shapely import LineString, Point, box
 
 from evenpart import Graph, InputError
 from evenpart.geo.overlay import cover
-from evenpart.readers.plan_entries import Use
 from evenpart.readers.plans import read_plan
+from evenpart.readers.plans.entries import Use
 
 
 def row_of_cells(count):

@@ -12,8 +12,7 @@ from evenpart import InputError, read
 from evenpart.model.assignment import Assignment
 from evenpart.readers import read_plan
 from evenpart.writers.ensembles import open_ensemble
-from evenpart.writers.formulas import INNER_GUARD, inert
-from evenpart.writers.sheets import write_delimited
+from evenpart.writers.sheets import INNER_GUARD, inert, write_delimited
 
 TEXTS = ["a;=1+1;", "a;'=1+1;", "b,@x", "c\t+x", "d\n-x", "e|=x", 'f; "=x', "=x;=y", "4.5,-3"]
 

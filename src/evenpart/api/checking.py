@@ -16,7 +16,7 @@ from evenpart.model.parts import Part
 from evenpart.model.request import Columns, make_request
 from evenpart.model.start import Start
 from evenpart.readers import as_graph, as_start
-from evenpart.readers.starts import plan_in_column_or_file
+from evenpart.readers.plans import plan_in_column_or_file
 from evenpart.text.spelling import names_in
 
 

@@ -77,7 +77,7 @@ def _bordering_shapes(draft: Draft) -> tuple[Any, Any]:
     """A ruler for the map's polygons or lines, and those shapes as it flattens them."""
     import shapely
 
-    from evenpart.geo.pieces import largest_pieces
+    from evenpart.geo.polygons import largest_pieces
     from evenpart.geo.ruler import Ruler
 
     ruler = Ruler(draft.frame.geometry if draft.geometry is None else draft.geometry)

@@ -19,8 +19,7 @@ from evenpart.errors import InputError
 from evenpart.geo.contact import BorderRule, piece_graph
 from evenpart.geo.lines import are_lines, inner_points, meeting_lines, usual_size
 from evenpart.geo.map_dimensions import MapDimensions
-from evenpart.geo.pieces import largest_pieces
-from evenpart.geo.polygons import repair
+from evenpart.geo.polygons import largest_pieces, repair
 from evenpart.geo.ruler import Ruler
 
 _LENGTH_DECIMALS = 3  # millimetres

@@ -1,16 +1,21 @@
 """Graphs from NetworkX and from adjacency matrices."""
 
-from collections.abc import Hashable, Iterable
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from evenpart.builders.declared_crs import is_in_degrees
 from evenpart.builders.edge_arrays import vertices
 from evenpart.data.columns import columns_of
 from evenpart.data.draft import Draft
 from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
+
+_PROJECTED = re.compile(r"ProjectedCRS|PROJCS|PROJCRS")
+_GEOGRAPHIC = re.compile(r"GeographicCRS|GEOGCS|GEOGCRS|longlat|latlong|CRS84")
+_EPSG = re.compile(r"(?:^|epsg:+)(\d{4,5})\b", re.IGNORECASE)
 
 
 def is_networkx(graph: Any) -> bool:
@@ -62,3 +67,20 @@ def from_scipy(matrix: Any, weights: Any, ids: Iterable[Hashable] | None) -> Dra
     draft.edges = np.column_stack([entries.row, entries.col]).astype(np.int64)
     draft.edge_columns = {"weight": entries.data}
     return draft
+
+
+def is_in_degrees(attributes: Any) -> bool:
+    """By the `crs` among a graph's attributes. PROJ is not given its text: it could name a file."""
+    if isinstance(attributes, list):
+        pairs = (pair for pair in attributes if isinstance(pair, list) and len(pair) == 2)
+        attributes = {str(key): value for key, value in pairs}
+    text = str(attributes.get("crs", "")) if isinstance(attributes, Mapping) else ""
+    if _PROJECTED.search(text):
+        return False
+    if code := _EPSG.search(text):
+        from pyproj import CRS
+        from pyproj.exceptions import CRSError
+
+        with suppress(CRSError):
+            return CRS.from_epsg(int(code[1])).is_geographic
+    return _GEOGRAPHIC.search(text) is not None

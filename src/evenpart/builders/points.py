@@ -1,24 +1,33 @@
 """Points as units: from the columns of a table, or from a layer of points."""
 
+import re
 from contextlib import suppress
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
+import pandas
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
 from evenpart.arrays import Floats
-from evenpart.builders.typed_columns import typed_column
 from evenpart.data.columns import Axes
 from evenpart.data.draft import Draft
-from evenpart.data.floats import refuse_any
+from evenpart.data.floats import read_floats, refuse_any
 from evenpart.data.positions import locate, off_earth, require_on_earth
+from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
 from evenpart.geo.map_dimensions import MapDimensions
 from evenpart.geo.ruler import Ruler
+from evenpart.text.numerals import is_numeral
 from evenpart.text.wording import counted
 
 _POINTS = (shapely.GeometryType.POINT, shapely.GeometryType.MULTIPOINT)
 _FAR_DEGREES = 3.0  # from longitude and latitude 0
+# Postal codes and telephone numbers, and what has more digits than a float keeps.
+_CODE = re.compile(r"^\s*(0\d|\+\d+\s*$|'|-?\d{16,}\s*$)", re.MULTILINE)
+_FRACTION = re.compile(r"[.,](\d{1,2}|\d{4,})\b")
+_EXACT_FLOATS = 2**53
 
 
 def is_point_layer(draft: Draft) -> bool:
@@ -120,3 +129,39 @@ def _make_map(draft: Draft, axes: Axes, points: Floats) -> None:
     columns[name] = GeoSeries(shapely.points(points), crs=4326 if axes.degrees else None)
     draft.frame = GeoDataFrame(columns, geometry=name)
     draft.coordinates = _in_one_piece(points) if axes.degrees else points
+
+
+def typed_column(values: Any, keep_text: bool = False) -> Any:
+    """Numbers if all values are numbers, whole ones if they can be; blanks become nulls."""
+    if isinstance(values, np.ndarray):
+        return values
+    present = [None if is_missing(value) else value for value in values]
+    kinds = set(map(type, present)) - {type(None)}
+    if str in kinds and not keep_text and kinds <= {str, int, float, Decimal}:
+        numbers = _numbers(values, [value for value in present if isinstance(value, str)])
+        if numbers is not None:
+            return numbers
+    if len(kinds) > 1 and kinds != {int, float}:  # no map format has mixed columns
+        present = [None if value is None else str(value) for value in present]
+    column = pandas.Series(present)
+    if kinds in ({int}, {bool}) and column.hasnans:
+        return pandas.array(present)  # keeps the type in spite of the nulls
+    return column.array
+
+
+def _numbers(values: Any, texts: list[str]) -> Any:
+    lines = "\n".join(texts)
+    if not is_numeral(texts[0]) or _CODE.search(lines):
+        return None
+    try:
+        numbers = read_floats(values, str)
+    except InputError:  # in doubt about the decimal mark, the text says most
+        return None
+    known = numbers[np.isfinite(numbers)]
+    if len(known) < sum(not is_missing(value) for value in values):
+        return None
+    if _FRACTION.search(lines) or (known % 1).any() or (np.abs(known) > _EXACT_FLOATS).any():
+        return numbers
+    return (
+        numbers.astype(np.int64) if len(known) == len(numbers) else pandas.array(numbers, "Int64")
+    )

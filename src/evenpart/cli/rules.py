@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from evenpart.data.graph import Graph
     from evenpart.model.assignment import GivenPlan
     from evenpart.model.parts import Part
-    from evenpart.readers.plan_entries import Use
+    from evenpart.readers.plans.entries import Use
 
 
 class Rules(NamedTuple):
@@ -148,7 +148,7 @@ def rule_paths(options: argparse.Namespace) -> list[Path]:
 
 def rules_of(options: argparse.Namespace, graph: Graph, plan: GivenPlan | None = None) -> Rules:
     """Read what the flags name. `plan` is one to be judged, whose names the parts may have."""
-    from evenpart.readers.plan_entries import Use
+    from evenpart.readers.plans.entries import Use
 
     if not _plan_count(options):
         is_for_parts = isinstance(options.parts, Path)
@@ -162,7 +162,7 @@ def rules_of(options: argparse.Namespace, graph: Graph, plan: GivenPlan | None =
     start = None if options.start is None else given_plan(options.start, options, graph, Use.START)
     parts = _parts_of(options, graph)
     if options.fixed is not None:
-        from evenpart.readers.fixed_units import with_fixed_units
+        from evenpart.readers.plans.fixed_units import with_fixed_units
 
         if isinstance(parts, str):
             raise InputError(f"--fixed needs a given number of parts, not --parts {parts}.")
@@ -225,8 +225,8 @@ def given_plan(
 ) -> GivenPlan:
     """The plan in a file or, if `source` is text, in the column of that name."""
     from evenpart.readers.part_columns import NoSuchColumn
-    from evenpart.readers.plan_entries import Use
-    from evenpart.readers.starts import plan_in_column_or_file
+    from evenpart.readers.plans import plan_in_column_or_file
+    from evenpart.readers.plans.entries import Use
 
     def read(part_column: str | None) -> GivenPlan:
         how = {name: getattr(options, name) for name in ("unassigned", "encoding", "clip")}

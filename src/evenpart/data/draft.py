@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from evenpart.arrays import Flags, Floats, Ints
-from evenpart.data.cells import Cells
 from evenpart.data.columns import take
 from evenpart.data.dimensions import Dimensions
+from evenpart.data.floats import Cells
 from evenpart.data.ids import VertexNames, could_be_ids, require_unique, tidy_ids
 from evenpart.data.piece_graph import PieceGraph
 from evenpart.data.positions import find_coordinates

@@ -1,14 +1,14 @@
-"""A column of the user's numbers as floats, which unlike weights may be negative."""
+"""A column of the user's numbers as floats, which may be negative, or as several for a unit."""
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenpart.arrays import Flags, Floats
-from evenpart.data.weights import is_missing
+from evenpart.arrays import Flags, Floats, Ints
+from evenpart.data.weights import Weight, is_missing, to_weight
 from evenpart.errors import InputError
 from evenpart.text.numerals import COMMA, POINT, possible_marks, read_numerals
 from evenpart.text.wording import listing
@@ -84,3 +84,21 @@ def refuse_any(faulty: Flags, fault: str, name_of: NameOf, remedy: str, values: 
             for row in rows[:_MOST_NAMED].tolist()
         ]
         raise InputError(f"{fault} for {listing(names, _MOST_NAMED, of=len(rows))}. {remedy}")
+
+
+class Cells(NamedTuple):
+    """Each unit's number is the sum of its cells, which are validated when they are used."""
+
+    values: Any
+    unit: Ints  # of each cell
+
+    def weight(self, name: str, n: int, where: str, name_of: NameOf, advice: str = "") -> Weight:
+        each = to_weight(name, self.values, where, lambda at: name_of(int(self.unit[at])), advice)
+        sums = np.zeros(n, np.int64)
+        np.add.at(sums, self.unit, each.values)
+        divisor = int(np.gcd.reduce(sums)) or 1
+        return Weight(name, sums // divisor, each.unit * divisor)
+
+    def floats(self, n: int, title: str, name_of: NameOf) -> Floats:
+        each = to_floats(self.values, title, lambda at: name_of(int(self.unit[at])))
+        return np.bincount(self.unit, each, n).astype(np.float64)

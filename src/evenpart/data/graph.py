@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from evenpart.arrays import Adjacency, Floats, Indices, Ints, adjacency_of
-from evenpart.data.cells import Cells
 from evenpart.data.dimensions import Dimensions, Outlines, measure_column
-from evenpart.data.floats import to_floats
+from evenpart.data.floats import Cells, to_floats
 from evenpart.data.ids import VertexNames
 from evenpart.data.piece_graph import PieceGraph
 from evenpart.data.positions import Positions, locate, on_earth

@@ -10,7 +10,7 @@ from evenpart.arrays import Flags, Floats, Ints
 from evenpart.data.pairs import rows_of
 from evenpart.data.piece_graph import Hairlines, PieceGraph
 from evenpart.geo.borders import Lengths, find_borders
-from evenpart.geo.pieces import Pieces, split
+from evenpart.geo.polygons import Pieces, split
 
 # A hairline border is shorter than both: a share of a unit's width, and some metres.
 _HAIRLINE_SHARE, _HAIRLINE_METRES = 1e-3, 1.0

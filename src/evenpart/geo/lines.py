@@ -9,8 +9,7 @@ from scipy.sparse import csr_array, triu
 from evenpart.arrays import Floats, Ints
 from evenpart.data.sizes import require_size
 from evenpart.geo.borders import noise_in
-from evenpart.geo.pieces import largest_pieces
-from evenpart.geo.polygons import single_parts
+from evenpart.geo.polygons import largest_pieces, single_parts
 
 _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 

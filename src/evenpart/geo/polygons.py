@@ -88,3 +88,28 @@ def _segments(points: Floats, path: Ints, owner: Ints) -> Segments:
     moves = (points[:-1, 0] != points[1:, 0]) | (points[:-1, 1] != points[1:, 1])
     first = np.flatnonzero((path[:-1] == path[1:]) & moves)
     return Segments(owner[path[first]], points[first], points[first + 1])
+
+
+class Pieces(NamedTuple):
+    """Piece v is the largest of unit v; further pieces follow after all of those."""
+
+    shapes: Any
+    owner: Ints
+
+
+def split(shapes: Any) -> Pieces:
+    several = np.flatnonzero(shapely.get_num_geometries(shapes) > 1)
+    polygons, row = polygons_of(shapes[several])
+    order = np.lexsort([-shapely.area(polygons), row])
+    polygons, owner = polygons[order], several[row[order]]
+    largest = np.diff(owner, prepend=-1) != 0
+    main = shapes.copy()
+    main[owner[largest]] = polygons[largest]
+    return Pieces(
+        np.concatenate([main, polygons[~largest]]),
+        np.concatenate([np.arange(len(shapes)), owner[~largest]]),
+    )
+
+
+def largest_pieces(shapes: Any) -> Any:
+    return split(shapes).shapes[: len(shapes)]

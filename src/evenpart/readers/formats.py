@@ -5,9 +5,9 @@ from enum import StrEnum
 from pathlib import Path
 
 from evenpart.errors import InputError
-from evenpart.readers.archives import tables_in
 from evenpart.readers.files import is_gzipped, refusing, suffix_of
-from evenpart.readers.pace import GRAPH_HEADER
+from evenpart.readers.networks.pace import GRAPH_HEADER
+from evenpart.readers.zips import tables_in
 
 WORKBOOKS = (".xlsx", ".xlsm")
 TYPED = (".dbf", ".parquet")

@@ -18,20 +18,18 @@ from evenpart.data.columns import find_axes
 from evenpart.data.draft import Draft
 from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.readers.edge_lists import read_gal_graph, read_links, set_edges
 from evenpart.readers.files import bulk_allocation, existing_path
 from evenpart.readers.formats import WORKBOOKS, Format, format_by_content, format_by_name
-from evenpart.readers.gaps import count_gaps_as_zero
-from evenpart.readers.joins import Leeway, join_tables
-from evenpart.readers.metis import read_metis
-from evenpart.readers.networkx_json import read_json_graph
+from evenpart.readers.joins import Leeway, count_gaps_as_zero, join_tables
+from evenpart.readers.neighbours import read_gal_graph, read_links, set_edges
+from evenpart.readers.networks.metis import read_metis
+from evenpart.readers.networks.networkx_json import read_json_graph
+from evenpart.readers.networks.pace import read_pace_graph
 from evenpart.readers.outside_node import drop_outside_node
-from evenpart.readers.pace import read_pace_graph
-from evenpart.readers.point_tables import choose_ids, names_positions
+from evenpart.readers.point_tables import add_axes, choose_ids, names_positions
 from evenpart.readers.sheets import read_table
 from evenpart.readers.sheets.decimal_marks import mark_decimals
 from evenpart.readers.text import Reading, read_text
-from evenpart.readers.wkt_points import add_axes
 
 FilePath = str | os.PathLike[str]
 
@@ -180,7 +178,7 @@ def _barrier(draft: Draft, path: Path, reading: Reading) -> Any:
     """The shapes of a map, or the positions of the pairs that another file lists."""
     if _identify(path, Reading(reading.encoding, None), has_edges=True)[0] is not Format.MAP:
         return read_links(draft, path, reading)
-    from evenpart.readers.map_files import read_map
+    from evenpart.readers.maps import read_map
 
     remedy = "Save the barriers in a file of their own."
     try:
@@ -230,7 +228,7 @@ def _units(
         draft = Draft(str(path), range(len(table)), table.columns, numbered=True, rows=table.lines)
     elif kind is Format.MAP:
         from evenpart.builders import maps
-        from evenpart.readers.map_files import read_map
+        from evenpart.readers.maps import read_map
 
         frame = read_map(path, layer, reading, id)
         draft, id = maps.from_frame(frame, str(path), id), None
@@ -253,7 +251,7 @@ def _listed_graph(path: Path, kind: Format, text: str, reading: Reading) -> Draf
     if kind is Format.GAL:
         return read_gal_graph(path, reading)
     if kind is Format.GRAPHML:
-        from evenpart.readers.graphml import read_graphml
+        from evenpart.readers.networks.graphml import read_graphml
 
         return read_graphml(text, str(path))
     return (read_metis if kind is Format.METIS else read_pace_graph)(text, str(path))

@@ -1,4 +1,4 @@
-"""Joining a table of weights onto a graph by id."""
+"""Joining a table of weights onto a graph by id, and counting what it lacks as 0."""
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenpart.arrays import Ints
-from evenpart.data.cells import Cells
+from evenpart.arrays import Flags, Ints
 from evenpart.data.columns import is_coordinate, like, take
 from evenpart.data.draft import Draft
+from evenpart.data.floats import Cells
 from evenpart.data.ids import could_be_ids
 from evenpart.data.matching import UNKNOWN, IdIndex, id_texts, letters_of
 from evenpart.data.weights import is_gap
@@ -26,9 +26,12 @@ from evenpart.readers.keys import (
 from evenpart.readers.sheets import read_table
 from evenpart.readers.sheets.layout import Table
 from evenpart.readers.text import Reading
+from evenpart.text.numerals import is_numeral
 from evenpart.text.wording import counted, find_column, listing
 
 _SAMPLE = 500
+_TRIED = 20
+_MOST_NAMED = 8
 
 
 class Leeway(NamedTuple):
@@ -221,3 +224,25 @@ def _one_for_each(name: str, cells: Cells, n: int) -> list[Any]:
             sums = Cells(take(cells.values, filled), cells.unit[filled]).weight(name, n, "", str)
             return list(map(sums.amount, sums.values.tolist()))
     return like(cells.values, (differing.get(unit, value) for unit, value in enumerate(column)))
+
+
+def count_gaps_as_zero(draft: Draft) -> None:
+    """The columns keep their blanks and dashes, as they may also be used as labels."""
+    found = []
+    for name, column in draft.columns.items():
+        values, unit = draft.cells.get(name) or (column, np.arange(len(draft.ids)))
+        gaps = _gaps(values)
+        if gaps.any() and not is_coordinate(name):
+            kept = np.flatnonzero(~gaps)
+            cells = draft.cells[name] = Cells(take(values, kept), unit[kept])
+            if all(not isinstance(cell, str) or is_numeral(cell) for cell in cells.values[:_TRIED]):
+                first = draft.names()(int(unit[gaps.argmax()]))
+                found.append(f"{name!r} ({counted(int(gaps.sum()), 'cell')}, first for {first})")
+    if found:
+        draft.notes.append(f"Blanks and dashes count as 0 in {listing(found, _MOST_NAMED)}.")
+
+
+def _gaps(values: Any) -> Flags:
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        return np.isnan(values)
+    return np.fromiter(map(is_gap, values), bool, len(values))

@@ -11,9 +11,8 @@ from evenpart.data.matching import id_texts
 from evenpart.errors import InputError
 from evenpart.readers.formats import Format, format_by_name, is_geojson, is_kml
 from evenpart.readers.keys import same_name
-from evenpart.readers.sheets.layout import UNNAMED, fitted
-from evenpart.readers.sheets.table_file import TableFile
-from evenpart.readers.sheets.trailers import FOOTNOTE, trailer_kind
+from evenpart.readers.sheets import TableFile
+from evenpart.readers.sheets.layout import FOOTNOTE, UNNAMED, fitted, trailer_kind
 from evenpart.readers.text import Reading, read_text
 from evenpart.text.numerals import POINT, is_numeral, read_numerals
 from evenpart.text.wording import listing
@@ -61,7 +60,7 @@ def read_sheet(
 
 
 def _from_layer(path: Path, reading: Reading) -> PartSheet:
-    from evenpart.readers.map_files import read_map
+    from evenpart.readers.maps import read_map
 
     frame = read_map(path, None, reading)
     drawn = frame.geometry[~(frame.geometry.isna() | frame.geometry.is_empty)]

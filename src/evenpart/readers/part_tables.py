@@ -19,8 +19,8 @@ from evenpart.readers.part_advice import ONE_END, Advice, is_weight
 from evenpart.readers.part_columns import named_column
 from evenpart.readers.part_labels import read_labels
 from evenpart.readers.part_sheets import PartSheet, read_sheet
+from evenpart.readers.point_tables import holds_shapes
 from evenpart.readers.text import Reading
-from evenpart.readers.wkt_points import holds_shapes
 from evenpart.text.numerals import is_numeral
 from evenpart.text.wording import listing
 

@@ -15,9 +15,9 @@ from evenpart.data.graph import Graph
 from evenpart.data.positions import locate, off_earth
 from evenpart.errors import InputError
 from evenpart.geo.overlay import OUTSIDE, in_crs_of, nearest_units
+from evenpart.readers.point_tables import add_axes
 from evenpart.readers.sheets.decimal_marks import mark_decimals
 from evenpart.readers.text import Reading
-from evenpart.readers.wkt_points import add_axes
 from evenpart.text.wording import listing
 
 _DEGREES = 4326

@@ -1,20 +1,194 @@
-"""Many plans in one file, written as they come."""
+"""Many plans in one file. Each format takes them in batches, and keeps few in memory."""
 
+import json
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TextIO
+from tempfile import TemporaryFile
+from typing import IO, Any, TextIO
 
+import numpy as np
+
+from evenpart.arrays import Indices
 from evenpart.data.graph import Graph
 from evenpart.errors import InputError
-from evenpart.writers import ensemble_sinks as sinks
+from evenpart.model.assignment import Assignment
 from evenpart.writers.files import staged
-from evenpart.writers.sheets import check_delimited
+from evenpart.writers.names import name_column, plain_name, plan_header
+from evenpart.writers.sheets import check_delimited, inert, line_writer, write_rows
 
+_CELLS_AT_ONCE = 2_000_000
 MOST_PLANS, MOST_CELLS = 200_000, 100_000_000
 _ENDINGS = (".csv", ".tsv", ".parquet", ".ben")
 _MOST_BEN_PARTS = 2**16 - 1
+
+
+class Sink:
+    def add(self, plans: list[Assignment]) -> None:
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """Write what is left, after the last plan."""
+
+    def close(self) -> None:
+        """Let go of resources, with or without `finish`."""
+
+
+class Ben(Sink):
+    """Part numbers in the order of the units. The format has neither ids nor names."""
+
+    def __init__(self, temporary: Path) -> None:
+        from binary_ensemble import BenEncoder
+
+        self._encoder = BenEncoder(temporary, variant="standard")
+
+    def add(self, plans: list[Assignment]) -> None:
+        for plan in plans:
+            self._encoder.write(plan.numbers.tolist())
+
+    def close(self) -> None:
+        self._encoder.close()
+
+
+class _Table(Sink):
+    """Cells hold the parts' names. `path` is for its ending and for messages."""
+
+    def __init__(
+        self, graph: Graph, names: Sequence[Hashable], file: IO, path: Path, folder: Path | None
+    ) -> None:
+        check_delimited(graph, path, names)
+        self._graph, self._given, self._file = graph, names, file
+        self._suffix, self._folder = path.suffix.lower(), folder
+        self._code_of: dict[Hashable, int] = {}
+        self._count = 0
+        self._begin()
+
+    def _begin(self) -> None:
+        raise NotImplementedError
+
+    def _codes(self, plans: list[Assignment]) -> Indices:
+        """A row for each plan, of places among the names that were seen."""
+        known, rows = self._code_of, []
+        for plan in plans:
+            codes = [0, *(known.setdefault(name, len(known)) for name in plan.names)]
+            rows.append(np.array(codes, np.int32)[plan.numbers])
+        self._count += len(plans)
+        return np.stack(rows)
+
+    def _text_cells(self) -> np.ndarray:
+        return np.array([inert(plain_name(name)) for name in self._code_of], object)
+
+    def _arrow_cells(self) -> Any:
+        import pyarrow
+
+        names = name_column([*self._code_of, *self._given])
+        numbers = not names or isinstance(names[0], int)
+        whole = pyarrow.int64() if self._given else pyarrow.int32()
+        return pyarrow.array(names, whole if numbers else pyarrow.string())
+
+    def _ids(self) -> list[Any]:
+        ids = self._graph.ids
+        whole = all(type(unit) is int and abs(unit) < 2**63 for unit in ids)
+        return list(ids) if whole else list(map(str, ids))
+
+
+class TextRows(_Table):
+    """A line for each plan, under the units' ids."""
+
+    def _begin(self) -> None:
+        self._lines = line_writer(self._graph, self._given, self._file, self._suffix)
+
+    def add(self, plans: list[Assignment]) -> None:
+        if self._count == 0:
+            ids, title = self._graph.ids, "plan"
+            while title in self._graph.position:
+                title += "_"
+            self._lines.writerow([title, *map(inert, ids)])
+        first, codes = self._count + 1, self._codes(plans)
+        rows = self._text_cells()[codes].tolist()
+        self._lines.writerows([number, *row] for number, row in enumerate(rows, first))
+        self._file.flush()
+
+
+class ParquetRows(_Table):
+    """A row for each plan, with a list of its units' parts. Their ids are in the metadata."""
+
+    def _begin(self) -> None:
+        self._writer: Any = None
+        self._waiting: list[Indices] = []
+
+    def add(self, plans: list[Assignment]) -> None:
+        self._waiting.append(self._codes(plans))
+        if sum(codes.size for codes in self._waiting) >= _CELLS_AT_ONCE:
+            self.finish()
+
+    def finish(self) -> None:
+        import pyarrow
+        from pyarrow import parquet
+
+        if not self._waiting:
+            return
+        codes, self._waiting = np.concatenate(self._waiting), []
+        ends = np.arange(len(codes) + 1, dtype=np.int32) * np.int32(codes.shape[1])
+        parts = pyarrow.ListArray.from_arrays(ends, self._arrow_cells().take(codes.ravel()))
+        numbers = np.arange(self._count - len(codes), self._count) + 1
+        table = pyarrow.table({"plan": numbers, "parts": parts})
+        if self._writer is None:
+            schema = table.schema.with_metadata({"ids": json.dumps(self._ids())})
+            self._writer = parquet.ParquetWriter(self._file, schema, compression="zstd")
+        self._writer.write_table(table)
+
+    def close(self) -> None:
+        if self._writer is not None:
+            self._writer.close()
+
+
+class _Columns(_Table):
+    """A row for each unit and a column for each plan. Until the last, plans wait on the disk."""
+
+    def _begin(self) -> None:
+        self._spool = TemporaryFile(dir=self._folder)  # noqa: SIM115
+        self._dtype = np.min_scalar_type(len(self._graph) + len(self._given))
+
+    def add(self, plans: list[Assignment]) -> None:
+        self._spool.write(self._codes(plans).astype(self._dtype).tobytes())
+
+    def close(self) -> None:
+        self._spool.close()
+
+    def _header(self) -> list[str]:
+        id_title = plan_header(self._graph)[0]
+        titles = [f"plan_{number}" for number in range(1, self._count + 1)]
+        return ["id" if id_title in titles else id_title, *titles]
+
+    def _spooled(self) -> Iterator[np.ndarray]:
+        n = len(self._graph)
+        self._spool.seek(0)
+        while block := self._spool.read(max(1, _CELLS_AT_ONCE // n) * n * self._dtype.itemsize):
+            yield np.frombuffer(block, self._dtype).reshape(-1, n)
+
+
+class TextColumns(_Columns):
+    def finish(self) -> None:
+        write_rows(self._graph, self._header(), self._rows(), self._file, self._suffix, self._given)
+        self._file.flush()
+
+    def _rows(self) -> Iterator[list[object]]:
+        cells, units = self._text_cells(), max(1, 5 * _CELLS_AT_ONCE // self._count)
+        for first in range(0, len(self._graph), units):
+            blocks = [block[:, first : first + units].copy() for block in self._spooled()]
+            for row in np.concatenate(blocks).T:
+                yield cells[row].tolist()
+
+
+class ParquetColumns(_Columns):
+    def finish(self) -> None:
+        from pyarrow import parquet, table
+
+        cells = self._arrow_cells()
+        columns = [cells.take(row) for block in self._spooled() for row in block]
+        parquet.write_table(table([self._ids(), *columns], names=self._header()), self._file)
 
 
 def most_plans(graph: Graph, path: Path | None, by_rows: bool) -> int | None:
@@ -38,18 +212,18 @@ def check_ensemble(graph: Graph, path: Path, parts: int | None) -> None:
 @contextmanager
 def open_ensemble(
     graph: Graph, target: Path | TextIO, by_rows: bool, names: Sequence[Hashable] = ()
-) -> Iterator[sinks.Sink]:
+) -> Iterator[Sink]:
     """`names` are those that the user gave to parts. A file takes its place only if it is whole."""
     with ExitStack() as stack:
-        kind = sinks.TextRows if by_rows else sinks.TextColumns
-        sink: sinks.Sink
+        kind = TextRows if by_rows else TextColumns
+        sink: Sink
         if not isinstance(target, Path):
             sink = kind(graph, names, target, Path("standard output.csv"), None)
         elif target.suffix.lower() == ".ben":
-            sink = sinks.Ben(stack.enter_context(staged(target)))
+            sink = Ben(stack.enter_context(staged(target)))
         elif target.suffix.lower() == ".parquet":
             temporary = stack.enter_context(staged(target))
-            table = sinks.ParquetRows if by_rows else sinks.ParquetColumns
+            table = ParquetRows if by_rows else ParquetColumns
             sink = table(
                 graph, names, stack.enter_context(temporary.open("wb")), target, temporary.parent
             )

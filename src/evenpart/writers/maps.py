@@ -17,13 +17,15 @@ from evenpart.text.wording import listing
 from evenpart.writers.crs import places_alike
 from evenpart.writers.geojson import write_geojson
 from evenpart.writers.map_columns import (
+    PARQUET,
+    SHAPEFILE,
     as_text,
     for_gdal,
     for_parquet,
     index_as_columns,
+    losses,
     shortest_floats,
 )
-from evenpart.writers.map_losses import PARQUET, SHAPEFILE, losses
 from evenpart.writers.names import free_name
 
 _MOST_NOTES = 5

@@ -1,4 +1,4 @@
-"""A plan as two columns, id and part: CSV, TSV and Excel."""
+"""A plan as two columns, id and part: CSV, TSV and Excel. No cell may run as a formula."""
 
 import csv
 import re
@@ -9,7 +9,6 @@ from typing import IO, Any
 from evenpart.data.graph import Graph
 from evenpart.errors import InputError
 from evenpart.model.assignment import Assignment
-from evenpart.writers.formulas import INNER_FORMULA, inert, starts_formula
 from evenpart.writers.names import plain_name, plan_header, require_distinct_texts
 
 # The csv module leaves these bare, but a spreadsheet may start a new cell at them.
@@ -18,6 +17,17 @@ _NOT_IN_UTF8 = re.compile("[\ud800-\udfff]")
 _NOT_IN_EXCEL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _MOST_EXCEL_ROWS = 1_048_575  # under the header
 _LONGEST_EXCEL_TEXT = 32_767
+_NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_FORMULA = re.compile(rf"(?!{_NUMBER}\Z)\s*[=+\-@]")
+# A spreadsheet that expects another separator starts a new cell at it, even between quotes.
+_BREAK = r"[;,|\t\r\n]"
+_PADDING = r'[^\S\t\r\n]|"'
+_NO_NUMBER = rf"(?! *+{_NUMBER}(?:{_BREAK}|\Z))"
+# Text that has an apostrophe there gets another, so that taking one away restores any text.
+_FORMULA_AHEAD = rf"{_NO_NUMBER}(?=(?:{_PADDING}|')*+[=+\-@])"
+INNER_FORMULA = re.compile(rf"{_BREAK}{_FORMULA_AHEAD}")
+INNER_GUARD = re.compile(rf"(?<={_BREAK})'{_FORMULA_AHEAD}")
+UNGUARDED = re.compile(rf"{_BREAK}(?!'){_FORMULA_AHEAD}")
 
 
 def check_delimited(graph: Graph, path: Path, names: Sequence[Hashable] = ()) -> None:
@@ -117,3 +127,15 @@ def _require_storable(
         raise InputError(
             f"{path} cannot hold a character in {text!a}. Mend it, or write a .json instead."
         )
+
+
+def starts_formula(text: str) -> bool:
+    return _FORMULA.match(text) is not None
+
+
+def inert(value: object) -> object:
+    """The value with an apostrophe wherever a formula could start."""
+    if not isinstance(value, str):
+        return value
+    guarded = INNER_FORMULA.sub(r"\g<0>'", value) if INNER_FORMULA.search(value) else value
+    return "'" + guarded if starts_formula(guarded) else guarded

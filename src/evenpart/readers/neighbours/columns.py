@@ -7,14 +7,17 @@ from operator import eq
 from evenpart.data.matching import IdIndex, id_texts
 from evenpart.errors import InputError
 from evenpart.readers.keys import same_name
-from evenpart.readers.neighbours.cells import are_amounts, counts_rows, ids_in, share_of_ids
-from evenpart.readers.neighbours.listed import SAMPLE, EdgeList
-from evenpart.readers.neighbours.names import (
+from evenpart.readers.neighbours.cells import (
+    are_amounts,
+    counts_rows,
     id_field_of,
+    ids_in,
     named_ends,
     names_measure,
     names_neighbours,
+    share_of_ids,
 )
+from evenpart.readers.neighbours.listed import SAMPLE, EdgeList
 from evenpart.readers.neighbours.rows import ADJACENCY_NOTE
 from evenpart.readers.sheets.layout import UNNAMED, Table
 from evenpart.text.numerals import is_numeral

@@ -1,22 +1,25 @@
 """Text that shows by its notation how it lists neighbours, whatever the ids are."""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from evenpart.data.columns import columns_of
 from evenpart.data.ids import require_unique
 from evenpart.data.matching import id_texts
+from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
 from evenpart.readers.files import bulk_allocation, refusing
-from evenpart.readers.gal import parse_gal
 from evenpart.readers.neighbours.cells import ids_in
 from evenpart.readers.neighbours.listed import EdgeList
-from evenpart.readers.networkx_json import read_json_graph
+from evenpart.readers.networks.networkx_json import read_json_graph
 
 _NETWORKX_LINE = re.compile(r"(#.*\n)*\S+ \S+ \{.*\}$", re.MULTILINE)
 # GAL and GWT files open alike. A layer's name may hold spaces.
 _GEODA_HEADER = re.compile(r"\s*(?:0[ \t]+(\d{1,18})(?:[ \t]+(.*\S))?|(\d{1,18}))[ \t]*(?:\n|$)")
 _COLON_LINE = re.compile(r"([^:,;\t]+):(?:[ \t]+(.*))?")
 _TOP_LETTERS = 2**12
+_MOST_DIGITS = 18
 
 
 def read_notation(text: str, source: str, suffix: str) -> EdgeList | None:
@@ -122,4 +125,54 @@ def _colon_list(text: str, source: str) -> EdgeList | None:
         listed.heads.extend(heads)
         listed.tails.extend([unit] * len(heads))
         listed.lines.extend([line] * len(heads))
+    return listed
+
+
+@dataclass
+class Gal:
+    id_field: str | None
+    units: list[str] = field(default_factory=list)
+    tails: list[str] = field(default_factory=list)
+    heads: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)  # where each edge's unit is announced
+
+
+def parse_gal(text: str, source: str) -> Gal:
+    rows = ((at, line.split()) for at, line in enumerate(text.split("\n"), 1) if line.strip())
+    line, header = next(rows, (1, [""]))
+    count = _count(header[0] if len(header) == 1 else header[1])
+    if count is None or (len(header) > 1 and header[0] != "0"):
+        raise InputError(f"{source}, line {line}: a GAL header reads 'N' or '0 N LAYER ID-COLUMN'.")
+    require_size(source, count)
+    gal = Gal(header[-1] if len(header) > 3 else None)
+    for line, words in rows:
+        degree = _count(words[-1])
+        if len(words) != 2 or degree is None:
+            raise InputError(
+                f"{source}, line {line}: expected an id and its number of neighbours. "
+                "Ids cannot hold spaces."
+            )
+        gal.units.append(words[0])
+        gal.heads += _neighbours(rows, degree, f"{source}, line {line}: {words[0]}")
+        gal.tails += [words[0]] * degree
+        gal.lines += [line] * degree
+    if len(gal.units) != count:
+        raise InputError(
+            f"{source} announces {count:,} units but lists {len(gal.units):,}. "
+            "Correct its header, or check that the file is complete."
+        )
+    return gal
+
+
+def _count(word: str) -> int | None:
+    return int(word) if word.isdecimal() and len(word) <= _MOST_DIGITS else None
+
+
+def _neighbours(rows: Iterator[tuple[int, list[str]]], degree: int, who: str) -> list[str]:
+    listed = next(rows, (0, []))[1] if degree else []
+    if len(listed) != degree:
+        raise InputError(
+            f"{who} is said to have {degree:,} neighbours, but the next line lists {len(listed)}. "
+            "Correct one of the two."
+        )
     return listed

@@ -9,11 +9,13 @@ from evenpart.readers.neighbours.cells import (
     are_amounts,
     counts_rows,
     is_nobody,
+    named_ends,
+    names_measure,
+    names_neighbours,
     share_of_ids,
 )
 from evenpart.readers.neighbours.listed import EdgeList
-from evenpart.readers.neighbours.names import named_ends, names_measure, names_neighbours
-from evenpart.readers.sheets.trailers import FOOTNOTE
+from evenpart.readers.sheets.layout import FOOTNOTE
 from evenpart.text.numerals import is_numeral
 
 ADJACENCY_NOTE = "{} is read as an adjacency list: in each row a unit, then its neighbours."

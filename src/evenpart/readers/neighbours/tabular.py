@@ -5,14 +5,22 @@ from itertools import chain, islice
 
 from evenpart.data.draft import Draft
 from evenpart.data.matching import IdIndex, id_texts
-from evenpart.readers.neighbours.cells import TextRow, counts_rows, ids_in, margin_of, text_rows
+from evenpart.readers.neighbours.cells import (
+    TextRow,
+    counts_rows,
+    id_field_of,
+    ids_in,
+    margin_of,
+    named_ends,
+    names_neighbours,
+    text_rows,
+)
 from evenpart.readers.neighbours.columns import read_columns
 from evenpart.readers.neighbours.listed import SAMPLE, EdgeList
 from evenpart.readers.neighbours.matrix import find_matrix, read_matrix, require_no_flawed_matrix
-from evenpart.readers.neighbours.names import id_field_of, named_ends, names_neighbours
 from evenpart.readers.neighbours.rows import read_rows
+from evenpart.readers.sheets import TableFile
 from evenpart.readers.sheets.layout import Row
-from evenpart.readers.sheets.table_file import TableFile
 
 _HEADER_ROWS = 10  # titles included
 _MOST_COLUMNS = 8

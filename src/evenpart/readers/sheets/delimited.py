@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 from evenpart.errors import InputError
 from evenpart.readers.sheets.layout import NumberedRow, Row
-from evenpart.writers.formulas import INNER_GUARD, UNGUARDED
+from evenpart.writers.sheets import INNER_GUARD, UNGUARDED
 
 # A tie goes to the earlier, since commas also turn up inside names and numbers.
 _SEPARATORS = "\t;|,"

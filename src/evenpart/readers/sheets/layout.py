@@ -1,5 +1,7 @@
 """Finding the table among a file's rows: below titles, above totals and footnotes."""
 
+import math
+import re
 from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -13,8 +15,7 @@ from evenpart.arrays import Ints
 from evenpart.data.columns import named_columns
 from evenpart.data.sizes import require_cells
 from evenpart.errors import InputError
-from evenpart.readers.sheets.trailers import FOOTNOTE, trailer_kind
-from evenpart.text.numerals import is_numeral
+from evenpart.text.numerals import COMMA, POINT, is_numeral, read_numerals
 
 Row = list[Any]  # an empty cell is ""
 NumberedRow = tuple[int, Row]
@@ -25,6 +26,10 @@ _ROWS_AT_ONCE = 20_000
 _CENSUS_IDS = ("GEO_ID", "GEO.ID", "GEOID")
 _CENSUS_ID_LABELS = ("geography", "id", "geographic identifier code")
 UNNAMED = "column {}"
+FOOTNOTE = re.compile(r"(sources?|notes?|quelle|fuente)\s*:|[*©] ", re.IGNORECASE)
+_TOTAL = re.compile(r"((grand )?totals?|sum|summe|(ins)?gesamt|totaal|totale|suma):?", re.I)
+# Printed totals are often sums of figures that were rounded afterwards.
+_ROUNDING = 0.01
 
 
 @dataclass(frozen=True)
@@ -199,3 +204,23 @@ def fitted(row: Row, width: int, where: str) -> Row:
             'around a cell that holds the separator, such as "1,234", or name every column.'
         )
     return row[:width] + [""] * (width - len(row))
+
+
+def trailer_kind(columns: list[list[Any]]) -> str | None:
+    """What the last row is, if it is not data."""
+    filled = [column for column in columns if column[-1] != ""]
+    if not filled:
+        return None
+    first = str(filled[0][-1])
+    if _TOTAL.fullmatch(first) and (len(filled) == 1 or any(map(_ends_in_its_sum, filled[1:]))):
+        return "a total"
+    lone_sentence = len(columns) > 1 == len(filled) and " " in first
+    return "a footnote" if lone_sentence or FOOTNOTE.match(first) else None
+
+
+def _ends_in_its_sum(column: list[Any]) -> bool:
+    for mark in POINT, COMMA:
+        *items, total = read_numerals(list(map(str, column)), str, mark)
+        if total and math.isclose(sum(filter(None, items)), total, rel_tol=_ROUNDING):
+            return True
+    return False

@@ -13,9 +13,9 @@ from openpyxl.worksheet._reader import WorkSheetParser
 
 from evenpart.data.sizes import require_cells
 from evenpart.errors import InputError
+from evenpart.readers.documents import require_no_entities
 from evenpart.readers.files import refusing
 from evenpart.readers.sheets.layout import NumberedRow
-from evenpart.readers.xml_text import require_no_entities
 from evenpart.readers.zips import require_modest, unpacked
 from evenpart.text.wording import find_column, listing
 

@@ -12,16 +12,15 @@ from evenpart.data.ids import GEOJSON_ID, GEOPACKAGE_FID, own_id_column
 from evenpart.errors import InputError
 from evenpart.geo.gdal import COMPANIONS, Content
 from evenpart.geo.lines import are_lines
-from evenpart.readers.archives import maps_among
 from evenpart.readers.files import refusing, suffix_of
 from evenpart.readers.formats import is_kml
-from evenpart.readers.gdal_layers import only_layer, only_line_layer, read_layer
-from evenpart.readers.geoparquet import read_geoparquet
-from evenpart.readers.json_maps import read_json_map
 from evenpart.readers.keys import same_name
-from evenpart.readers.kml import read_kml
+from evenpart.readers.maps.gdal_layers import only_layer, only_line_layer, read_layer
+from evenpart.readers.maps.geoparquet import read_geoparquet
+from evenpart.readers.maps.json_maps import read_json_map
+from evenpart.readers.maps.kml import read_kml
 from evenpart.readers.text import Reading, as_text, read_text
-from evenpart.readers.zips import archive_members, member_blocks, read_member
+from evenpart.readers.zips import archive_members, maps_among, member_blocks, read_member
 from evenpart.text.wording import find_column
 
 _NEEDED = {".shx": "index", ".dbf": "columns"}

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from evenpart.arrays import Ints
-from evenpart.builders.declared_crs import is_in_degrees
+from evenpart.builders.networks import is_in_degrees
 from evenpart.data.columns import columns_of, with_dotted
 from evenpart.data.draft import Draft
 from evenpart.data.ids import require_unique, tidy_ids
 from evenpart.data.matching import UNKNOWN, IdIndex, id_texts
 from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.readers.json_text import all_members, find_key, parse_json
+from evenpart.readers.documents import all_members, find_key, parse_json
 from evenpart.readers.outside_node import OUTSIDE_NODES
 
 _REMEDY = "Write it with networkx.adjacency_data or networkx.node_link_data."

@@ -26,8 +26,8 @@ from evenpart.readers.keys import likeliest_first, looks_like_id, same_name
 from evenpart.readers.part_columns import find_part_column, usual_part_columns
 from evenpart.readers.part_labels import read_labels
 from evenpart.readers.places import nearest, table_points, unit_shapes, units_at
-from evenpart.readers.plan_entries import PlanFile, Use
-from evenpart.readers.plan_units import UnitFinder, finder_by
+from evenpart.readers.plans.entries import PlanFile, Use
+from evenpart.readers.plans.units import UnitFinder, finder_by
 from evenpart.text.numerals import is_numeral
 from evenpart.text.wording import listing
 

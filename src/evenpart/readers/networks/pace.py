@@ -9,7 +9,7 @@ from evenpart.data.draft import Draft
 from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
 from evenpart.readers.files import existing_path
-from evenpart.readers.integer_lines import IntegerLines, integer_lines
+from evenpart.readers.networks.integer_lines import IntegerLines, integer_lines
 from evenpart.readers.text import Reading, read_text
 
 _FLAGS = re.MULTILINE | re.IGNORECASE

@@ -16,10 +16,10 @@ import shapely
 from geopandas import GeoSeries
 
 from evenpart.errors import InputError
+from evenpart.readers.documents import parse_xml
 from evenpart.readers.files import refusing
-from evenpart.readers.json_maps import feature_frame
+from evenpart.readers.maps.json_maps import feature_frame
 from evenpart.readers.text import Reading
-from evenpart.readers.xml_text import parse_xml
 from evenpart.text.wording import counted, find_column, listing
 
 _NUMBER_TYPES = dict.fromkeys(("int", "uint", "short", "ushort"), int) | {

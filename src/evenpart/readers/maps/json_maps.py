@@ -17,11 +17,11 @@ from evenpart.data.ids import GEOJSON_ID
 from evenpart.data.sizes import require_cells
 from evenpart.errors import InputError
 from evenpart.geo.gdal import admitted_json
-from evenpart.readers import esri_json
-from evenpart.readers.gdal_layers import choose_layer, heeding_gdal
-from evenpart.readers.json_crs import with_declared_crs
-from evenpart.readers.json_text import find_key, parse_json
+from evenpart.readers.documents import find_key, parse_json
 from evenpart.readers.keys import same_name
+from evenpart.readers.maps import esri_json
+from evenpart.readers.maps.gdal_layers import choose_layer, heeding_gdal
+from evenpart.readers.maps.json_crs import with_declared_crs
 from evenpart.readers.text import Reading
 from evenpart.writers.names import free_name
 

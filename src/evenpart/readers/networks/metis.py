@@ -8,7 +8,7 @@ from evenpart.arrays import simple_edges
 from evenpart.data.draft import Draft
 from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
-from evenpart.readers.integer_lines import IntegerLines, integer_lines
+from evenpart.readers.networks.integer_lines import IntegerLines, integer_lines
 
 MOST_WEIGHTS = 1000
 

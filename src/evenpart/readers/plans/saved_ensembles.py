@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
+from evenpart.readers.documents import find_key, parse_json
 from evenpart.readers.files import refusing
-from evenpart.readers.json_text import find_key, parse_json
 from evenpart.readers.keys import same_name
 from evenpart.readers.part_columns import NoSuchColumn, usual_part_columns
-from evenpart.readers.plan_entries import PlanFile
-from evenpart.readers.plan_units import UnitFinder, finder_by
+from evenpart.readers.plans.entries import PlanFile
+from evenpart.readers.plans.units import UnitFinder, finder_by
+from evenpart.readers.sheets import TableFile
 from evenpart.readers.sheets.layout import Row, fitted
-from evenpart.readers.sheets.table_file import TableFile
 from evenpart.text.numerals import is_numeral
 from evenpart.text.wording import counted
 

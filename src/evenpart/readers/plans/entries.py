@@ -14,11 +14,10 @@ from evenpart.data.graph import Graph
 from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.model.assignment import CLIP_ADVICE, GivenPlan, Labels, Units
-from evenpart.readers.geoids import holders, is_geoid
 from evenpart.readers.keys import looks_like_id
 from evenpart.readers.outside_node import OUTSIDE_NODES, outside_note
 from evenpart.readers.part_labels import Unassigned, read_labels
-from evenpart.readers.plan_units import UnitFinder, finder_by
+from evenpart.readers.plans.units import UnitFinder, finder_by, holders, is_geoid
 from evenpart.text.wording import counted, listing
 
 _NAMED = 5

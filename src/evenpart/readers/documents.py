@@ -1,8 +1,10 @@
-"""JSON text, parsed within a limit on its depth."""
+"""JSON and XML, parsed within a limit on their depth and without entities."""
 
 import json
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -14,6 +16,7 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _NOT_PUNCTUATION = bytes(set(range(256)) - set(b":,[]{}"))
 _DEPTH_STEP = np.zeros(256, np.int8)
 _DEPTH_STEP[list(b"[{")], _DEPTH_STEP[list(b"]}")] = 1, -1
+_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 
 
 def parse_json(text: str, source: str, hook: Callable[[dict[str, Any]], Any] | None = None) -> Any:
@@ -72,3 +75,28 @@ def find_key(record: Mapping[str, Any], *names: str) -> str | None:
     return next(
         (name if name in record else folded[name] for name in names if name in folded), None
     )
+
+
+def parse_xml(text: str, source: str) -> ElementTree.Element:
+    require_no_entities(text.encode(errors="replace"), source)
+    # The text is decoded already, so the encoding that it declares no longer holds.
+    root = ElementTree.fromstring(_DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text))
+    level = [root]
+    for _ in range(MOST_DEPTH):
+        level = [child for element in level for child in element]
+    if level:
+        raise InputError(
+            f"{source} is nested deeper than the limit of {MOST_DEPTH}. "
+            "Check that this is the right file."
+        )
+    return root
+
+
+def require_no_entities(data: bytes, source: str) -> None:
+    """An entity can name a file, or multiply its text. So can an attribute's default."""
+    narrow = data.replace(b"\0", b"")  # in case it is UTF-16
+    if b"<!ENTITY" in narrow or b"<!ATTLIST" in narrow:
+        raise InputError(
+            f"{source} defines XML entities or attributes, which are not read. "
+            "Save it without them."
+        )

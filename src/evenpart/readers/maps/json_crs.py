@@ -8,7 +8,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from evenpart.geo.proj import require_plain_crs
-from evenpart.readers.json_text import find_key
+from evenpart.readers.documents import find_key
 
 _CODE_IN_ADDRESS = re.compile(r"\b(epsg|esri)(?:\.io)?/(?:0/)?(\d+)", re.IGNORECASE)
 _GEOJSON_DEFAULT = re.compile(r"\bCRS:?84$", re.IGNORECASE)

@@ -9,8 +9,8 @@ from evenpart.builders.networks import from_networkx
 from evenpart.data.draft import Draft
 from evenpart.data.ids import require_unique
 from evenpart.errors import InputError
+from evenpart.readers.documents import parse_xml
 from evenpart.readers.files import refusing
-from evenpart.readers.xml_text import parse_xml
 from evenpart.text.wording import listing
 
 

@@ -8,7 +8,7 @@ from geopandas import GeoSeries
 
 from evenpart.errors import InputError
 from evenpart.geo.gdal import admitted_json
-from evenpart.readers.gdal_layers import only_layer
+from evenpart.readers.maps.gdal_layers import only_layer
 from evenpart.text.wording import find_column
 
 Record = dict[str, Any]

@@ -8,7 +8,7 @@ from evenpart.errors import InputError
 from evenpart.model.assignment import Labels
 from evenpart.model.names import name_key
 from evenpart.readers.part_labels import read_labels
-from evenpart.readers.plan_entries import PlanFile
+from evenpart.readers.plans.entries import PlanFile
 from evenpart.text.wording import listing
 
 _HEADING = re.compile(r"id-.*|id([_. ]).+\1\d+\1.+", re.IGNORECASE)  # R turns hyphens into points

@@ -1,5 +1,6 @@
 """Plans that were saved: tables, maps, JSON and METIS part files."""
 
+import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -12,14 +13,13 @@ from evenpart.data.graph import Graph
 from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
-from evenpart.readers import districtr, saved_ensembles
+from evenpart.model.start import Start, start_from
+from evenpart.readers.documents import all_members, find_key, flat_members, parse_json
 from evenpart.readers.files import existing_path, suffix_of
 from evenpart.readers.formats import Format, format_by_name, is_geojson, is_json, is_kml
-from evenpart.readers.geoids import is_geoid
-from evenpart.readers.integer_lines import integer_lines
-from evenpart.readers.json_text import all_members, find_key, flat_members, parse_json
 from evenpart.readers.keys import column_holding, likeliest_first, same_name
-from evenpart.readers.networkx_json import read_networkx_json
+from evenpart.readers.networks.integer_lines import integer_lines
+from evenpart.readers.networks.networkx_json import read_networkx_json
 from evenpart.readers.outside_node import OUTSIDE_NODES
 from evenpart.readers.part_columns import (
     NoSuchColumn,
@@ -28,12 +28,13 @@ from evenpart.readers.part_columns import (
     usual_part_columns,
 )
 from evenpart.readers.part_labels import Unassigned
-from evenpart.readers.plan_entries import PlanFile, Use
-from evenpart.readers.plan_units import UnitFinder, finder_by
+from evenpart.readers.plans import districtr, saved_ensembles
+from evenpart.readers.plans.entries import PlanFile, Use
+from evenpart.readers.plans.units import UnitFinder, finder_by, is_geoid
+from evenpart.readers.point_tables import holds_shapes
+from evenpart.readers.sheets import TableFile
 from evenpart.readers.sheets.layout import Row
-from evenpart.readers.sheets.table_file import TableFile
 from evenpart.readers.text import Reading, read_text
-from evenpart.readers.wkt_points import holds_shapes
 from evenpart.text.wording import find_column, listing
 
 _PART_FILE = re.compile(r"\.part(\.\d+)?(\.gz)?$", re.IGNORECASE)
@@ -84,8 +85,8 @@ def read_plan(
         return _from_table(path, file, reading)
     if kind is not Format.MAP:
         raise InputError(f"{path} is {kind}, not a plan. Give the graph first and the plan second.")
-    from evenpart.readers.map_files import read_map
-    from evenpart.readers.plan_maps import plan_on_map
+    from evenpart.readers.maps import read_map
+    from evenpart.readers.plans.shapes import plan_on_map
 
     return plan_on_map(read_map(path, None, reading), file)
 
@@ -217,7 +218,30 @@ def _from_columns(columns: Mapping[str, Any], finder: UnitFinder, file: PlanFile
     if districtr.is_header(key, part):
         parts = districtr.shown_numbers(others[key], parts, file)
     elif has_positions and (finder.positions(others[key]) != UNKNOWN).sum() < len(graph):
-        from evenpart.readers.plan_maps import plan_of_table
+        from evenpart.readers.plans.shapes import plan_of_table
 
         return plan_of_table(others, key, parts, finder, file)
     return file.by_id(others[key], parts, finder)
+
+
+def as_start(start: Any, graph: Graph) -> Start | None:
+    if start is None:
+        return None
+    if isinstance(start, str | os.PathLike):
+        start = plan_in_column_or_file(start, graph, use=Use.START)
+    return start_from(graph, start, start.notes if isinstance(start, GivenPlan) else ())
+
+
+def plan_in_column_or_file(
+    source: str | os.PathLike[str], graph: Graph, **options: Any
+) -> GivenPlan:
+    """A column wins over a file of the same name. The options are those of `read_plan`."""
+    if isinstance(source, str):
+        try:
+            column = find_column(source, graph.columns, graph.source)
+        except InputError as fault:
+            if not os.path.exists(os.path.expanduser(source)):
+                raise InputError(f"{source!r} is neither a file nor a column. {fault}") from None
+        else:
+            return plan_in_column(graph, column, unassigned=options.get("unassigned"))
+    return read_plan(source, graph, **options)

@@ -1,0 +1,1 @@
+"""Files that hold a whole graph. Each reader here gives a `Draft`."""
