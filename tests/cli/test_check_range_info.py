@@ -1,7 +1,10 @@
+import numpy as np
 import pytest
 from writers.samples import county_map
 
 import evenpart
+from evenpart.engines.tables.decompose import tree
+from evenpart.engines.tables.survey import survey
 
 
 def test_check_lists_every_violation(run, folder):
@@ -112,3 +115,11 @@ def test_info_on_a_map_with_an_island(run, folder):
 def test_map_flags_reach_the_reader(run):
     assert "17 edges" in run("info counties.shp --snap 1m").out
     assert "29 edges" in run("info counties.shp --adjacency queen --layer counties").out
+
+
+def test_a_large_map_is_found_too_wide_from_a_patch_of_it(monkeypatch):
+    sizes, eliminate = [], tree._eliminate
+    monkeypatch.setattr(tree, "_eliminate", lambda g, *a: sizes.append(len(g)) or eliminate(g, *a))
+    assert survey(evenpart.Graph.from_grid(np.ones((100, 100), int))).treewidth is None
+    assert max(sizes) < 5_000
+    assert survey(evenpart.Graph.from_grid(np.ones((3, 2_500), int))).treewidth == 3

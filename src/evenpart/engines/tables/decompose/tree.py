@@ -54,6 +54,8 @@ def neighbour_sets(adjacency: Adjacency) -> Neighbours:
 
 def estimate_width(adjacency: Adjacency, widest: int) -> int | None:
     """An upper bound on the treewidth, or None if none up to `widest` was found."""
+    if _has_wide_patch(adjacency, Budget(math.inf)):
+        return None
     graph = neighbour_sets(adjacency)
     widths = []
     for attempt in range(max(1, min(_MOST_ESTIMATES, _MOST_VERTICES_ESTIMATED // len(graph)))):
