@@ -23,6 +23,7 @@ LAYERS = [
     {"report"},
     {"result"},
     {"api"},
+    {"editor"},
     {"cli", "__init__"},
     {"__main__"},
 ]

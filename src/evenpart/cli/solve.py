@@ -128,14 +128,14 @@ def run(options: argparse.Namespace) -> ExitCode:
     bounds = bounds_of(options)
     if all(getattr(options, name) is None for name in ("parts", "shares", "start", "fixed")):
         raise InputError("--parts is required: a number, min, max or a table of parts.")
-    targets = _targets(options)
+    targets = targets_of(options)
     graph = shared.read_graph(options)
     rules = _rules(options, graph)
-    _check_targets(targets, graph, bounds, rules)
+    check_targets(targets, graph, bounds, rules)
     if options.json:
         require_distinct_texts(graph)
-    settings: dict[str, Any] = {name: getattr(options, name) for name in _SETTINGS}
-    settings |= column_rules(options) | rules.limits | {"parts": rules.parts, "start": rules.start}
+    settings = settings_of(options) | column_rules(options) | rules.limits
+    settings |= {"parts": rules.parts, "start": rules.start}
     with live_progress("Starting") as progress:
         result = evenpart.solve(graph, bounds, progress=progress, **settings)
     told = rules.start.notes if rules.start else ()
@@ -147,6 +147,10 @@ def run(options: argparse.Namespace) -> ExitCode:
     return _EXIT_CODES[result.status] if all(written) else ExitCode.BAD_INPUT
 
 
+def settings_of(options: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in _SETTINGS}
+
+
 def _rules(options: argparse.Namespace, graph: Graph) -> Rules:
     from evenpart.model.start import start_from
 
@@ -156,7 +160,7 @@ def _rules(options: argparse.Namespace, graph: Graph) -> Rules:
     return rules
 
 
-def _check_targets(
+def check_targets(
     targets: list[Target], graph: Graph, bounds: dict[str, str], rules: Rules
 ) -> None:
     """Refuse now what could not be written after the run."""
@@ -169,7 +173,7 @@ def _check_targets(
         target.check(graph, list(weights.values()), names)
 
 
-def _targets(options: argparse.Namespace) -> list[Target]:
+def targets_of(options: argparse.Namespace) -> list[Target]:
     from evenpart.report.saving import PageTarget, PictureTarget
     from evenpart.writers.files import check_paths
     from evenpart.writers.targets import MapTarget, plan_target

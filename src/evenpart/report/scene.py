@@ -145,6 +145,27 @@ def _drawer(graph: Graph) -> _Draw:
     return _map(graph) if _has_shapes(graph) else _network(graph)
 
 
+def unit_marks(graph: Graph) -> Scene:
+    """Each unit as a mark of its own, in full detail, however many they are."""
+    each = np.arange(1, len(graph) + 1, dtype=np.int32)
+    if graph.frame is not None and not graph.as_points:
+        if are_lines(graph.frame.geometry.to_numpy()):
+            lines, stretch = _on_paper(graph.frame.geometry)
+            network = Network(inner_points(lines), graph.edges[:0], lines=lines)
+            return Scene(network, each, True, stretch)
+        if _has_shapes(graph):
+            shapes, stretch = _on_paper(graph.geometry)
+            return Scene(Areas(shapes, shapes), each, True, stretch)
+    points, are_towns, stretch, caption = _placed(graph)
+    marks: Areas | Network = Network(points, graph.edges)
+    if are_towns and len(graph) <= MOST_MARKS:
+        marks = with_territories(points, graph.edges, each, stretch)
+    elif not are_towns and _is_grid(points, graph.edges):
+        squares = shapely.box(*(points - 0.5).T, *(points + 0.5).T)
+        marks = Areas(squares, squares)
+    return Scene(marks, each, True, stretch, caption)
+
+
 def _with_gaps(draw: _Draw, numbers: Indices) -> tuple[Scene, Floats]:
     """For numbers of which some are not in use."""
     used, dense = np.unique(numbers, return_inverse=True)
@@ -280,6 +301,10 @@ def _areas(shapes: Shapes, numbers: Indices) -> Scene:
 
 
 def _network(graph: Graph) -> _Draw:
+    return partial(_dots, graph, *_placed(graph))
+
+
+def _placed(graph: Graph) -> tuple[Floats, bool, float, str]:
     points, caption, stretch, are_towns = graph.coordinates, "", 1.0, False
     if points is None or not np.ptp(points, axis=0).any():
         points = lay_out(len(graph), graph.edges)
@@ -289,7 +314,7 @@ def _network(graph: Graph) -> _Draw:
         if _in_degrees(graph, points):
             points = shapely.get_coordinates(across_the_date_line(shapely.points(points)))
             stretch = _stretch_at((points[:, 1].min() + points[:, 1].max()) / 2)
-    return partial(_dots, graph, points, are_towns, stretch, caption)
+    return points, are_towns, stretch, caption
 
 
 def _dots(

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Engine, Ledger
@@ -16,6 +17,7 @@ from evenpart.solver.caps import CapWork
 from evenpart.solver.claims import Claims
 from evenpart.solver.goal import Goal
 from evenpart.solver.instances import check_rules
+from evenpart.solver.naming import assignment_of
 from evenpart.solver.openings import objective_ledger
 from evenpart.solver.options import Options
 from evenpart.solver.portfolio import Portfolio
@@ -146,4 +148,6 @@ class _ProgressReporter:
         now, plan = self._budget.elapsed, self._claims.plan
         if self._progress and (plan is not self._plan or now >= self._told_at + _PROGRESS_INTERVAL):
             self._told_at, self._plan = now, plan
+            if plan is not None and (follow := getattr(self._progress, "_follow_plan", None)):
+                follow(partial(assignment_of, self._claims.goal, plan))  # private, for the editor
             self._progress(self._claims.progress(stage, now))
