@@ -13,7 +13,7 @@ from evenpart.data.floats import read_floats
 from evenpart.data.pairs import rows_of
 from evenpart.data.positions import locate
 from evenpart.errors import InputError
-from evenpart.text.wording import counted, listing
+from evenpart.text.wording import counted
 
 # What messages call it, and either pairs of positions or a GeoSeries.
 Barrier = tuple[str, Any]
@@ -40,13 +40,13 @@ def add_barriers(draft: Draft, barriers: list[Barrier]) -> None:
         draft.barriers.append(blocks)
         parted = blocks(edges)
         barred |= parted
-        found = f"{counted(int(parted.sum()), 'pair')} of neighbours"
-        found = f"{found}: {_named(draft, edges[parted])}" if parted.any() else "no neighbours"
+        count, named = counted(int(parted.sum()), "pair"), draft.name_pairs(edges[parted], "from")
+        found = f"{count} of neighbours: {named}" if named else "no neighbours"
         draft.notes.append(f"The barriers of {origin} separate {found}.{remark}")
     draft.barred = edges[barred]
     _remove_edges(draft)
     if barred.any():
-        draft.neighbour_advice = f"Barriers separate {_named(draft, draft.barred, 3)}."
+        draft.neighbour_advice = f"Barriers separate {draft.name_pairs(draft.barred, 'from', 3)}."
     before, after = (
         components_of(len(draft.ids), each.astype(np.int32))[0] for each in (edges, edges[~barred])
     )
@@ -57,17 +57,11 @@ def add_barriers(draft: Draft, barriers: list[Barrier]) -> None:
         )
 
 
-def _named(draft: Draft, pairs: Ints, most: int = 10) -> str:
-    name = draft.names()
-    shown = [f"{name(one)} from {name(other)}" for one, other in pairs[:most].tolist()]
-    return listing(shown, most, of=len(pairs))
-
-
 def _listed(draft: Draft, pairs: Ints, edges: Ints) -> tuple[Callable[[Ints], Flags], str]:
     """What the pairs block, and a remark on those that have no effect."""
     pairs = simple_edges(len(draft.ids), pairs)[0].astype(np.int64)
     idle = pairs[rows_of(pairs, edges) < 0]
-    remark = f" Apart already, as they are not neighbours: {_named(draft, idle)}."
+    remark = f" Apart already, as they are not neighbours: {draft.name_pairs(idle, 'from')}."
     return lambda ends: rows_of(ends, pairs) >= 0, remark if len(idle) else ""
 
 
@@ -100,7 +94,7 @@ def _shapes_of(draft: Draft, origin: str) -> Any:
     if draft.as_points:
         return GeoSeries(shapely.centroid(draft.frame.geometry.to_numpy()), crs=draft.frame.crs)
     if draft.frame is not None:
-        return draft.frame.geometry if draft.geometry is None else draft.geometry
+        return draft.shapes
     found = locate(draft.columns, draft.source, draft.names())
     points = found[1] if found else draft.points()
     if points is None:

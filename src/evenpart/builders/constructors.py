@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -198,30 +199,17 @@ def assemble(draft: Draft) -> Graph:
     else:
         edges, edge_columns = _distinct_edges(draft.edges), {}
         added_links = edges[:0]
+    settled = {
+        "edges": edges,
+        "edge_columns": edge_columns,
+        "added_links": added_links,
+        "coordinates": draft.points(),
+        "notes": tuple(notes),
+        "piece_graph": draft.piece_graph and draft.piece_graph.linked(draft.links),
+    }
+    values: dict[str, Any] = vars(draft) | settled
     return Graph(
-        ids=draft.ids,
-        edges=edges,
-        columns=draft.columns,
-        edge_columns=edge_columns,
-        source=draft.source,
-        frame=draft.frame,
-        geometry=draft.geometry,
-        coordinates=draft.points(),
-        id_column=draft.id_column,
-        notes=tuple(notes),
-        added_links=added_links,
-        barred=draft.barred,
-        as_points=draft.as_points,
-        in_degrees=draft.in_degrees,
-        neighbour_advice=draft.neighbour_advice,
-        listed_table=draft.listed_table,
-        piece_graph=draft.piece_graph and draft.piece_graph.linked(draft.links),
-        _dimensions=draft.dimensions,
-        _barred_perim=draft.barred_perim,
-        _origins=draft.origins,
-        _cells=draft.cells,
-        _from_file=draft.from_file,
-        _edge_source=draft.edge_source,
+        **{each.name: values[each.name.lstrip("_")] for each in fields(Graph) if each.init}
     )
 
 

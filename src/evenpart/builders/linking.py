@@ -18,10 +18,7 @@ _TERRACE = 10  # units: the mean size of a piece, up to which a map may well be 
 
 def add_links(draft: Draft, ends: Ints, origin: str) -> None:
     draft.links = np.concatenate([draft.links, ends])
-    name = draft.names()
-    shown = [f"{name(one)} to {name(other)}" for one, other in ends[:_MOST_REPORTED].tolist()]
-    if shown:
-        links = listing(shown, _MOST_REPORTED, of=len(ends))
+    if links := draft.name_pairs(ends, "to", _MOST_REPORTED):
         draft.notes.append(f"Added {counted(len(ends), 'link')} from {origin}: {links}.")
 
 
@@ -80,7 +77,7 @@ def _bordering_shapes(draft: Draft) -> tuple[Any, Any]:
     from evenpart.geo.polygons import largest_pieces
     from evenpart.geo.ruler import Ruler
 
-    ruler = Ruler(draft.frame.geometry if draft.geometry is None else draft.geometry)
+    ruler = Ruler(draft.shapes)
     shapes = ruler.flattened()
     shapes[shapely.is_missing(shapes)] = shapely.Point()
     return ruler, largest_pieces(shapes) if draft.largest_only else shapes

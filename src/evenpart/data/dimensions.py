@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
 from evenpart.arrays import Floats, Indices
-from evenpart.data.floats import NameOf, refuse_any, to_floats
+from evenpart.data.floats import refuse_any, to_floats
 from evenpart.data.positions import Positions
+from evenpart.data.weights import NameOf
 from evenpart.errors import InputError
 
 

@@ -11,7 +11,14 @@ from evenpart.arrays import Flags, Floats, Ints
 from evenpart.data.columns import take
 from evenpart.data.dimensions import Dimensions
 from evenpart.data.floats import Cells
-from evenpart.data.ids import VertexNames, could_be_ids, require_unique, tidy_ids
+from evenpart.data.ids import (
+    OUTSIDE_NODES,
+    VertexNames,
+    could_be_ids,
+    outside_note,
+    require_unique,
+    tidy_ids,
+)
 from evenpart.data.piece_graph import PieceGraph
 from evenpart.data.positions import find_coordinates
 from evenpart.text.wording import find_column, listing
@@ -62,8 +69,16 @@ class Draft:
 
     def name_all(self, vertices: Ints) -> str:
         """A list of vertices for a message, cut short."""
-        shown = list(map(self.names(), vertices[:_MOST_NAMED].tolist()))
-        return listing(shown, _MOST_NAMED, of=len(vertices))
+        return listing(vertices, _MOST_NAMED, show=self.names())
+
+    def name_pairs(self, pairs: Ints, between: str, most: int = _MOST_NAMED) -> str:
+        name = self.names()
+        return listing(pairs, most, show=lambda pair: f"{name(pair[0])} {between} {name(pair[1])}")
+
+    @property
+    def shapes(self) -> Any:
+        """A map's repaired polygons, or else its points or lines."""
+        return self.frame.geometry if self.geometry is None else self.geometry
 
     def points(self) -> Floats | None:
         """Where the vertices lie, if that is known."""
@@ -78,6 +93,19 @@ class Draft:
             rows = np.flatnonzero(kept)
             self.edges = self.edges[rows]
             self.edge_columns = {name: take(each, rows) for name, each in self.edge_columns.items()}
+
+    def drop_outside_node(self) -> None:
+        """Remove it with its edges, from a draft that has no shapes."""
+        for node in OUTSIDE_NODES:
+            if not isinstance(self.ids, range) and node in self.ids:
+                at = self.ids.index(node)
+                kept = np.delete(np.arange(len(self.ids)), at)
+                self.ids = take(self.ids, kept)
+                self.columns = {name: take(values, kept) for name, values in self.columns.items()}
+                self.rows = None if self.rows is None else self.rows[kept]
+                self.keep_edges((self.edges != at).all(axis=1))
+                self.edges -= self.edges > at
+                self.notes.append(outside_note(node, self.source))
 
     def use_ids(self, column: str) -> None:
         """Take the ids from a column."""

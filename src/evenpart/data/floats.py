@@ -1,21 +1,15 @@
 """A column of the user's numbers as floats, which may be negative, or as several for a unit."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evenpart.arrays import Flags, Floats, Ints
-from evenpart.data.weights import Weight, is_missing, to_weight
+from evenpart.data.weights import NameOf, Weight, is_missing, to_weight, with_values
 from evenpart.errors import InputError
 from evenpart.text.numerals import COMMA, POINT, possible_marks, read_numerals
-from evenpart.text.wording import listing
-
-NameOf = Callable[[int], str]
-
-_MOST_NAMED = 5
 
 
 def to_floats(values: Any, title: str, name_of: NameOf, blank: float | None = None) -> Floats:
@@ -79,11 +73,7 @@ def require_squarable(numbers: Floats, title: str, name_of: NameOf) -> None:
 def refuse_any(faulty: Flags, fault: str, name_of: NameOf, remedy: str, values: Any = None) -> None:
     """If any item is faulty, name the first few, with their values if those are given."""
     if len(rows := np.flatnonzero(faulty)):
-        names = [
-            name_of(row) + ("" if values is None else f" ({str(values[row])[:40]})")
-            for row in rows[:_MOST_NAMED].tolist()
-        ]
-        raise InputError(f"{fault} for {listing(names, _MOST_NAMED, of=len(rows))}. {remedy}")
+        raise InputError(f"{fault} for {with_values(rows, name_of, values)}. {remedy}")
 
 
 class Cells(NamedTuple):

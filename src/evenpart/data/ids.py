@@ -18,6 +18,12 @@ _NAME_COLUMNS = [
 ]
 _SAMPLE = 200
 _LONGEST_NAME = 60
+# Dave's Redistricting has a node for the outside, which would join all units on the rim.
+OUTSIDE_NODES = ("OUT_OF_STATE", "OUT_OF_BOUNDS")
+
+
+def outside_note(node: str, source: str) -> str:
+    return f"Left out {node} of {source}, which stands for the outside and is not a unit."
 
 
 def tidy_id(value: Any) -> Any:

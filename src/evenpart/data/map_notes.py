@@ -85,7 +85,7 @@ def _bridge_notes(
         yield (
             at,
             f"Part {names[at]} is not connected on the map: it hangs together only through "
-            f"{listing(list(map(graph.name_of, units[:5].tolist())), of=len(units))}, "
+            f"{listing(units, show=graph.name_of)}, "
             f"{'a unit' if len(units) == 1 else 'units'} in several pieces, and has "
             f"{counted(int(sizes.sum() - sizes.max()), 'unit')} apart from the rest. "
             "With --pieces largest, only a unit's largest piece has neighbours.",
@@ -132,10 +132,10 @@ def _exclave_note(
     graph: Graph, pieces: PieceGraph, names: Sequence[Hashable], part: Ints, cut_off: Flags
 ) -> list[str]:
     units = np.unique(pieces.owner[cut_off])
-    shown = [f"{graph.name_of(unit)} in part {names[part[unit]]}" for unit in units[:5].tolist()]
+    shown = listing(units, show=lambda unit: f"{graph.name_of(unit)} in part {names[part[unit]]}")
     if not shown:
         return []
     return [
-        f"{counted(len(units), 'unit')} in several pieces {'have' if shown[1:] else 'has'} one "
-        f"that lies among other parts, apart from its own: {listing(shown, of=len(units))}."
+        f"{counted(len(units), 'unit')} in several pieces {'have' if len(units) > 1 else 'has'} "
+        f"one that lies among other parts, apart from its own: {shown}."
     ]

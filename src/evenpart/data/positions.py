@@ -12,13 +12,13 @@ import numpy as np
 from evenpart.arrays import Floats
 from evenpart.data.columns import POINT_COLUMNS, Axes, find_axes
 from evenpart.data.floats import (
-    NameOf,
     as_float,
     refuse_any,
     require_finite,
     require_squarable,
     to_floats,
 )
+from evenpart.data.weights import NameOf
 from evenpart.errors import InputError
 
 # The WGS 84 ellipsoid.

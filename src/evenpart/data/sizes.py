@@ -36,3 +36,11 @@ def require_cells(where: str, rows: int, columns: int, filled: int) -> None:
 def most_expanded(packed: int) -> int:
     """The bytes that a file of this size may unpack to."""
     return min(MOST_BYTES, max(_HARMLESS_BYTES, MOST_EXPANSION * packed))
+
+
+def require_announced(where: str, noun: str, announced: int, listed: int) -> None:
+    if announced != listed:
+        raise InputError(
+            f"{where} announces {announced:,} {noun} but lists {listed:,}. "
+            "Correct its header, or check that the file is complete."
+        )

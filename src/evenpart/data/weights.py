@@ -16,6 +16,8 @@ from evenpart.errors import InputError
 from evenpart.text.numerals import COMMA, POINT, is_nil, read_numerals
 from evenpart.text.wording import listing, number, plain
 
+NameOf = Callable[[int], str]
+
 # Half the int64 range, so that engines may add two totals.
 TOTAL_LIMIT = 2**62
 # Digits kept in the total of a column whose own digits do not fit.
@@ -52,21 +54,27 @@ class Weight:
         return plain(int(value) * self.unit)
 
 
+def with_values(rows: Any, name_of: NameOf, values: Any = None) -> str:
+    """The first few items by name, with their values if those are given."""
+    if values is None:
+        return listing(rows, show=name_of)
+    return listing(rows, show=lambda row: f"{name_of(row)} ({str(values[row])[:40]})")
+
+
 @dataclass(frozen=True)
 class _Column:
     """Words the complaints about one column."""
 
     title: str
-    name_of: Callable[[int], str]
+    name_of: NameOf
     gap_advice: str
 
     def refuse(self, rows: Any, fault: str, remedy: str, values: Any = None) -> NoReturn:
-        names = [
-            self.name_of(int(row)) + ("" if values is None else f" ({values[row]})")
-            for row in rows[:5]
-        ]
-        shown = listing(names, of=len(rows))
+        shown = with_values(rows, self.name_of, values)
         raise InputError(f"{self.title} is {fault} for {shown}. {remedy}")
+
+    def refuse_missing(self, rows: Any) -> NoReturn:
+        self.refuse(rows, "missing", f"Give each a number; 0 is allowed.{self.gap_advice}")
 
     def refuse_overflow(self) -> NoReturn:
         raise InputError(
@@ -75,9 +83,7 @@ class _Column:
         )
 
 
-def to_weight(
-    name: str, raw: Any, where: str, name_of: Callable[[int], str], gap_advice: str = ""
-) -> Weight:
+def to_weight(name: str, raw: Any, where: str, name_of: NameOf, gap_advice: str = "") -> Weight:
     """Validate and convert a column. `name_of` names an item in messages."""
     column = _Column(f"{where}: column {name!r}", name_of, gap_advice)
     values = raw
@@ -90,7 +96,7 @@ def to_weight(
         # Through text, so that a float32 0.1 stays 0.1.
         values = values if values.dtype == np.float64 else values.astype(str).astype(np.float64)
         if np.isnan(values).any():
-            _refuse_missing(np.flatnonzero(np.isnan(values)), column)
+            column.refuse_missing(np.flatnonzero(np.isnan(values)))
     if (values < 0).any():
         negative = np.flatnonzero(values < 0)
         column.refuse(negative, "negative", "Weights must be 0 or more.", values)
@@ -133,10 +139,6 @@ def _plain_texts(texts: list[str], mark: str | None) -> Any:
         return None
 
 
-def _refuse_missing(rows: Any, column: _Column) -> NoReturn:
-    column.refuse(rows, "missing", f"Give each a number; 0 is allowed.{column.gap_advice}")
-
-
 def is_missing(item: object) -> bool:
     """None, NaN, pandas' NA and NaT, or blank text."""
     if isinstance(item, str):
@@ -156,7 +158,7 @@ def is_gap(item: object) -> bool:
 def _read_objects(items: list[Any], column: _Column, mark: str | None) -> Any:
     missing = [row for row, item in enumerate(items) if is_missing(item)]
     if missing:
-        _refuse_missing(missing, column)
+        column.refuse_missing(missing)
     exact = [_to_decimal(item) for item in items]
     text_rows = [row for row, item in enumerate(items) if isinstance(item, str)]
     try:

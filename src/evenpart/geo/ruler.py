@@ -14,7 +14,7 @@ from evenpart.arrays import Floats
 from evenpart.data.positions import Positions, on_earth
 from evenpart.errors import InputError
 from evenpart.geo.batches import batches
-from evenpart.geo.polygons import ring_points
+from evenpart.geo.polygons import ring_points, single_parts
 from evenpart.text.wording import show_length
 
 # A projection whose areas are this close to the truth is measured as drawn, as a GIS does.
@@ -54,15 +54,9 @@ class Ruler:
         self._scale = np.array([math.cos(math.radians(south + north) / 2), 1.0])
         self._scale *= radians * _EARTH_RADIUS
         if east - west > 180:
-            boxes = shapely.bounds(self._parts()[0])[:, ::2]
+            boxes = shapely.bounds(single_parts(self._shapes)[0])[:, ::2]
             across_greenwich = (boxes[:, 0] < 0) & (boxes[:, 1] >= 0)
             self._unwrap = bool(np.ptp(boxes % 360) < 180 and not across_greenwich.any())
-
-    def _parts(self) -> tuple[Any, Any]:
-        """The single polygons, lines or points, and the row of each."""
-        parts, row = shapely.get_parts(self._shapes, return_index=True)
-        drawn = ~shapely.is_empty(parts)
-        return parts[drawn], row[drawn]
 
     def _fit_projection(self) -> None:
         unit = self._crs.axis_info[0].unit_conversion_factor
@@ -146,7 +140,7 @@ class Ruler:
                 Positions(points, "") if self.doubt else Positions(points * self._scale / 1e3, "km")
             )
         # Part by part, as those of one unit may lie on both sides of the antimeridian.
-        parts, row = self._parts()
+        parts, row = single_parts(self._shapes)
         degrees = np.column_stack(self._degrees(shapely.get_coordinates(shapely.centroid(parts))))
         size = shapely.area(parts) if shapely.area(parts).any() else shapely.length(parts)
         size = np.where(np.bincount(row, size)[row] > 0, size, 1.0)

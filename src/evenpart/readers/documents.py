@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 from xml.etree import ElementTree
 
@@ -69,12 +69,19 @@ def _require_shallow(text: str, source: str) -> None:
         )
 
 
-def find_key(record: Mapping[str, Any], *names: str) -> str | None:
-    """The record's key for the first of these names that it has, in any letter case."""
+def find_key(record: Any, *names: str) -> str | None:
+    """An object's key for the first of these names that it has, in any letter case."""
+    if not isinstance(record, dict):
+        return None
     folded = {key.strip().casefold(): key for key in record}
     return next(
         (name if name in record else folded[name] for name in names if name in folded), None
     )
+
+
+def value_of(record: Any, name: str, default: Any = None) -> Any:
+    key = name if isinstance(record, dict) and name in record else find_key(record, name)
+    return default if key is None else record[key]
 
 
 def parse_xml(text: str, source: str) -> ElementTree.Element:

@@ -60,11 +60,15 @@ def format_by_name(path: Path) -> Format | None:
     if suffix in (".shx", ".prj", ".cpg"):
         raise InputError(f"{path} is one part of a shapefile. Give {path.with_suffix('.shp')}.")
     if suffix == ".parquet":
-        from pyarrow.parquet import read_schema
-
-        with refusing(path, "Parquet"), path.open("rb") as file:
-            return Format.MAP if b"geo" in (read_schema(file).metadata or {}) else Format.TABLE
+        return Format.MAP if b"geo" in parquet_metadata(path) else Format.TABLE
     return next((kind for kind, suffixes in _EXTENSIONS.items() if suffix in suffixes), None)
+
+
+def parquet_metadata(path: Path) -> dict[bytes, bytes]:
+    from pyarrow.parquet import read_schema
+
+    with refusing(path, "Parquet"), path.open("rb") as file:
+        return read_schema(file).metadata or {}
 
 
 def is_json(path: Path, text: str) -> bool:

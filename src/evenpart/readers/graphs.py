@@ -25,7 +25,6 @@ from evenpart.readers.neighbours import read_gal_graph, read_links, set_edges
 from evenpart.readers.networks.metis import read_metis
 from evenpart.readers.networks.networkx_json import read_json_graph
 from evenpart.readers.networks.pace import read_pace_graph
-from evenpart.readers.outside_node import drop_outside_node
 from evenpart.readers.point_tables import add_axes, choose_ids, names_positions
 from evenpart.readers.sheets import read_table
 from evenpart.readers.sheets.decimal_marks import mark_decimals
@@ -234,7 +233,7 @@ def _units(
         draft, id = maps.from_frame(frame, str(path), id), None
     else:
         draft = _listed_graph(path, kind, text, reading)
-        drop_outside_node(draft)
+        draft.drop_outside_node()
     if kind is not Format.TABLE:
         for columns in (draft.columns, draft.edge_columns):
             mark_decimals(columns, str(path), reading, point_is_usual=True)

@@ -27,7 +27,7 @@ from evenpart.readers.sheets import read_table
 from evenpart.readers.sheets.layout import Table
 from evenpart.readers.text import Reading
 from evenpart.text.numerals import is_numeral
-from evenpart.text.wording import counted, find_column, listing
+from evenpart.text.wording import counted, find_column, listing, quoted
 
 _SAMPLE = 500
 _TRIED = 20
@@ -50,7 +50,7 @@ def join_tables(
         id_columns = id_columns[-len(tables) :]
         draft.notes.append(
             "--join-id is given more often than --join, so only the last is used: "
-            f"{listing(list(map(repr, id_columns)))}."
+            f"{quoted(id_columns)}."
         )
     for path, table, column in zip(paths, tables, _id_of_each(tables, id_columns), strict=True):
         _join(draft, path, table, column, leeway)
@@ -141,7 +141,7 @@ def _column_with(keys: Sequence[Hashable], table: Table, draft: Draft) -> str:
         raise InputError(
             f"No column of {table.source} holds the ids of {draft.source}, such as "
             f"{listing(keys[:2])}. Name the two id columns with --id and --join-id; the table has "
-            f"{listing(list(map(repr, table.columns)), 8)}."
+            f"{quoted(table.columns, 8)}."
         )
     return column
 

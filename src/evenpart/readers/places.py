@@ -10,9 +10,9 @@ from geopandas import GeoSeries
 
 from evenpart.arrays import Floats, Ints
 from evenpart.data.draft import Draft
-from evenpart.data.floats import NameOf
 from evenpart.data.graph import Graph
 from evenpart.data.positions import locate, off_earth
+from evenpart.data.weights import NameOf
 from evenpart.errors import InputError
 from evenpart.geo.overlay import OUTSIDE, in_crs_of, nearest_units
 from evenpart.readers.point_tables import add_axes
@@ -21,7 +21,6 @@ from evenpart.readers.text import Reading
 from evenpart.text.wording import listing
 
 _DEGREES = 4326
-_NAMED = 5
 
 
 def unit_shapes(graph: Graph) -> Any:
@@ -83,10 +82,9 @@ def units_at(
         first = int(beyond.argmax())
         raise _too_far(graph, units, points.iloc[[first]], f"{source}: {names[first]}", remedy)
     if graph.geometry is not None and len(off := np.flatnonzero((away > 0) & ~beyond)):
-        shown = [f"{names[at]} ({graph.name_of(found[at])})" for at in off[:_NAMED]]
+        shown = listing(off, show=lambda at: f"{names[at]} ({graph.name_of(found[at])})")
         notes.append(
-            f"{source}: no unit of {graph.source} lies under {listing(shown, of=len(off))}, so the "
-            "nearest is taken."
+            f"{source}: no unit of {graph.source} lies under {shown}, so the nearest is taken."
         )
     return np.where(beyond, OUTSIDE, found)
 

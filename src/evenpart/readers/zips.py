@@ -14,7 +14,7 @@ from typing import IO, Any
 from evenpart.data.sizes import most_expanded
 from evenpart.errors import InputError
 from evenpart.readers.files import BYTES_AT_ONCE, expands_too_far, refusing
-from evenpart.text.wording import find_column, listing
+from evenpart.text.wording import find_column, quoted
 
 _LZMA_MEMORY = 2**30
 _MAPS = (".shp", ".gpkg", ".geojson", ".fgb")
@@ -118,18 +118,22 @@ def _ending(names: list[str], suffixes: tuple[str, ...]) -> list[str]:
     return [name for name in names if name.lower().endswith(suffixes)]
 
 
+def by_short_name(members: list[str]) -> dict[str, str]:
+    """Under their stems, if those tell them apart."""
+    stems = {PurePosixPath(name).stem: name for name in members}
+    return stems if len(stems) == len(members) else {name: name for name in members}
+
+
 def choose_table(path: Path, wanted: str | None, usual_names: tuple[str, ...]) -> str:
     """The member that is named, else the only table, else the only one with a usual name."""
     tables = tables_in(path)
-    stems = {PurePosixPath(name).stem: name for name in tables}
     if wanted is not None and not (len(tables) == 1 and tables[0].lower().endswith(".xlsx")):
-        choices = stems if len(stems) == len(tables) and wanted not in tables else {}
-        choices = choices or {name: name for name in tables}
+        choices = {wanted: wanted} if wanted in tables else by_short_name(tables)
         return choices[find_column(wanted, choices, str(path), "table")]
     usual = [name for name in tables if PurePosixPath(name).stem.casefold() in usual_names]
     if len(found := usual or tables) != 1:
         raise InputError(
-            f"{path} holds the tables {listing(list(map(repr, tables)), 12)}. "
+            f"{path} holds the tables {quoted(tables, 12)}. "
             "Unpack it, and give the one that you mean."
         )
     return found[0]

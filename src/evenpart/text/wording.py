@@ -1,9 +1,10 @@
 """Numbers, lists and names as messages show them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from decimal import Decimal, localcontext
 from difflib import get_close_matches
 from fractions import Fraction
+from typing import Any
 
 from evenpart.errors import InputError
 
@@ -32,12 +33,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listing(items: Sequence[object], most: int = 5, *, of: int = 0) -> str:
+def listing(items: Any, most: int = 5, *, of: int = 0, show: Callable[[Any], str] = str) -> str:
     """`a, b and c`, cut short with the number left out. The items may be the first `of` more."""
-    shown = [str(item) for item in items[:most]]
+    shown = list(map(show, items[:most]))
     if left_out := max(of, len(items)) - len(shown):
         shown.append(f"{left_out:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), "".join(shown[-1:])]))
+
+
+def quoted(names: Iterable[object], most: int = 5) -> str:
+    """`'a' and 'b'`."""
+    return listing(list(names), most, show=repr)
 
 
 def in_runs(numbers: Iterable[int]) -> list[str]:
@@ -62,7 +68,7 @@ def find_column(name: str, columns: Iterable[str], where: str, kind: str = "colu
     if near:
         hint = f"Did you mean {' or '.join(map(repr, near))}?"
     else:
-        hint = f"It has {listing([repr(column) for column in known], 12) or 'none'}."
+        hint = f"It has {quoted(known, 12) or 'none'}."
     raise InputError(f"{where} has no {kind} {name!r}. {hint}")
 
 

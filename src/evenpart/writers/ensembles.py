@@ -215,22 +215,20 @@ def open_ensemble(
 ) -> Iterator[Sink]:
     """`names` are those that the user gave to parts. A file takes its place only if it is whole."""
     with ExitStack() as stack:
-        kind = TextRows if by_rows else TextColumns
+        kind: type[_Table] = TextRows if by_rows else TextColumns
         sink: Sink
         if not isinstance(target, Path):
             sink = kind(graph, names, target, Path("standard output.csv"), None)
         elif target.suffix.lower() == ".ben":
             sink = Ben(stack.enter_context(staged(target)))
-        elif target.suffix.lower() == ".parquet":
-            temporary = stack.enter_context(staged(target))
-            table = ParquetRows if by_rows else ParquetColumns
-            sink = table(
-                graph, names, stack.enter_context(temporary.open("wb")), target, temporary.parent
-            )
         else:
             temporary = stack.enter_context(staged(target))
-            text = stack.enter_context(temporary.open("w", encoding="utf-8", newline=""))
-            sink = kind(graph, names, text, target, temporary.parent)
+            file: IO[Any]
+            if target.suffix.lower() == ".parquet":
+                kind, file = ParquetRows if by_rows else ParquetColumns, temporary.open("wb")
+            else:
+                file = temporary.open("w", encoding="utf-8", newline="")
+            sink = kind(graph, names, stack.enter_context(file), target, temporary.parent)
         stack.callback(sink.close)
         yield sink
         sink.finish()

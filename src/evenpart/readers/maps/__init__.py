@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import geopandas
@@ -20,8 +20,13 @@ from evenpart.readers.maps.geoparquet import read_geoparquet
 from evenpart.readers.maps.json_maps import read_json_map
 from evenpart.readers.maps.kml import read_kml
 from evenpart.readers.text import Reading, as_text, read_text
-from evenpart.readers.zips import archive_members, maps_among, member_blocks, read_member
-from evenpart.text.wording import find_column
+from evenpart.readers.zips import (
+    archive_members,
+    by_short_name,
+    maps_among,
+    member_blocks,
+    read_member,
+)
 
 _NEEDED = {".shx": "index", ".dbf": "columns"}
 
@@ -103,10 +108,9 @@ def _read_archive(path: Path, layer: str | None, reading: Reading) -> Any:
     maps = maps_among(members)
     if maps and all(name.lower().endswith(".kml") for name in maps):  # the pieces of one document
         return read_kml(map(text_of, maps), path, layer, reading)
-    stems = {PurePosixPath(name).stem: name for name in maps}
-    choices = stems if len(stems) == len(maps) else {name: name for name in maps}
+    choices = by_short_name(maps)
     if layer is not None and (len(maps) > 1 or same_name(layer, choices)):
-        return map_in(choices[find_column(layer, choices, str(path), "layer")], None, reading)
+        return map_in(choices[only_layer(list(choices), path, layer)], None, reading)
     if reading.wants_lines and len(maps) > 1:
         aside = replace(reading, notes=[])
         frames = {name: map_in(member, None, aside) for name, member in choices.items()}

@@ -9,19 +9,15 @@ from geopandas import GeoSeries
 from evenpart.errors import InputError
 from evenpart.geo.gdal import admitted_json
 from evenpart.readers.maps.gdal_layers import only_layer
-from evenpart.text.wording import find_column
 
 Record = dict[str, Any]
 
+OTHER_TYPES = ("FeatureCollection", "Feature", "Topology")  # of GeoJSON and TopoJSON
 _KINDS = {"rings": "Polygon", "paths": "Polyline", "points": "Multipoint", "x": "Point"}
 
 
 def is_esri(document: Any) -> bool:
-    if not isinstance(document, dict) or document.get("type") in (
-        "FeatureCollection",
-        "Feature",
-        "Topology",
-    ):
+    if not isinstance(document, dict) or document.get("type") in OTHER_TYPES:
         return False
     features = document.get("features")
     if isinstance(features, list):
@@ -46,12 +42,7 @@ def feature_set(document: Record, path: Path, layer: str | None) -> Record:
         )
         for at, each in enumerate(document.get("layers", [document]))
     }
-    name = (
-        only_layer(list(layers), path)
-        if layer is None
-        else find_column(layer, layers, str(path), "layer")
-    )
-    found: Record = layers[name]
+    found: Record = layers[only_layer(list(layers), path, layer)]
     # It may also stand in each shape, or above all layers.
     places = [found, *(each.get("geometry") or {} for each in found["features"]), document]
     system = next(filter(None, (each.get("spatialReference") for each in places)), None)

@@ -15,7 +15,7 @@ from evenpart.errors import InputError
 from evenpart.geo.gdal import Content, Dataset, admitted
 from evenpart.readers.files import refusing
 from evenpart.readers.text import Reading
-from evenpart.text.wording import find_column, listing
+from evenpart.text.wording import find_column, quoted
 from evenpart.writers.names import free_name
 
 _MOST_WARNINGS = 3
@@ -69,7 +69,7 @@ def heeding_gdal(path: Path, reading: Reading) -> Iterator[None]:
 def choose_layer(path: Path, data: Dataset, wanted: str | None, reading: Reading) -> str:
     layers = data.layers()
     if wanted is not None:
-        return find_column(wanted, layers, str(path), "layer")
+        return only_layer(list(layers), path, wanted)
     lines = [name for name, kind in layers.items() if "LineString" in str(kind)]
     if reading.wants_lines and lines:
         return only_line_layer(lines, len(layers), path, reading)
@@ -79,12 +79,13 @@ def choose_layer(path: Path, data: Dataset, wanted: str | None, reading: Reading
     )
 
 
-def only_layer(names: list[str], path: Path) -> str:
+def only_layer(names: list[str], path: Path, wanted: str | None = None) -> str:
+    if wanted is not None:
+        return find_column(wanted, names, str(path), "layer")
     if not names:
         raise InputError(f"{path} holds no map. Give a shapefile, GeoPackage or GeoJSON file.")
     if len(names) > 1:
-        layers = listing(list(map(repr, names)), 12)
-        raise InputError(f"{path} holds the layers {layers}. Choose one with --layer.")
+        raise InputError(f"{path} holds the layers {quoted(names, 12)}. Choose one with --layer.")
     return names[0]
 
 

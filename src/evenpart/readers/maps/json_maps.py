@@ -17,15 +17,14 @@ from evenpart.data.ids import GEOJSON_ID
 from evenpart.data.sizes import require_cells
 from evenpart.errors import InputError
 from evenpart.geo.gdal import admitted_json
-from evenpart.readers.documents import find_key, parse_json
+from evenpart.readers.documents import parse_json, value_of
 from evenpart.readers.keys import same_name
 from evenpart.readers.maps import esri_json
+from evenpart.readers.maps.esri_json import Record
 from evenpart.readers.maps.gdal_layers import choose_layer, heeding_gdal
 from evenpart.readers.maps.json_crs import with_declared_crs
 from evenpart.readers.text import Reading
 from evenpart.writers.names import free_name
-
-Record = dict[str, Any]
 
 _HARMLESS_POINTS, _POINTS_A_BYTE = 2**22, 10
 _ID_KEY = re.compile(rb'"id"(?=\s*:)', re.IGNORECASE)
@@ -71,7 +70,7 @@ def _features(document: Any, path: Path) -> list[Record]:
     """GDAL skips what is not labelled as a feature without a word, and its weight with it."""
     kind = document.get("type") if isinstance(document, dict) else None
     features = document.get("features") if kind == "FeatureCollection" else []
-    if kind not in ("FeatureCollection", "Feature", "Topology") or not isinstance(features, list):
+    if kind not in esri_json.OTHER_TYPES or not isinstance(features, list):
         raise InputError(f"{path} is not GeoJSON: it has no FeatureCollection. Export it again.")
     for number, feature in enumerate(features, 1):
         if not isinstance(feature, dict) or feature.get("type") != "Feature":
@@ -112,8 +111,7 @@ def _read_topology(
 def _points_in(member: Any, lengths: list[int]) -> int:
     """Of a TopoJSON shape, an arc's number, or a list of either."""
     if isinstance(member, dict):
-        members = [find_key(member, key) for key in ("arcs", "geometries")]
-        return sum(_points_in(member[key], lengths) for key in members if key)
+        member = [value_of(member, key) for key in ("arcs", "geometries")]
     if isinstance(member, list):
         return sum(_points_in(each, lengths) for each in member)
     arc = max(member, ~member) if isinstance(member, int) else len(lengths)
@@ -129,7 +127,7 @@ def feature_frame(features: list[Record], shapes: Any, path: Path) -> Any:
     frame = GeoDataFrame(columns, index=pandas.RangeIndex(len(features)), geometry=shape_name)
     if len(shapes) != len(features):
         raise ValueError(f"{len(features):,} features gave {len(shapes):,} shapes")
-    ids = [_member(feature, "id") for feature in features]
+    ids = [value_of(feature, "id") for feature in features]
     kinds = set(map(type, ids))
     if kinds - {type(None)}:
         is_taken = "id" in columns if kinds == {str} else same_name("id", columns)
@@ -143,15 +141,10 @@ def feature_frame(features: list[Record], shapes: Any, path: Path) -> Any:
 
 def _properties(features: list[Record], path: Path) -> list[Record]:
     """Refused if they share too few names."""
-    given = [_member(feature, "properties") for feature in features]
+    given = [value_of(feature, "properties") for feature in features]
     records = [each if isinstance(each, dict) else {} for each in given]
     require_cells(str(path), len(records), len(set().union(*records)), sum(map(len, records)))
     return records
-
-
-def _member(feature: Record, name: str) -> Any:
-    key = name if name in feature else find_key(feature, name)
-    return None if key is None else feature[key]
 
 
 def _typed(values: list[Any]) -> Any:

@@ -20,7 +20,7 @@ from evenpart.readers.documents import parse_xml
 from evenpart.readers.files import refusing
 from evenpart.readers.maps.json_maps import feature_frame
 from evenpart.readers.text import Reading
-from evenpart.text.wording import counted, find_column, listing
+from evenpart.text.wording import counted, find_column, quoted
 
 _NUMBER_TYPES = dict.fromkeys(("int", "uint", "short", "ushort"), int) | {
     "float": float,
@@ -95,7 +95,7 @@ def _features(
     if len(distinct := dict.fromkeys(folders)) > 1:
         own["Folder"] = folders
         notes.append(
-            f"{path}: the folders {listing(list(map(repr, distinct)))} are read together. "
+            f"{path}: the folders {quoted(distinct)} are read together. "
             "To read one, name it with --layer."
         )
     if any(_TABLE_ROW.search(text or "") for text in own["Description"]) and any(records):

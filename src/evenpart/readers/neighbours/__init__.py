@@ -8,7 +8,7 @@ import numpy as np
 
 from evenpart.arrays import Flags, Ints
 from evenpart.data.draft import Draft
-from evenpart.data.ids import could_be_ids
+from evenpart.data.ids import OUTSIDE_NODES, could_be_ids, outside_note
 from evenpart.data.matching import UNKNOWN, IdIndex, id_texts, letters_of, plain_id
 from evenpart.errors import InputError
 from evenpart.readers.files import suffix_of
@@ -16,10 +16,9 @@ from evenpart.readers.keys import column_holding, likeliest_first, same_name
 from evenpart.readers.neighbours.listed import EdgeList
 from evenpart.readers.neighbours.notations import read_gal, read_notation
 from evenpart.readers.neighbours.tabular import NeighbourTable
-from evenpart.readers.outside_node import OUTSIDE_NODES, drop_outside_node, outside_note
 from evenpart.readers.sheets import TableFile
 from evenpart.readers.text import Reading, read_text
-from evenpart.text.wording import listing
+from evenpart.text.wording import listing, quoted
 
 _SHEETS = ("edges", "links", "neighbours", "neighbors", "adjacency")
 
@@ -28,7 +27,7 @@ def read_gal_graph(path: Path, reading: Reading) -> Draft:
     """A GAL file on its own: a graph without columns."""
     listed = read_gal(read_text(path, reading), str(path))
     draft = Draft(str(path), listed.units or [], id_column=listed.id_field)
-    drop_outside_node(draft)
+    draft.drop_outside_node()
     draft.edges = _positions(listed, draft, _index_of(draft.ids))
     draft.keep_edges(_between_units(draft.edges, draft, listed.source))
     return draft
@@ -40,7 +39,7 @@ def set_edges(draft: Draft, path: Path, reading: Reading) -> None:
     if draft.numbered:
         _settle_ids(draft, opened.id_samples(), path)
     if draft.frame is None:
-        drop_outside_node(draft)
+        draft.drop_outside_node()
     listed, index = _listed(opened, draft)
     del opened  # and with it the file's text
     draft.edges = _positions(listed, draft, index)
@@ -135,7 +134,7 @@ def _positions(listed: EdgeList, draft: Draft, index: IdIndex) -> Ints:
     where = listed.source + ("" if listed.lines is None else f", row {listed.lines[missed[0][0]]}")
     if not unknown[0]:
         raise InputError(f"{where}: an end of the edge is missing. Give both ids.")
-    others = f" Also unknown: {listing(list(map(repr, unknown[1:])))}." if unknown[1:] else ""
+    others = f" Also unknown: {quoted(unknown[1:])}." if unknown[1:] else ""
     raise InputError(
         f"{where}: {draft.source} has no id {unknown[0]!r}.{others} "
         + (index.diagnosis(unknown) or draft.id_advice())

@@ -1,6 +1,5 @@
 """Tables whose columns are the ends of edges, or a unit and its neighbours."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from operator import eq
 
@@ -21,7 +20,7 @@ from evenpart.readers.neighbours.listed import SAMPLE, EdgeList
 from evenpart.readers.neighbours.rows import ADJACENCY_NOTE
 from evenpart.readers.sheets.layout import UNNAMED, Table
 from evenpart.text.numerals import is_numeral
-from evenpart.text.wording import counted, listing
+from evenpart.text.wording import counted, quoted
 
 Samples = dict[str, list[str]]  # the top of each column
 
@@ -48,21 +47,13 @@ def read_columns(table: Table, index: IdIndex, id_column: str | None) -> EdgeLis
     listed = _from_ends(table, *ends)
     if len(names) > 2:
         listed.notes.append(
-            f"{table.source}: {_shown(ends)} are taken for the ends of each edge. "
+            f"{table.source}: {quoted(ends)} are taken for the ends of each edge. "
             "If that is wrong, head the right columns 'from' and 'to'."
         )
-    elif "" in listed.heads and _is_unique(listed.tails):  # no unit lists more than one neighbour
+    elif "" in listed.heads and len(set(listed.tails)) == len(table):  # at most one neighbour each
         heads = [head or tail for tail, head in zip(listed.tails, listed.heads, strict=True)]
         return replace(listed, heads=heads, notes=[ADJACENCY_NOTE.format(table.source)])
     return listed
-
-
-def _is_unique(cells: Sequence[object]) -> bool:
-    return len(set(cells)) == len(cells)
-
-
-def _shown(names: Sequence[str]) -> str:
-    return listing(list(map(repr, names)))
 
 
 def _from_ends(table: Table, tail: str, head: str) -> EdgeList:
@@ -140,23 +131,19 @@ def _from_neighbour_columns(
         before = {name: samples[name] for name in names[1 : names.index(lists[0])] if name != unit}
         before = {name: cells for name, cells in before.items() if not are_amounts(cells)}
         unit = _unit_column(before, index, None) or unit
-    note = f"{table.source}: {_shown(lists)} is taken to list the neighbours of {unit!r}."
+    note = f"{table.source}: {quoted(lists)} is taken to list the neighbours of {unit!r}."
     notes = [note] if len(samples) > 2 else []
     if one_each:
         pairs = _from_ends(table, unit, lists[0])
         if all(head in index for head in set(pairs.heads)):
             return replace(pairs, notes=notes)
-    listed = EdgeList(table.source, [], [], [], notes=notes)
-    rows = []
-    cells = zip(*(table.columns[name] for name in lists), strict=True)
-    for at, (tail, row) in enumerate(zip(id_texts(table.columns[unit]), cells, strict=True)):
-        heads = [head for cell in row for head in ids_in(cell, index)] or [tail]
-        listed.heads.extend(heads)
-        listed.tails.extend([tail] * len(heads))
-        rows += [at] * len(heads)
+    listed = EdgeList(table.source, notes=notes)
+    cells = (table.columns[name] for name in lists)
+    for line, tail, *row in zip(table.lines, id_texts(table.columns[unit]), *cells, strict=True):
+        listed.add(tail, [head for cell in row for head in ids_in(cell, index)] or [tail], line)
     # The other columns describe edges only if each row is one.
-    columns = pairs.columns if one_each and len(rows) == len(table) else {}
-    return replace(listed, lines=table.lines[rows], columns=columns)
+    are_edges = one_each and len(listed.tails) == len(table)
+    return replace(listed, columns=pairs.columns) if are_edges else listed
 
 
 def _ends_by_position(table: Table, samples: Samples, index: IdIndex) -> list[str]:
@@ -180,7 +167,7 @@ def _ends_by_position(table: Table, samples: Samples, index: IdIndex) -> list[st
     rivals = [name for name in rivals if not _stays_far_below(table, name, holding[1])]
     if rivals and not _is_weighted_list(samples, numbered):
         raise InputError(
-            f"{table.source}: {_shown([*holding[:2], *rivals])} all hold ids, so the ends of its "
+            f"{table.source}: {quoted([*holding[:2], *rivals])} all hold ids, so the ends of its "
             "edges are in doubt. Head the two ends 'from' and 'to', or, if each row is a unit and "
             "its neighbours, give it the header 'id,neighbours'."
         )

@@ -1,13 +1,12 @@
 """Text that shows by its notation how it lists neighbours, whatever the ids are."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 from evenpart.data.columns import columns_of
 from evenpart.data.ids import require_unique
 from evenpart.data.matching import id_texts
-from evenpart.data.sizes import require_size
+from evenpart.data.sizes import require_announced, require_size
 from evenpart.errors import InputError
 from evenpart.readers.files import bulk_allocation, refusing
 from evenpart.readers.neighbours.cells import ids_in
@@ -48,11 +47,35 @@ def _names_a_field(words: str | None) -> bool:
     return words is not None and any(map(str.isalpha, words))
 
 
+@bulk_allocation()
 def read_gal(text: str, source: str) -> EdgeList:
-    with bulk_allocation():
-        gal = parse_gal(text, source)
-    require_unique(gal.units, source, "List each unit once.")
-    return EdgeList(source, gal.tails, gal.heads, gal.lines, {}, gal.units, gal.id_field)
+    """As GeoDa and libpysal write: an id and a count, then a line of so many neighbours."""
+    rows = ((at, line.split()) for at, line in enumerate(text.split("\n"), 1) if line.strip())
+    line, header = next(rows, (1, [""]))
+    count = _count(header[0] if len(header) == 1 else header[1])
+    if count is None or (len(header) > 1 and header[0] != "0"):
+        raise InputError(f"{source}, line {line}: a GAL header reads 'N' or '0 N LAYER ID-COLUMN'.")
+    require_size(source, count)
+    units: list[str] = []
+    listed = EdgeList(source, units=units, id_field=header[-1] if len(header) > 3 else None)
+    for line, words in rows:
+        degree = _count(words[-1])
+        if len(words) != 2 or degree is None:
+            raise InputError(
+                f"{source}, line {line}: expected an id and its number of neighbours. "
+                "Ids cannot hold spaces."
+            )
+        heads = next(rows, (0, []))[1] if degree else []
+        if len(heads) != degree:
+            raise InputError(
+                f"{source}, line {line}: {words[0]} is said to have {degree:,} neighbours, but the "
+                f"next line lists {len(heads)}. Correct one of the two."
+            )
+        units.append(words[0])
+        listed.add(words[0], heads, line)
+    require_announced(source, "units", count, len(units))
+    require_unique(units, source, "List each unit once.")
+    return listed
 
 
 def _gwt(text: str, source: str) -> EdgeList:
@@ -64,7 +87,7 @@ def _gwt(text: str, source: str) -> EdgeList:
     start = header.end() if header else 0
     weights: list[str] = []
     id_field = words[-1].strip('"') if len(words) > 1 else None
-    listed = EdgeList(source, [], [], [], {"weight": weights}, id_field=id_field)
+    listed = EdgeList(source, columns={"weight": weights}, id_field=id_field)
     for line, row in enumerate(text[start:].split("\n"), 1 + text.count("\n", 0, start)):
         if cells := row.split():
             if len(cells) not in (2, 3):
@@ -72,9 +95,7 @@ def _gwt(text: str, source: str) -> EdgeList:
                     f"{source}, line {line}: expected two ids and a weight. A GWT file opens with "
                     "'0 N LAYER ID-COLUMN', and its ids cannot hold spaces."
                 )
-            listed.tails.append(cells[0].strip('"'))
-            listed.heads.append(cells[1].strip('"'))
-            listed.lines.append(line)
+            listed.add(cells[0].strip('"'), [cells[1].strip('"')], line)
             weights.append("".join(cells[2:]))
     if header:
         announced, named = int(header[1] or header[3]), len({*listed.tails, *listed.heads})
@@ -95,15 +116,13 @@ def _networkx_edge_list(text: str, source: str) -> EdgeList:
     """Lines such as `a b {'weight': 2}`."""
     import networkx as nx
 
-    tails, heads, lines, records = [], [], [], []
+    listed, records = EdgeList(source), []
     for number, line in enumerate(text.split("\n"), 1):
         with refusing(f"{source}, line {number}", "an edge"):
             for tail, head, record in nx.parse_edgelist([line]).edges(data=True):
-                tails.append(tail)
-                heads.append(head)
-                lines.append(number)
+                listed.add(tail, [head], number)
                 records.append(record)
-    return EdgeList(source, tails, heads, lines, columns_of(records))
+    return replace(listed, columns=columns_of(records))
 
 
 def _colon_list(text: str, source: str) -> EdgeList | None:
@@ -118,61 +137,12 @@ def _colon_list(text: str, source: str) -> EdgeList | None:
             rows.append((line, found[1].strip(), found[2] or ""))
     units = {unit for _, unit, _ in rows}
     spaced = any(" " in unit for unit in units)
-    listed = EdgeList(source, [], [], [])
+    listed = EdgeList(source)
     for line, unit, cell in rows:
         heads = ids_in(cell, units) or [unit]
-        heads = heads if spaced else " ".join(heads).split()
-        listed.heads.extend(heads)
-        listed.tails.extend([unit] * len(heads))
-        listed.lines.extend([line] * len(heads))
+        listed.add(unit, heads if spaced else " ".join(heads).split(), line)
     return listed
-
-
-@dataclass
-class Gal:
-    id_field: str | None
-    units: list[str] = field(default_factory=list)
-    tails: list[str] = field(default_factory=list)
-    heads: list[str] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)  # where each edge's unit is announced
-
-
-def parse_gal(text: str, source: str) -> Gal:
-    rows = ((at, line.split()) for at, line in enumerate(text.split("\n"), 1) if line.strip())
-    line, header = next(rows, (1, [""]))
-    count = _count(header[0] if len(header) == 1 else header[1])
-    if count is None or (len(header) > 1 and header[0] != "0"):
-        raise InputError(f"{source}, line {line}: a GAL header reads 'N' or '0 N LAYER ID-COLUMN'.")
-    require_size(source, count)
-    gal = Gal(header[-1] if len(header) > 3 else None)
-    for line, words in rows:
-        degree = _count(words[-1])
-        if len(words) != 2 or degree is None:
-            raise InputError(
-                f"{source}, line {line}: expected an id and its number of neighbours. "
-                "Ids cannot hold spaces."
-            )
-        gal.units.append(words[0])
-        gal.heads += _neighbours(rows, degree, f"{source}, line {line}: {words[0]}")
-        gal.tails += [words[0]] * degree
-        gal.lines += [line] * degree
-    if len(gal.units) != count:
-        raise InputError(
-            f"{source} announces {count:,} units but lists {len(gal.units):,}. "
-            "Correct its header, or check that the file is complete."
-        )
-    return gal
 
 
 def _count(word: str) -> int | None:
     return int(word) if word.isdecimal() and len(word) <= _MOST_DIGITS else None
-
-
-def _neighbours(rows: Iterator[tuple[int, list[str]]], degree: int, who: str) -> list[str]:
-    listed = next(rows, (0, []))[1] if degree else []
-    if len(listed) != degree:
-        raise InputError(
-            f"{who} is said to have {degree:,} neighbours, but the next line lists {len(listed)}. "
-            "Correct one of the two."
-        )
-    return listed

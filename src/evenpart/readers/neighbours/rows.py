@@ -89,7 +89,7 @@ def _is_plainly_a_list(
 def _edges(
     rows: Iterable[TextRow], header: list[str], start: int, source: str, index: IdIndex
 ) -> EdgeList:
-    listed = EdgeList(source, [], [], [], notes=[ADJACENCY_NOTE.format(source)])
+    listed = EdgeList(source, notes=[ADJACENCY_NOTE.format(source)])
     for line, row in rows:
         if row[0] not in index and (row == header or row[0][:1] == "#"):
             continue
@@ -98,9 +98,7 @@ def _edges(
             continue
         # A unit without neighbours becomes a loop, so that its id is checked too.
         heads = [cell for cell in row[start:] if not is_nobody(cell, index)] or row[:1]
-        listed.heads.extend(heads)
-        listed.tails.extend(row[:1] * len(heads))
-        listed.lines.extend([line] * len(heads))
+        listed.add(row[0], heads, line)
     return listed
 
 

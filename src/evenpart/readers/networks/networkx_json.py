@@ -10,12 +10,11 @@ from evenpart.arrays import Ints
 from evenpart.builders.networks import is_in_degrees
 from evenpart.data.columns import columns_of, with_dotted
 from evenpart.data.draft import Draft
-from evenpart.data.ids import require_unique, tidy_ids
+from evenpart.data.ids import OUTSIDE_NODES, require_unique, tidy_ids
 from evenpart.data.matching import UNKNOWN, IdIndex, id_texts
 from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
 from evenpart.readers.documents import all_members, find_key, parse_json
-from evenpart.readers.outside_node import OUTSIDE_NODES
 
 _REMEDY = "Write it with networkx.adjacency_data or networkx.node_link_data."
 _NEIGHBOURS = ("neighbors", "neighbours", "adjacency", "adjacent", "adj")
@@ -37,7 +36,7 @@ def _wrapper(document: dict[str, Any]) -> str | None:
 
 
 def read_networkx_json(document: Any, source: str) -> Draft:
-    nodes_key = find_key(document, "nodes") if isinstance(document, dict) else None
+    nodes_key = find_key(document, "nodes")
     edges_key = find_key(document, "adjacency", "edges", "links") if nodes_key else None
     if nodes_key is None or edges_key is None:
         if nodes_key is None and (spelt_out := _as_adjacency_form(document)):
@@ -66,7 +65,7 @@ def _as_adjacency_form(document: Any) -> dict[str, Any] | None:
     nodes, lists = [], []
     for unit, value in document.items():
         record = {}
-        if isinstance(value, dict) and (key := find_key(value, *_NEIGHBOURS)):
+        if key := find_key(value, *_NEIGHBOURS):
             record = dict(value)
             value = record.pop(key)
         if isinstance(value, dict):  # from each neighbour to the edge's attributes, or its weight

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from evenpart.data.draft import Draft
-from evenpart.data.sizes import require_size
+from evenpart.data.sizes import require_announced, require_size
 from evenpart.errors import InputError
 from evenpart.readers.files import existing_path
 from evenpart.readers.networks.integer_lines import IntegerLines, integer_lines
@@ -23,11 +23,7 @@ def read_pace_graph(text: str, source: str) -> Draft:
     require_size(source, n, m)
     lines.require_count(2, "the two ends of an edge")
     lines.require_range("vertex", n)
-    if len(lines) != m:
-        raise InputError(
-            f"{source} announces {m:,} edges but lists {len(lines):,}. "
-            "Correct its header, or check that the file is complete."
-        )
+    require_announced(source, "edges", m, len(lines))
     return Draft(source, range(1, n + 1), edges=lines.values.reshape(-1, 2) - 1)
 
 
@@ -55,11 +51,7 @@ def read_decomposition(path: Any, n: int) -> tuple[list[list[int]], list[tuple[i
 
 
 def _bags(lines: IntegerLines, count: int, largest: int, n: int) -> list[list[int]]:
-    if len(lines) != count:
-        raise InputError(
-            f"{lines.source} announces {count:,} bags but lists {len(lines):,}. "
-            "Correct its header, or check that the file is complete."
-        )
+    require_announced(lines.source, "bags", count, len(lines))
     starts = np.cumsum(lines.counts) - lines.counts
     is_number = np.zeros(len(lines.values), bool)
     is_number[starts] = True

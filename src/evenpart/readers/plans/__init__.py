@@ -10,6 +10,7 @@ from typing import Any
 
 from evenpart.data.columns import columns_of, find_axes
 from evenpart.data.graph import Graph
+from evenpart.data.ids import OUTSIDE_NODES
 from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
@@ -20,7 +21,6 @@ from evenpart.readers.formats import Format, format_by_name, is_geojson, is_json
 from evenpart.readers.keys import column_holding, likeliest_first, same_name
 from evenpart.readers.networks.integer_lines import integer_lines
 from evenpart.readers.networks.networkx_json import read_networkx_json
-from evenpart.readers.outside_node import OUTSIDE_NODES
 from evenpart.readers.part_columns import (
     NoSuchColumn,
     find_part_column,
@@ -124,7 +124,7 @@ def _from_json(text: str, file: PlanFile) -> GivenPlan:
     document, members = _parse_plan(text, source)
     if ensemble := saved_ensembles.in_json(document, file):
         return ensemble.chosen(file)
-    key = find_key(document, "assignment") if isinstance(document, dict) else None
+    key = find_key(document, "assignment")
     plan = document if key is None else document[key]
     if plan is None:
         raise InputError(f"{source} records a run that found no plan, so there is none to check.")

@@ -11,11 +11,11 @@ import numpy as np
 from evenpart.arrays import Ints
 from evenpart.data.columns import take
 from evenpart.data.graph import Graph
+from evenpart.data.ids import OUTSIDE_NODES, outside_note
 from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.model.assignment import CLIP_ADVICE, GivenPlan, Labels, Units
 from evenpart.readers.keys import looks_like_id
-from evenpart.readers.outside_node import OUTSIDE_NODES, outside_note
 from evenpart.readers.part_labels import Unassigned, read_labels
 from evenpart.readers.plans.units import UnitFinder, finder_by, holders, is_geoid
 from evenpart.text.wording import counted, listing
@@ -42,6 +42,9 @@ class PlanFile:
     unassigned: Unassigned = None
     use: Use = Use.JUDGE
     clip: bool = False
+
+    def name_all(self, vertices: Ints) -> str:
+        return listing(vertices, show=self.graph.name_of)
 
     def labels(self, parts: Any) -> Labels:
         return read_labels(parts, self.unassigned, self.source, self.notes)

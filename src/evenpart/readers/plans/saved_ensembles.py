@@ -14,6 +14,7 @@ from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
 from evenpart.readers.documents import find_key, parse_json
 from evenpart.readers.files import refusing
+from evenpart.readers.formats import parquet_metadata
 from evenpart.readers.keys import same_name
 from evenpart.readers.part_columns import NoSuchColumn, usual_part_columns
 from evenpart.readers.plans.entries import PlanFile
@@ -118,7 +119,7 @@ def in_json(document: Any, file: PlanFile) -> SavedEnsemble | None:
 
 def _plan_in(record: Any, file: PlanFile) -> _Plan | None:
     """A list with a part for each unit or a mapping from ids, bare or as an `assignment`."""
-    key = find_key(record, "assignment") if isinstance(record, dict) else None
+    key = find_key(record, "assignment")
     plan = record if key is None else record[key]
     if isinstance(plan, list):
         is_plan = len(plan) > 2 or len(plan) == len(file.graph)  # not one unit's list of parts
@@ -233,11 +234,7 @@ def _in_long_rows(header: list[str], rows: list[Row], file: PlanFile) -> SavedEn
 
 
 def _in_parquet_lists(rows: list[Row], path: Path) -> SavedEnsemble | None:
-    from pyarrow.parquet import read_schema
-
-    with refusing(path, "Parquet"), path.open("rb") as file:
-        listed = (read_schema(file).metadata or {}).get(b"ids")
-    if listed is None:
+    if (listed := parquet_metadata(path).get(b"ids")) is None:
         return None
     ids = parse_json(listed.decode(errors="replace"), str(path))
     return SavedEnsemble(len(rows), lambda place: (ids, list(rows[place][1])))

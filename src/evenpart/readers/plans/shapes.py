@@ -205,7 +205,7 @@ def _from_zones(
         return key.plan(parts, file)
     if len(disputed):
         raise InputError(
-            f"{file.source} has several parts at the place of {_some(disputed, file)}, so it "
+            f"{file.source} has several parts at the place of {file.name_all(disputed)}, so it "
             "cannot tell which holds which. Give a plan with a row for each unit."
         )
     if key:
@@ -260,10 +260,6 @@ def _note_cuts(found: Cover, inside: Ints, parts: Any, file: PlanFile) -> None:
         )
     if len(bare := inside[found.covered[inside] < 0.5]):
         file.notes.append(
-            f"{file.source} covers less than half of {_some(bare, file)}. Each goes by what "
+            f"{file.source} covers less than half of {file.name_all(bare)}. Each goes by what "
             "is covered."
         )
-
-
-def _some(vertices: Ints, file: PlanFile) -> str:
-    return listing([file.graph.name_of(vertex) for vertex in vertices[:_NAMED]], of=len(vertices))

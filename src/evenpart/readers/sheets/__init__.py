@@ -25,7 +25,7 @@ from evenpart.readers.sheets.delimited import delimited_rows, plain_columns, wit
 from evenpart.readers.sheets.layout import NumberedRow, Row, Table, find_table
 from evenpart.readers.text import Reading, as_text
 from evenpart.readers.zips import choose_table, read_member, tables_in
-from evenpart.text.wording import listing
+from evenpart.text.wording import quoted
 
 
 class TableFile:
@@ -49,9 +49,9 @@ class TableFile:
         if path.suffix.lower() == ".zip" and format_by_name(path) is Format.TABLE:
             self._member = member = choose_table(path, sheet, usual_sheets)
             self.source, self.suffix = f"{path}/{member}", PurePosixPath(member).suffix.lower()
-            if others := [repr(other) for other in tables_in(path) if other != member]:
+            if others := [other for other in tables_in(path) if other != member]:
                 self._sheet = None  # it has named the member
-                reading.notes.append(f"{path}: read {member!r}, not {listing(others)}.")
+                reading.notes.append(f"{path}: read {member!r}, not {quoted(others)}.")
         elif path.suffix.lower() not in TYPED:
             kind = format_by_name(path)
             if kind not in (None, Format.TABLE):

@@ -17,7 +17,7 @@ from evenpart.readers.documents import require_no_entities
 from evenpart.readers.files import refusing
 from evenpart.readers.sheets.layout import NumberedRow
 from evenpart.readers.zips import require_modest, unpacked
-from evenpart.text.wording import find_column, listing
+from evenpart.text.wording import find_column, quoted
 
 _LAST_ROW = 2**20
 _WIDEST_GAP = 16  # of empty columns
@@ -58,8 +58,8 @@ def workbook_rows(
         for title in sorted(shown, key=lambda title: title.casefold() not in usual_sheets):
             rows = _rows(pages[title], source, percentages)
             if len(shown) == 1 or sum(len(row) - row.count("") > 1 for _, row in rows) > 1:
-                if others := [repr(other) for other in shown if other != title]:
-                    notes.append(f"{source}: read the sheet {title!r}, not {listing(others)}.")
+                if others := [other for other in shown if other != title]:
+                    notes.append(f"{source}: read the sheet {title!r}, not {quoted(others)}.")
                 return rows
     raise InputError(f"{source} has no sheet that holds a table.")
 
