@@ -47,6 +47,18 @@ def test_every_file_of_links_counts(run):
     assert "b to d" in told
 
 
+@pytest.mark.parametrize("flag", ["--keep-together", "--within", "--keep-apart"])
+def test_a_repeated_rule_needs_no_note(flag, run):
+    table("groups.csv", "id,town,ward", IDS, "ppqqr", "ssttu")
+    table("plan.csv", "id,part", IDS, [1, 1, 1, 2, 2])
+    rules = f"--bound @count=2..3 {flag} town {flag} ward"
+    done = run(f"check line.json plan.csv --join groups.csv {rules}")
+    assert done.code == 3
+    assert "town" in done.out
+    assert "ward" in done.out
+    assert "last value" not in done.err
+
+
 def test_no_joined_table_is_overwritten(run):
     for name in ("one", "two"):
         table(f"{name}.csv", f"id,{name}", IDS, range(5))

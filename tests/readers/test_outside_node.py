@@ -77,3 +77,12 @@ def test_a_plan_keeps_a_unit_of_that_name(save):
     graph = Graph.from_networkx(networkx.path_graph(["a", "OUT_OF_STATE"]))
     verdict = check(graph, {"@count": (1, 1)}, save("plan.csv", "id,part\na,1\nOUT_OF_STATE,2\n"))
     assert (bool(verdict), verdict.parts) == (True, 2)
+
+
+def test_a_start_in_python_may_name_the_outside():
+    graph = Graph.from_edges(PATH, {"pop": [1, 3, 2, 4]}, list("abcd"))
+    plan = {"a": 1, "b": 1, "c": 2, "d": 2}
+    start = plan | {"b": 2, "OUT_OF_STATE": 0}
+    verdict = check(graph, {"pop": (4, 6)}, plan, start=start, scores="change")
+    assert verdict.scores["change"] == 3
+    assert "Left out OUT_OF_STATE of the start" in verdict.notes[0]

@@ -195,6 +195,12 @@ def test_districtr_with_no_unit_in_its_first_part_and_no_id(save):
     assert read_plan(path, Graph.from_edges([], pd.DataFrame({"code": ["a", "b"]}))) == {1: 2, 0: 3}
 
 
+def test_districtr_as_its_server_gives_a_plan(graph, save):
+    export = {"assignment": {"01": [0], "02": [1]}, "problem": {"numberOfParts": 2}}
+    path = save("p.json", json.dumps({"msg": "found", "plan": export}))
+    assert read_plan(path, graph) == {"01": 1, "02": 2}
+
+
 def test_other_assignments_are_not_shifted(graph, save):
     assert read_plan(save("p.csv", "id,assignment\n01,0\n"), graph) == {"01": 0}
     assert read_plan(save("p.json", '{"assignment": {"01": 0}}'), graph) == {"01": 0}

@@ -71,6 +71,26 @@ def test_ensembles_in_tables(graph, save):
         assert_holds_the_plans(save("e.csv", table(rows)), graph)
 
 
+def test_further_headers_and_footnotes_are_not_plans(graph, save):
+    header, names = ["plan", *graph.ids], ["Ash", "Birch", "Cedar", "Deal"]
+    plans = [[at, *plan] for at, plan in enumerate(PLANS, 1)]
+    long = [(at, *pair) for at, *plan in plans for pair in zip(graph.ids, plan, strict=True)]
+    for rows in [
+        [header, ["name", *names], *plans, ["Source: our run"]],
+        [header, ["", *["district"] * 4], *plans],
+        [header, ["draw", "", "", "", ""], *plans],
+        [header, plans[0], header, ["# second run"], *plans[1:]],
+        [graph.ids, names, *PLANS],
+        [["draw", "id", "part"], *long[:4], ["draw", "id", "part"], *long[4:], ["# end"]],
+    ]:
+        assert_holds_the_plans(save("e.csv", table(rows)), graph)
+
+
+def test_a_first_plan_with_named_parts_is_a_plan(graph, save):
+    path = save("e.csv", table([["plan", *graph.ids], ["enacted", *"NNSS"], [1, *PLANS[1]]]))
+    assert list(read_plan(path, graph, part_column="plan_1").values()) == list("NNSS")
+
+
 @pytest.mark.parametrize("name", ["e.csv", "e.tsv", "e.parquet", "e.ben"])
 @pytest.mark.parametrize("by_rows", [False, True])
 def test_what_sample_writes(graph, name, by_rows, tmp_path):

@@ -1,5 +1,6 @@
 """Plans that were saved: tables, maps, JSON and METIS part files."""
 
+import json
 import os
 import re
 from collections.abc import Mapping
@@ -10,7 +11,7 @@ from typing import Any
 
 from evenpart.data.columns import columns_of, find_axes
 from evenpart.data.graph import Graph
-from evenpart.data.ids import OUTSIDE_NODES
+from evenpart.data.ids import OUTSIDE_NODES, outside_note
 from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
@@ -124,6 +125,8 @@ def _from_json(text: str, file: PlanFile) -> GivenPlan:
     document, members = _parse_plan(text, source)
     if ensemble := saved_ensembles.in_json(document, file):
         return ensemble.chosen(file)
+    if districtr.is_wrapped(document):
+        return _from_json(json.dumps(document["plan"]), file)
     key = find_key(document, "assignment")
     plan = document if key is None else document[key]
     if plan is None:
@@ -229,7 +232,12 @@ def as_start(start: Any, graph: Graph) -> Start | None:
         return None
     if isinstance(start, str | os.PathLike):
         start = plan_in_column_or_file(start, graph, use=Use.START)
-    return start_from(graph, start, start.notes if isinstance(start, GivenPlan) else ())
+    notes = list(start.notes) if isinstance(start, GivenPlan) else []
+    for node in OUTSIDE_NODES if isinstance(start, dict) else ():
+        if node in start and node not in graph.position:
+            start = {unit: part for unit, part in start.items() if unit != node}
+            notes.append(outside_note(node, "the start"))
+    return start_from(graph, start, notes)
 
 
 def plan_in_column_or_file(

@@ -25,6 +25,12 @@ def is_export(document: Mapping[str, Any]) -> bool:
     )
 
 
+def is_wrapped(document: Any) -> bool:
+    """Its server gives a shared plan under the key `plan`."""
+    inner = document.get("plan") if isinstance(document, dict) else None
+    return isinstance(inner, dict) and "assignment" in inner and is_export(inner)
+
+
 def id_column(document: Mapping[str, Any]) -> str:
     named = document.get("idColumn")
     return str(named.get("key")) if isinstance(named, dict) else ""

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from importlib.util import find_spec
 from itertools import islice
@@ -20,7 +20,7 @@ from evenpart.readers.part_columns import NoSuchColumn, usual_part_columns
 from evenpart.readers.plans.entries import PlanFile
 from evenpart.readers.plans.units import UnitFinder, finder_by
 from evenpart.readers.sheets import TableFile
-from evenpart.readers.sheets.layout import Row, fitted
+from evenpart.readers.sheets.layout import NumberedRow, Row, fitted
 from evenpart.text.numerals import is_numeral
 from evenpart.text.wording import counted
 
@@ -147,7 +147,9 @@ def in_table(
     header, units = id_texts(top[0]) if top else [], len(file.graph)
 
     def body() -> list[Row]:
-        rows = islice(table.rows(), titles + 1, None)
+        rows: Iterable[NumberedRow] = islice(table.rows(), titles + 1, None)
+        if not all(map(is_numeral, header)):  # files that were put end to end repeat it
+            rows = ((line, row) for line, row in rows if row[: len(header)] != top[0])
         return [fitted(row, len(header), f"{file.source}, row {line}") for line, row in rows]
 
     if header == ["plan", "parts"] and path.suffix.lower() == ".parquet":
@@ -204,8 +206,10 @@ def _in_matrix(
             len(names), lambda place: (firsts, [row[place + 1] for row in rows]), names, by_column
         )
     ids = names if _are_all_ids(names, finder) else None
-    if len(names) == units and (len(rows) != units or counts_plans or not _are_serial(names)):
-        return SavedEnsemble(len(rows), lambda place: (ids, rows[place][skip:]))
+    if len(names) == units:
+        plans = _plans_among([row[skip:] for row in rows], file)
+        if not len(plans) == len(rows) == units or counts_plans or not _are_serial(names):
+            return SavedEnsemble(len(plans), lambda place: (ids, plans[place]))
     if len(rows) != units or (has_ids and same_name(file.part_column, names)):
         return None
 
@@ -217,10 +221,24 @@ def _in_matrix(
     return SavedEnsemble(len(names), column, names)
 
 
+def _plans_among(rows: list[Row], file: PlanFile) -> list[Row]:
+    """Without comments, footnotes and a second header, such as the units' names."""
+    plans = [row for row in rows if any(cell != "" for cell in row[1:])]
+    if len(plans) > 1:
+        first, second = (set(id_texts(row)) - {""} for row in plans[:2])
+        # Such words would put all units in one part, or each in its own.
+        is_no_plan = len(first) in (1, len(plans[0])) and len(first) != len(second)
+        if is_no_plan and first.isdisjoint(second) and not any(map(is_numeral, first)):
+            file.notes.append(f"{file.source}: the row under the header is taken to describe it.")
+            return plans[1:]
+    return plans
+
+
 def _in_long_rows(header: list[str], rows: list[Row], file: PlanFile) -> SavedEnsemble | None:
     """Each row has the plan's number, an id and a part."""
     part = 1 if usual_part_columns(header[1:]) == header[1:2] else 2
     plans: dict[Any, list[Row]] = {}
+    rows = [row for row in rows if row[3 - part] != "" or row[part] != ""]  # not comments
     for row in rows:
         plans.setdefault(row[0], []).append(row)
     if len({str(row[3 - part]) for row in rows}) == len(rows) or len(plans) == len(rows):
