@@ -2,7 +2,7 @@
 
 import math
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, permutations
@@ -15,6 +15,7 @@ OBJECTIVES = [
     "cut", "cut:length", "spread", "spread:b", "change", "change:b", "splits:county",
     "distance", "distance:@count", "inertia:b", "shape", "variance:x,b2",
 ]  # fmt: skip
+FURTHER = ["deviation", "deviation:b", "radius", "-polsby_popper"]
 LINEAR = [name for name in OBJECTIVES if name.startswith(("cut", "spread", "change", "splits"))]
 
 
@@ -114,12 +115,18 @@ class RuledCase:
             shares = {part: Fraction(rules[part].share if rules else 1) for part in plan}
             totals = [sum(weight[v] for v in plan[part]) / shares[part] for part in plan]
             return max(totals) - min(totals)
+        if kind == "deviation":
+            shares = {part: Fraction(rules[part].share if rules else 1) for part in plan}
+            ideals = {part: sum(weight) * shares[part] / sum(shares.values()) for part in plan}
+            return max(abs(sum(weight[v] for v in plan[part]) - ideals[part]) for part in plan)
         if kind == "change":
             return sum(weight[v] for v in home if self.start.get(v) != home[v])
         if kind == "splits":
             return len({(weight[v], home[v]) for v in home if weight[v]}) - len(set(weight) - {""})
         if kind == "shape":
             return sum(self._shape(units, cut) for units in plan.values()) / len(plan)
+        if kind == "polsby_popper":
+            return sum(1 / self._shape(units, cut) for units in plan.values()) / len(plan)
         if kind == "variance":
             within = [
                 sum(_squares(self.columns[c], s) for s in plan.values())
@@ -127,18 +134,21 @@ class RuledCase:
                 for c in argument.split(",")
             ]
             return sum(within) / len(within)
-        points, power = (
-            list(zip(self.columns["x"], self.columns["y"], strict=True)),
-            1 + (kind == "inertia"),
-        )
-        given = {part: [rules[part].centre] for part in rules if rules[part].centre is not None}
+        ways = [self._ways(units, rules.get(part)) for part, units in plan.items()]
+        if kind == "radius":
+            return max(min(max(way.values()) for way in each) for each in ways)
+        power = 1 + (kind == "inertia")
         return sum(
-            min(
-                sum(weight[v] * math.dist(points[v], points[c]) ** power for v in units)
-                for c in given.get(part, units)
-            )
-            for part, units in plan.items()
+            min(sum(weight[v] * way[v] ** power for v in way) for way in each) for each in ways
         )
+
+    def _ways(self, units, part):
+        """For each centre that the part may have, how far its units are from it."""
+        if part and part.travel:
+            return [{v: float(self.columns[part.travel][v]) for v in units}]
+        points = list(zip(self.columns["x"], self.columns["y"], strict=True))
+        centres = [part.centre] if part and part.centre is not None else units
+        return [{v: math.dist(points[v], points[c]) for v in units} for c in centres]
 
     def _shape(self, units, cut):
         shared = sum(
@@ -232,6 +242,16 @@ def more_rules(case, rng):
     case.keep_together = rng.choice([None, None, "town", ["town", "school"]])
 
 
+def with_travel(case, rng):
+    """Any of the other variations, then outlines that every part has, and perhaps travel."""
+    rng.choice([more_rules, near_ties, lambda *_: None])(case, rng)
+    case.columns["boundary_perim"] = [each + 0.5 for each in case.columns["boundary_perim"]]
+    if isinstance(case.parts, list) and rng.random() < 0.6:
+        for part in case.parts:
+            case.columns[part.name] = [rng.choice([0, 2, 9 * rng.random()]) for _ in range(case.n)]
+        case.parts = [replace(part, travel=part.name) for part in case.parts]
+
+
 def near_ties(case, rng):
     """Weights that differ in their last digit, on few distinct positions."""
     more_rules(case, rng)
@@ -283,3 +303,20 @@ def assert_true_claims(case, result):
         assert at_most(ours[rank], least + 1e-6 * abs(least) if isinstance(least, float) else least)
         rivals = [rival for rival in rivals if at_most(rival[rank], ours[rank])]
     return True
+
+
+def solved(case, **options):
+    """None if the rules contradict each other, which they may do only where there is no plan."""
+    try:
+        return case.solve(threads=1, **options)
+    except evenpart.InputError as fault:
+        if "is kept together" not in str(fault) or case.plans:
+            raise
+        return None
+
+
+def assert_proved(case, **options):
+    if (result := solved(case, **options)) is not None:
+        asks = case.minimize or isinstance(case.parts, str)
+        exists = assert_true_claims(case, result)
+        assert result.status == (("optimal" if asks else "feasible") if exists else "infeasible")

@@ -9,6 +9,7 @@ import geopandas
 import numpy as np
 import pytest
 from brute_force import finish, grid
+from made_up_maps import path_of, town_map
 
 import evenpart
 from evenpart.checker.labels import Labelling
@@ -24,27 +25,8 @@ from evenpart.model.start import start_from
 from evenpart.solver import portfolio
 from evenpart.solver.goal import make_goal
 
-SIDE = 24
 PRICED = ["cut", "change", "splits:county", "distance", "inertia:@count", "shape", "variance:x,a"]
-
-
-def town_map(side=SIDE):
-    rng, cells = random.Random(1), range(side * side)
-    edges = grid(side, side).edges
-    columns = {
-        "a": [rng.choice([0, 5, 9, 40]) for _ in cells],
-        "x": [v % side - 3.5 for v in cells],
-        "y": [v // side for v in cells],
-        "county": [f"C{v % side // 4}-{v // side // 4}" if v % 50 else "" for v in cells],
-        "block": [f"B{v // 2}" if v % 7 < 2 else "" for v in cells],
-        "old": [1 + v * 5 // len(cells) for v in cells],
-        "area": [1.0 for _ in cells],
-        "boundary_perim": (4 - np.bincount(edges.ravel())).tolist(),
-        "flat": [7 for _ in cells],
-    }
-    return evenpart.Graph.from_edges(
-        edges, columns, edge_weights={"shared_perim": [1] * len(edges)}
-    )
+PRICED += ["-polsby_popper"]
 
 
 MAP = town_map()
@@ -94,7 +76,8 @@ def test_running_values_match_recomputation_on_every_level(name):
             measure(costs, graph, labels, np.full_like(labels, -1), state.random)
         named = labels[vertex] if name != "change" else costs.marks[0][labels[vertex]]
         plan = Labelling(start.names if name == "change" else range(3), named.astype(np.int64))
-        exact = objective.amount(1) * costs.value[0], score(goal.instance.request, plan, name)
+        checked = score(goal.instance.request, plan, objective.spelt)
+        exact = objective.amount(1) * costs.value[0], checked
         assert exact[0] == pytest.approx(exact[1], rel=0.01 if name == "distance" else 1e-9)
         labels = labels[level.chunk]
 
@@ -198,12 +181,6 @@ def test_scores_agree_on_a_projected_map_and_the_same_map_in_degrees():
         for crs in (4326, 26917, 2240, 3857)  # degrees, metres, feet, and Web Mercator
     ]
     assert scores[1:] == [pytest.approx(scores[0], rel=0.005)] * 3
-
-
-def path_of(*weights, **columns):
-    edges = [(v, v + 1) for v in range(len(weights) - 1)]
-    lengths = {"road": [0.5] * len(edges)}
-    return evenpart.Graph.from_edges(edges, {"w": weights, **columns}, edge_weights=lengths)
 
 
 def test_a_progress_function_that_interrupts_at_every_plan_loses_none():

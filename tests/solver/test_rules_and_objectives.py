@@ -3,27 +3,19 @@
 import random
 
 import pytest
-from ruled_cases import LINEAR, OBJECTIVES, assert_true_claims, more_rules, near_ties, ruled_case
+from ruled_cases import (
+    LINEAR,
+    OBJECTIVES,
+    assert_proved,
+    assert_true_claims,
+    more_rules,
+    near_ties,
+    ruled_case,
+    solved,
+)
 
 import evenpart
 from evenpart.solver import portfolio
-
-
-def solved(case, **options):
-    """None if the rules contradict each other, which they may do only where there is no plan."""
-    try:
-        return case.solve(threads=1, **options)
-    except evenpart.InputError as fault:
-        if "is kept together" not in str(fault) or case.plans:
-            raise
-        return None
-
-
-def assert_proved(case, **options):
-    if (result := solved(case, **options)) is not None:
-        asks = case.minimize or isinstance(case.parts, str)
-        exists = assert_true_claims(case, result)
-        assert result.status == (("optimal" if asks else "feasible") if exists else "infeasible")
 
 
 @pytest.mark.parametrize("block", range(4))

@@ -40,7 +40,7 @@ def cautions(request: Request, scores: Iterable[str]) -> tuple[str, ...]:
                 notes += _in_degrees(name, _why_outlines_are_in_degrees(graph))
             elif kind == "cut" and edge_column.strip().casefold() == "shared_perim":
                 notes += _in_degrees(name, _why_borders_are_in_degrees(graph))
-            elif kind in _OF_DISTANCES:
+            elif kind in _OF_DISTANCES and (request.own is None or request.own.travel is None):
                 notes += _in_degrees(name, _why_positions_are_in_degrees(graph))
             elif kind == "splits" and ("+" not in column or column in graph.columns):
                 notes += _reused_codes(request, name, categories(graph, column))

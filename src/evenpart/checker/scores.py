@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenpart.arrays import Floats, Ints
+from evenpart.checker.centres import radius, to_centres
 from evenpart.checker.labels import Labelling
 from evenpart.data.attributes import attributes
 from evenpart.data.categories import categories
@@ -14,9 +15,6 @@ from evenpart.errors import InputError
 from evenpart.model.names import name_key
 from evenpart.model.request import Request
 from evenpart.text.spelling import spell_out
-
-# Up to this many pairs of units, all of a part's centres are tried at once.
-_FEW_PAIRS = 40_000
 
 
 def score(request: Request, plan: Labelling, name: str) -> int | float:
@@ -53,6 +51,18 @@ def _spread(request: Request, plan: Labelling, column: str) -> int | float:
     return float((max(each) - min(each)) * weight.unit)
 
 
+def _deviation(request: Request, plan: Labelling, column: str) -> int | float:
+    weight, own = request.weight(column), request.own
+    totals = _sums(plan, weight.values).tolist() or [0]
+    shares, whole = [Fraction(1)] * len(totals), Fraction(len(totals))
+    if own is not None and plan.rows:
+        shares = [Fraction(1) if row < 0 else own.shares[row] for row in plan.rows]
+        whole = sum(own.shares, Fraction(0))
+    pairs = zip(totals, shares, strict=True)
+    gap = max(abs(total - weight.total * share / whole) for total, share in pairs) * weight.unit
+    return int(gap) if gap.denominator == 1 else float(gap)
+
+
 def _change(request: Request, plan: Labelling, column: str) -> int | float:
     if request.start is None:
         raise InputError("The score 'change' needs the earlier plan. Give it as start (--start).")
@@ -71,16 +81,19 @@ def _splits(request: Request, plan: Labelling, column: str) -> int:
     return len(pairs) - len(np.unique(group[counts]))
 
 
-def _shape(request: Request, plan: Labelling, column: str) -> float:
+def _shape(request: Request, plan: Labelling, column: str, kind: str) -> float:
     if column:
-        raise InputError(f"The score 'shape' takes no column, but is given {column!r}.")
+        raise InputError(f"The score {kind!r} takes no column, but is given {column!r}.")
     area, outer, shared = request.graph.outlines()
     crossing, outline = _crossing(request, plan), outer.copy()
     np.add.at(outline, request.graph.edges[crossing], shared[crossing, None])
     areas = _sums(plan, area)
     if not (areas > 0).all():
         raise InputError(f"Part {plan.names[int(areas.argmin())]} has no area, so it has no shape.")
-    return float((_sums(plan, outline) ** 2 / (4 * math.pi * areas)).sum() / max(1, len(areas)))
+    each = _sums(plan, outline) ** 2 / (4 * math.pi * areas)
+    if kind == "polsby_popper" and not each.all():
+        raise InputError(f"Part {plan.names[int(each.argmin())]} has no perimeter to divide by.")
+    return float((each if kind == "shape" else 1 / each).sum() / max(1, len(areas)))
 
 
 def _variance(request: Request, plan: Labelling, columns: str) -> float:
@@ -91,43 +104,16 @@ def _variance(request: Request, plan: Labelling, columns: str) -> float:
     return float(((values[placed] - means[plan.label[placed]]) ** 2).sum() / values.size)
 
 
-def _to_centres(request: Request, plan: Labelling, column: str, power: int) -> float:
-    weight, points = request.weight(column), request.graph.positions().points
-    order = np.argsort(plan.label, kind="stable")
-    ends, total = np.searchsorted(plan.label[order], np.arange(len(plan.names) + 1)), 0.0
-    for part in range(len(plan.names)):
-        units = order[ends[part] : ends[part + 1]]
-        row = -1 if plan.rows is None else plan.rows[part]
-        centre = -1 if request.own is None or row < 0 else request.own.centres[row]
-        masses = weight.values[units].astype(np.float64) * float(weight.unit)
-        total += _least_sum(points[units], masses, points[units if centre < 0 else [centre]], power)
-    return total
-
-
-def _least_sum(points: Floats, masses: Floats, centres: Floats, power: int) -> float:
-    """The sum is convex in the centre, so each centre tried rules out those above its tangent."""
-    if len(points) * len(centres) <= _FEW_PAIRS:
-        return float((np.linalg.norm(centres[:, None] - points, axis=2) ** power @ masses).min())
-    best, mean = math.inf, (masses + 1e-300) @ points / (masses + 1e-300).sum()
-    floors = np.zeros(len(centres))
-    while len(centres):
-        trial = int(np.linalg.norm(centres - mean, axis=1).argmin())
-        offsets = centres[trial] - points
-        lengths = np.linalg.norm(offsets, axis=1)
-        best = min(best, value := float(masses @ lengths**power))
-        slope = power * (masses * np.where(lengths > 0, lengths, 1.0) ** (power - 2)) @ offsets
-        floors = np.maximum(floors, value + (centres - centres[trial]) @ slope)
-        centres, floors = centres[floors < best], floors[floors < best]
-    return best
-
-
 _DEFINITIONS: dict[str, Callable[[Request, Labelling, str], int | float]] = {
     "cut": _cut,
     "spread": _spread,
+    "deviation": _deviation,
     "change": _change,
     "splits": _splits,
-    "distance": lambda request, plan, column: _to_centres(request, plan, column, 1),
-    "inertia": lambda request, plan, column: _to_centres(request, plan, column, 2),
-    "shape": _shape,
+    "distance": lambda request, plan, column: to_centres(request, plan, column, 1),
+    "inertia": lambda request, plan, column: to_centres(request, plan, column, 2),
+    "radius": radius,
+    "shape": lambda request, plan, column: _shape(request, plan, column, "shape"),
+    "polsby_popper": lambda request, plan, column: _shape(request, plan, column, "polsby_popper"),
     "variance": _variance,
 }

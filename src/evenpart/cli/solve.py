@@ -46,11 +46,14 @@ _OBJECTIVES = """\
 objectives (W is a weight, by default the first bounded one):
   cut[:EDGE_COLUMN]  the edges between parts
   spread[:W]         the largest total less the smallest, each divided by its share
+  deviation[:W]      the largest distance of a part's total from its ideal
   change[:W]         the weight that lies in another part than in --start
   splits:COLUMN      how often its values, such as counties, are split
   distance[:W]       weight times distance to the part's centre
   inertia[:W]        the same with squared distance
+  radius             the longest distance to a part's centre
   shape              the mean of perimeter^2 / (4 pi area)
+  polsby_popper      the mean of its inverse; raised
   variance:A,B,...   the share of the columns' variance that is left within parts
 """
 

@@ -23,6 +23,49 @@ def medoids(
     return costs, centres
 
 
+def least_radii(
+    first: Indices, members: Indices, units: Floats, given: Indices
+) -> tuple[Floats, Indices]:
+    """The same for the longest distance, in which weights play no part."""
+    radii, centres = np.empty(len(given)), given.copy()
+    floors = np.empty(int(np.diff(first).max(initial=0)))
+    sets = first.astype(np.int32, copy=False), members.astype(np.int32, copy=False)
+    _fill_radii(*sets, units, centres, radii, floors)
+    return radii, centres
+
+
+@kernel
+def _fill_radii(
+    first: Indices,
+    members: Indices,
+    units: Floats2D,
+    centres: Indices,
+    radii: Floats,
+    floors: Floats,
+) -> None:
+    """The member that is farthest from one centre bounds the radius at all others."""
+    for k in range(len(centres)):
+        own, is_given, best = members[first[k] : first[k + 1]], centres[k] >= 0, math.inf
+        trial = wide(centres[k]) if is_given or len(own) == 0 else wide(own[0])
+        for at in range(len(own)):
+            floors[at] = 0.0
+        while trial >= 0:
+            longest, farthest = 0.0, trial
+            for unit in own:
+                x, y, z = _offset(units, trial, wide(unit))
+                if x * x + y * y + z * z > longest:
+                    longest, farthest = x * x + y * y + z * z, wide(unit)
+            if longest < best:
+                best, centres[k] = longest, trial
+            tried, trial, lowest = trial, wide(-1), best
+            for at in range(0 if is_given else len(own)):
+                x, y, z = _offset(units, farthest, wide(own[at]))
+                floors[at] = max(floors[at], x * x + y * y + z * z) if own[at] != tried else best
+                if floors[at] < lowest:
+                    trial, lowest = wide(own[at]), floors[at]
+        radii[k] = math.sqrt(best)
+
+
 @kernel
 def _fill(
     first: Indices,

@@ -9,7 +9,8 @@ from numbers import Real
 
 import numpy as np
 
-from evenpart.arrays import Indices
+from evenpart.arrays import Floats, Indices
+from evenpart.data.floats import refuse_any, require_squarable
 from evenpart.data.graph import Graph
 from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
@@ -30,6 +31,8 @@ class Part:
         holds: Ids that must lie in this part. They need not touch each other.
         centre: An id, such as a depot, that lies in this part and from which its distances are
             measured.
+        travel: A column with each unit's time or distance to this part's centre, which then
+            stands in for the straight line. If one part has it, all must.
     """
 
     name: Hashable | None = None
@@ -38,12 +41,13 @@ class Part:
     bounds: BoundSpecs | None = None
     holds: Iterable[Hashable] = ()
     centre: Hashable | None = None
+    travel: str | None = None
 
     def __post_init__(self) -> None:
         alone = isinstance(self.holds, str) or not isinstance(self.holds, Iterable)
         object.__setattr__(self, "holds", (self.holds,) if alone else tuple(self.holds))
         # A row of a DataFrame has NumPy's numbers, and NaN for a blank.
-        for field in ("name", "centre"):
+        for field in ("name", "centre", "travel"):
             value = getattr(self, field)
             if not isinstance(value, str) and is_missing(value):
                 object.__setattr__(self, field, None)
@@ -60,6 +64,7 @@ class PartRules:
     limits: tuple[tuple[Bound, ...], ...]  # [part][weight]; every part lists the same weights
     held: Indices  # for each unit, the part that must hold it, or -1
     centres: Indices  # for each part, its given centre, or -1
+    travel: Floats | None = None  # [unit, part]
 
     def __len__(self) -> int:
         return len(self.names)
@@ -74,7 +79,8 @@ class PartRules:
 
     def rules_of(self, part: int) -> Hashable:
         """Equal for parts that differ only in their names and holds."""
-        return self.shares[part], *((each.fixed_low, each.fixed_high) for each in self.limits[part])
+        ends = ((each.fixed_low, each.fixed_high) for each in self.limits[part])
+        return self.travel is not None and part, self.shares[part], *ends
 
     def envelope(self) -> list[Bound]:
         """For each weight, the narrowest bound that takes in those of all parts."""
@@ -113,7 +119,35 @@ def resolve_parts(graph: Graph, specs: BoundSpecs | None, parts: Sequence[Part])
             held[vertex] = at
             centres[at] = -1 if part.centre is None else vertex
     limits = _limits(graph, specs, parts, shares, rows)
-    return PartRules(tuple(part.name for part in parts), tuple(shares), limits, held, centres)
+    names, travel = tuple(part.name for part in parts), _travel(graph, parts, rows)
+    return PartRules(names, tuple(shares), limits, held, centres, travel)
+
+
+def _travel(graph: Graph, parts: Sequence[Part], rows: list[str]) -> Floats | None:
+    if all(part.travel is None for part in parts):
+        return None
+    columns = []
+    for part, row in zip(parts, rows, strict=True):
+        if part.travel is None:
+            raise InputError(
+                f"{row} has no travel column, but other parts have. Give each part one, so that "
+                "times and straight lines are not mixed."
+            )
+        try:
+            columns.append(travel_column(graph, part.travel))
+        except InputError as fault:
+            raise InputError(f"{row}: {fault}") from None
+    return np.stack(columns, axis=1)
+
+
+def travel_column(graph: Graph, name: object) -> Floats:
+    if not isinstance(name, str):
+        raise InputError(f"travel must be the name of a column, not a {type(name).__name__}.")
+    ways, title = graph.numbers(name), f"{graph.source}: column {name!r}"
+    remedy = "If that marks a unit that cannot be reached, give it a large number."
+    refuse_any(ways < 0, f"{title} is negative", graph.name_of, remedy, ways)
+    require_squarable(ways, title, graph.name_of)
+    return ways
 
 
 def _require_distinct_names(parts: Sequence[Part]) -> None:

@@ -3,14 +3,29 @@
 from evenpart.objectives.base import Objective
 from evenpart.objectives.change import Change
 from evenpart.objectives.cut import Cut
+from evenpart.objectives.deviation import Deviation
 from evenpart.objectives.distance import Distance, Inertia
-from evenpart.objectives.shape import Shape
+from evenpart.objectives.radius import Radius
+from evenpart.objectives.shape import PolsbyPopper, Shape
 from evenpart.objectives.splits import Splits
 from evenpart.objectives.spread import Spread
 from evenpart.objectives.variance import Variance
 
 KINDS: dict[str, type[Objective]] = {
-    kind.kind: kind for kind in (Cut, Spread, Change, Splits, Distance, Inertia, Shape, Variance)
+    kind.kind: kind
+    for kind in (
+        Cut,
+        Spread,
+        Deviation,
+        Change,
+        Splits,
+        Distance,
+        Inertia,
+        Radius,
+        Shape,
+        PolsbyPopper,
+        Variance,
+    )
 }
 # The checker knows these too.
 ONLY_MEASURED = "efficiency_gap", "mean_median", "reock", "hull"

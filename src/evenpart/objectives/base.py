@@ -65,6 +65,10 @@ class Objective(Measure):
         assert not self.raised, "an objective that may be raised needs a bound of its own"
         return 0, "the fact that it cannot be negative"
 
+    def says_nothing(self, floor: Value) -> bool:
+        """Whether a bound is not worth telling."""
+        return floor <= 0 and not self.raised
+
     def search(self, searcher: Searcher) -> Engine:
         from evenpart.engines.search.strategies.any_objective import anneal_objective
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,41 +26,90 @@ if TYPE_CHECKING:
     from evenpart.model.request import Request
 
 
-class Distance(Objective):
-    """A part's centre is the given one, or else its best unit."""
+class FromCentres(Objective):
+    """A part's centre is the given one, or else its best unit. Travel stands in for the way."""
 
-    kind = "distance"
     whole = False
+
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
+        graph, own = instance.request.graph, instance.request.own
+        self.units = np.zeros((len(graph), 4))  # weight, then three coordinates
+        self.travel, self._length = None if own is None else own.travel, ""
+        if self.travel is None:
+            points, self._length = graph.positions()
+            self.units[:, 1 : 1 + points.shape[1]] = points
+        self.given = np.zeros(0, np.int32)
+        if own is not None and (self.travel is not None or (own.centres >= 0).any()):
+            self.given = own.centres
+        self.labels = len(self.given)
+
+    @abstractmethod
+    def _measured(self, members: csr_array, given: Indices) -> tuple[Floats, Indices]:
+        """Each row's score and centre, along straight lines."""
+
+    @abstractmethod
+    def _travelled(self, members: csr_array, ways: Floats) -> Floats:
+        """Each row's score. `ways` is beside `members.indices`."""
+
+    def centred(self, members: csr_array, part: Indices) -> tuple[Floats, Indices]:
+        """Each row's score and centre, if it is that part. Beyond `labels` a part has no rules."""
+        given = np.append(self.given, np.int32(-1))[np.minimum(part, self.labels)]
+        if self.travel is None:
+            return self._measured(members, given)
+        column = np.repeat(np.minimum(part, self.labels - 1), np.diff(members.indptr))
+        return self._travelled(members, self.travel[members.indices, column]), given
+
+    def of_plan(self, unit_labels: Indices, parts: int) -> tuple[Floats, Indices]:
+        return self.centred(membership(unit_labels, parts), np.arange(parts, dtype=np.int32))
+
+    def own_scores(self, unit_labels: Indices, parts: int) -> Floats:
+        return self.of_plan(unit_labels, parts)[0]
+
+    def part_scores(self, members: csr_array, parts: int) -> Floats:
+        each = (np.full(members.shape[0], part, np.int32) for part in range(self.labels + 1))
+        return np.stack([self.centred(members, part)[0] for part in each], axis=1)
+
+    def _explained(self, plan: Assignment, before: str) -> Explanation:
+        scores, centres = self.of_plan(plan.numbers - 1, len(plan.names))
+        way = before + ("distance" if self.travel is None else "travel")
+        meaning = f"{way} to the part's centre{f', in {self._length}' if self._length else ''}"
+        return Explanation(meaning, self.kind, tuple(scores.tolist()), centres=centres)
+
+
+def table_term(costs: Floats, vertex: Indices) -> Term:
+    """From each unit's cost in each part."""
+    from evenpart.engines.search.costs.terms import TABLE, Term
+
+    summed = np.stack([np.bincount(vertex, column) for column in costs.T], axis=1)
+    return Term(TABLE, np.arange(len(summed), dtype=np.int32), data=summed)
+
+
+class Distance(FromCentres):
+    kind = "distance"
     power = 1
 
     def __init__(self, name: str, argument: str, instance: Instance) -> None:
         super().__init__(name, argument, instance)
-        request = instance.request
-        weight, (points, self._length) = request.weight(argument), request.graph.positions()
+        weight = instance.request.weight(argument)
         self._weight_name, self.settles_borders = weight.name, bool(weight.values.all())
-        self.units = np.zeros((len(points), 4))  # weight, then three coordinates
         self.units[:, 0] = weight.values * float(weight.unit)
-        self.units[:, 1 : 1 + points.shape[1]] = points
-        self.given = np.zeros(0, np.int32)
-        if request.own is not None and (request.own.centres >= 0).any():
-            self.given = request.own.centres
-        self.labels = len(self.given)
+
+    @property
+    def _table(self) -> Floats | None:
+        return None if self.travel is None else self.units[:, :1] * self.travel**self.power
 
     def marks(self, unit_labels: Indices, parts: int) -> Indices:
         return self.given if self.labels else super().marks(unit_labels, parts)
 
-    def _centred(self, members: csr_array, given: Indices) -> tuple[Floats, Indices]:
+    def _measured(self, members: csr_array, given: Indices) -> tuple[Floats, Indices]:
         from evenpart.kernels.medoids import medoids
 
         return medoids(members.indptr, members.indices, self.units, self.power, given)
 
-    def own_scores(self, unit_labels: Indices, parts: int) -> Floats:
-        return self._centred(membership(unit_labels, parts), self.marks(unit_labels, parts))[0]
-
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
-        rows, centres = members.shape[0], [*self.given.tolist(), -1]
-        by_centre = {c: self._centred(members, np.full(rows, c, np.int32))[0] for c in set(centres)}
-        return np.stack([by_centre[centre] for centre in centres], axis=1)
+    def _travelled(self, members: csr_array, ways: Floats) -> Floats:
+        costs = self.units[members.indices, 0] * ways**self.power
+        return np.add.reduceat(costs, members.indptr[:-1])
 
     def search(self, searcher: Searcher) -> Engine:
         from evenpart.engines.search.strategies.any_objective import anneal_objective
@@ -72,7 +122,7 @@ class Distance(Objective):
             from evenpart.engines.proofs.centres.engine import centres_engine
 
             yield from centres_engine(
-                ledger, budget, turn, self.units, self.vertex, self.given, self.power
+                ledger, budget, turn, self.units, self.vertex, self.given, self.power, self._table
             )
 
         turn = Turn(f"bounding the {self.kind}", engine(), 0.25)
@@ -81,17 +131,14 @@ class Distance(Objective):
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
         from evenpart.engines.search.costs.terms import CENTRES, Term
 
+        if (table := self._table) is not None:
+            return table_term(table, vertex)
         each = np.arange(len(vertex), dtype=np.int32)
         return Term(CENTRES, vertex, each, self.units, setting=self.power)
 
     def explain(self, request: Request, plan: Assignment) -> Explanation:
-        labels, parts = plan.numbers - 1, len(plan.names)
-        scores, centres = self._centred(membership(labels, parts), self.marks(labels, parts))
-        length = "squared distance" if self.power == 2 else "distance"
         weighed = "" if self._weight_name == "@count" else f"{self._weight_name} times "
-        unit = f", in {self._length}" if self._length else ""
-        meaning = f"{weighed}{length} to the part's centre{unit}"
-        return Explanation(meaning, self.kind, tuple(scores.tolist()), centres=centres)
+        return self._explained(plan, weighed + ("squared " if self.power == 2 else ""))
 
 
 class Inertia(Distance):

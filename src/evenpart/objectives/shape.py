@@ -1,16 +1,17 @@
-"""`shape`: the mean of perimeter² / (4π area), the inverse of Polsby and Popper's score."""
+"""`polsby_popper`: the mean of 4π area / perimeter². And `shape`: the mean of its inverse."""
 
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenpart.arrays import sum_by
+from evenpart.arrays import components_of, sum_by
 from evenpart.errors import InputError
 from evenpart.model.answer import Explanation
-from evenpart.objectives.base import Objective
+from evenpart.objectives.base import RAISED, Objective
 from evenpart.problem.instance import Instance
 from evenpart.problem.measure import Value, border_lengths
 from evenpart.text.wording import listing
@@ -30,17 +31,20 @@ class Shape(Objective):
     kind = "shape"
     noun = "shape score"
     whole = False
+    _formula = "perimeter^2 / (4 pi area)"
 
     def __init__(self, name: str, argument: str, instance: Instance) -> None:
         super().__init__(name, argument, instance)
         if argument:
-            raise InputError(f"The objective 'shape' takes no column, but is given as {name!r}.")
+            raise InputError(
+                f"The objective {self.kind!r} takes no column, but is given as {self.spelt!r}."
+            )
         graph = instance.request.graph
         self._edges, self._outlines = graph.edges, graph.outlines()
         if flat := np.flatnonzero(self._outlines.area <= 0).tolist():
             named = listing([graph.name_of(unit) for unit in flat[:5]], of=len(flat))
             raise InputError(
-                f"The objective 'shape' needs an area above 0, but it is 0 for {named}."
+                f"The objective {self.kind!r} needs an area above 0, but it is 0 for {named}."
             )
         if (longest := self._outlines.shared.max(initial=0.0)) > 0:
             lengths = np.ceil(self._outlines.shared / longest * 2**24).astype(np.int64)
@@ -49,12 +53,12 @@ class Shape(Objective):
     def part_scores(self, members: csr_array, parts: int) -> Floats:
         outlines = self._outlines
         perimeter = members @ outlines.outer + border_lengths(members, self._edges, outlines.shared)
-        return _scores(perimeter, members @ outlines.area, parts)[:, None]
+        return self._scores(perimeter, members @ outlines.area, parts)[:, None]
 
     def own_scores(self, unit_labels: Indices, parts: int) -> Floats:
         (area, outer, shared), ends = self._outlines, unit_labels[self._edges]
         inner = np.bincount(ends.ravel(), (shared * (ends[:, 0] != ends[:, 1])).repeat(2), parts)
-        return _scores(
+        return self._scores(
             np.bincount(unit_labels, outer) + inner, np.bincount(unit_labels, area), parts
         )
 
@@ -75,16 +79,64 @@ class Shape(Objective):
         perimeter = np.bincount(vertex, outlines.outer) + np.bincount(graph.neighbours, arcs, n)
         data = np.stack([np.bincount(vertex, outlines.area), perimeter + walls], axis=1)
         each = np.arange(n, dtype=np.int32)
-        return Term(OUTLINES, each, data=data, arcs=arcs, setting=1 / (4 * math.pi * parts))
+        return Term(OUTLINES, each, data=data, arcs=arcs, setting=self._scores(1, 1, parts))
 
     def explain(self, request: Request, plan: Assignment) -> Explanation:
         parts = len(plan.names)
-        return Explanation(
-            "mean of perimeter^2 / (4 pi area); a circle has 1",
-            "shape",
-            tuple((parts * self.own_scores(plan.numbers - 1, parts)).tolist()),
-        )
+        each = self.sign * parts * self.own_scores(plan.numbers - 1, parts)
+        meaning = f"mean of {self._formula}; a circle has 1"
+        return Explanation(meaning, self.kind, tuple(each.tolist()))
+
+    def _scores(self, perimeter: Any, area: Any, parts: int) -> Any:
+        return perimeter**2 / (4 * math.pi * parts * area)
 
 
-def _scores(perimeter: Any, area: Any, parts: int) -> Floats:
-    return perimeter**2 / (4 * math.pi * parts * area)
+class PolsbyPopper(Shape):
+    kind = "polsby_popper"
+    noun = "Polsby-Popper score"
+    signs = (RAISED,)
+    _formula = "4 pi area / perimeter^2"
+
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
+        (area, outer, shared), request = self._outlines, instance.request
+        pieces, piece = components_of(len(area), self._edges[shared > 0])
+        closed = np.flatnonzero(np.bincount(piece, outer)[piece] == 0).tolist()
+        if closed and (pieces > 1 or (request.parts or 1) == 1):
+            named = listing([request.graph.name_of(unit) for unit in closed[:5]], of=len(closed))
+            raise InputError(
+                f"The objective 'polsby_popper' divides by the perimeter, but a part made of "
+                f"{named} would have none. Correct boundary_perim and shared_perim."
+            )
+
+    def floor(self, problem: Problem, parts: int) -> tuple[Value, str]:
+        """Columns need not be those of real shapes, so this does not count on a circle's 1."""
+        most = 4 * math.pi * (self._outlines.area / self._least_perimeters**2).sum() / parts
+        return -float(most) * (1 + 1e-9), "the borders that lie between each unit and the outside"
+
+    def says_nothing(self, floor: Value) -> bool:
+        return floor < -1
+
+    @cached_property
+    def _least_perimeters(self) -> Floats:
+        """A part's outline cuts every path from its units to the outside, also the widest."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
+
+        (_, outer, shared), n = self._outlines, len(self._outlines.area)
+        ends = np.r_[self._edges, np.c_[np.arange(n), np.full(n, n)]].astype(np.int32)
+        widths = np.r_[shared, outer]
+        ends, widths = ends[widths > 0], widths[widths > 0]
+        tree = minimum_spanning_tree(coo_array((-widths, ends.T), (n + 1, n + 1)))
+        parent = breadth_first_order(tree, n, directed=False)[1]
+        if (parent[:n] < 0).any():  # a closed surface
+            return np.full(n, widths.min())
+        least = np.append(-(tree + tree.T).tocsr()[np.arange(n), parent[:n]], np.inf)
+        parent[n] = n
+        for _ in range(n.bit_length()):
+            least, parent = np.minimum(least, least[parent]), parent[parent]
+        return least[:n]
+
+    def _scores(self, perimeter: Any, area: Any, parts: int) -> Any:
+        """Only a set that is no part can lack a perimeter."""
+        return -4 * math.pi * area / (parts * np.where(perimeter > 0, perimeter, np.inf) ** 2)

@@ -13,7 +13,7 @@ from evenpart.model.answer import Explanation
 from evenpart.objectives.base import Objective
 from evenpart.problem.counts import lightest_part_at_most
 from evenpart.problem.instance import Instance
-from evenpart.problem.measure import TotalRange, Value
+from evenpart.problem.measure import OfTotals, TotalRange, Value
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -29,17 +29,43 @@ if TYPE_CHECKING:
     from evenpart.problem.problem import Plan, Problem
 
 # The engines also hold totals times factors as floats, which end near 10^308.
-_LARGEST_FACTOR = 10**280
+LARGEST_FACTOR = 10**280
 
 
-class Spread(Objective, TotalRange):
-    kind = "spread"
+class Evenness(Objective, OfTotals):
+    """What `spread` and `deviation` have in common."""
+
     settles_borders = False
 
     def __init__(self, name: str, argument: str, instance: Instance) -> None:
         super().__init__(name, argument, instance)
-        self._weight, own = instance.request.weight(argument), instance.request.own
+        self._weight = instance.request.weight(argument)
         self.column = [bound.weight.name for bound in instance.bounds].index(self._weight.name)
+
+    @classmethod
+    def totals_needed(cls, argument: str, request: Request) -> list[Weight]:
+        return [request.weight(argument)]
+
+    def search(self, searcher: Searcher) -> Engine:
+        from evenpart.engines.search.strategies.even_totals import even_out
+
+        return even_out(searcher, self)
+
+    def _given_parts(self, request: Request) -> int:
+        if request.parts is None:
+            raise InputError(
+                f"A percentage cap on {self.name!r} refers to the ideal, total / parts, so it "
+                "needs a given number of parts. Give one, or give the cap as a number."
+            )
+        return request.parts
+
+
+class Spread(Evenness, TotalRange):
+    kind = "spread"
+
+    def __init__(self, name: str, argument: str, instance: Instance) -> None:
+        super().__init__(name, argument, instance)
+        own = instance.request.own
         shares = own.shares if own else (self.unit,)
         factors, unit = _whole_factors(shares)
         self.unit = self._weight.unit * unit
@@ -49,7 +75,7 @@ class Spread(Objective, TotalRange):
     @classmethod
     def totals_needed(cls, argument: str, request: Request) -> list[Weight]:
         weight = request.weight(argument)
-        if request.own and max(_whole_factors(request.own.shares)[0]) > _LARGEST_FACTOR:
+        if request.own and max(_whole_factors(request.own.shares)[0]) > LARGEST_FACTOR:
             raise InputError(
                 "The shares have too many different digits for 'spread' to compare the parts "
                 "exactly. Round them to fewer digits."
@@ -57,12 +83,7 @@ class Spread(Objective, TotalRange):
         return [weight]
 
     def hundred_percent(self, request: Request) -> tuple[Fraction, str]:
-        if request.parts is None:
-            raise InputError(
-                f"A percentage cap on {self.name!r} refers to the ideal, total / parts, so it "
-                "needs a given number of parts. Give one, or give the cap as a number."
-            )
-        shares = sum(request.own.shares) if request.own else request.parts
+        shares = sum(request.own.shares) if request.own else self._given_parts(request)
         each = "" if shares == request.parts and self.factors is None else " per share"
         phrase = f"the ideal {self._weight.name}{each}"
         return self._weight.total * self._weight.unit / shares, phrase
@@ -82,11 +103,6 @@ class Spread(Objective, TotalRange):
         weights = problem.weights[:, self.column]
         largest = max(-(-int(weights.sum()) // parts), int(weights.max()))
         return largest - lightest_part_at_most(weights, parts), "counting the weights"
-
-    def search(self, searcher: Searcher) -> Engine:
-        from evenpart.engines.search.strategies.even_totals import even_out
-
-        return even_out(searcher, self)
 
     def linear_form(self, model: PlanModel) -> Form:
         from evenpart.engines.proofs.cp_sat.linear import negated

@@ -2,12 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from evenpart.arrays import Floats, Indices, Ints
-from evenpart.problem.problem import Plan
+from evenpart.problem.problem import Plan, Problem
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -57,6 +58,10 @@ class Measure(ABC):
         scores = self.part_scores(membership(unit_labels, parts), parts)
         return scores[np.arange(parts), np.minimum(np.arange(parts), self.labels)]
 
+    def priced(self, limit: Value) -> "Cap":
+        """What the search prices in order to keep within this limit."""
+        return Cap(self, limit)
+
     @property
     def rounding(self) -> float:
         """How far two ways to add up the units may differ, relatively."""
@@ -86,10 +91,34 @@ class EdgeSum(Measure):
     edge_cost: Ints  # of each edge of the problem
 
 
-class TotalRange(Measure):
-    """The largest of the parts' scores less the smallest. Each is a total times a factor."""
+class Largest(Measure):
+    """The largest of the parts' scores, in place of their sum."""
+
+    def _value(self, plan: Plan) -> Value:
+        return float(self.own_scores(plan.labels[self.vertex], plan.parts).max())
+
+
+class OfTotals(Measure):
+    """It goes by the parts' totals of one weight, so windows can stand in for a limit on it."""
 
     column: int  # of the problem's weights
+
+
+class TotalGap(OfTotals, Largest):
+    """How far any part's total is from its ideal. A limit on it is no more than narrower bounds."""
+
+    @abstractmethod
+    def within(self, problem: Problem, parts: int, limit: int) -> Problem:
+        """The problem whose plans with so many parts are just those within the limit."""
+
+    @abstractmethod
+    def next_above(self, parts: int, limit: int) -> int:
+        """The least value above the limit that a total can give."""
+
+
+class TotalRange(OfTotals):
+    """The largest of the parts' scores less the smallest. Each is a total times a factor."""
+
     factors: tuple[int, ...] | None  # by part; None if all are 1
 
     def scaled(self, totals: Ints) -> list[int]:
@@ -109,6 +138,17 @@ class Cap(NamedTuple):
 
     def admits(self, plan: Plan) -> bool:
         return self.measure.value(plan) <= self.limit
+
+
+def as_bounds(problem: Problem, parts: int, caps: Iterable[Cap]) -> tuple[Problem, list[Cap]]:
+    """The problem with the caps that are only narrower bounds, and the other caps."""
+    others = []
+    for cap in caps:
+        if isinstance(cap.measure, TotalGap):
+            problem = cap.measure.within(problem, parts, int(cap.limit))
+        else:
+            others.append(cap)
+    return problem, others
 
 
 def membership(labels: Indices, groups: int) -> "csr_array":

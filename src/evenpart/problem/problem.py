@@ -107,6 +107,14 @@ class Problem:
             return self.roles.low, self.roles.high
         return np.tile(self.low, (parts, 1)), np.tile(self.high, (parts, 1))
 
+    def with_windows(self, low: Ints, high: Ints) -> "Problem":
+        """The same problem with other `windows`. Only parts with roles can have their own."""
+        rules = (
+            replace(rule, low=low, high=high) if isinstance(rule, Roles) else rule
+            for rule in self.rules
+        )
+        return replace(self, low=low.min(axis=0), high=high.max(axis=0), rules=tuple(rules))
+
     def narrowed(self, j: int, low: int, high: int) -> "Problem":
         """The same problem with one weight's common window narrowed."""
         lows, highs = self.low.copy(), self.high.copy()

@@ -1,4 +1,4 @@
-"""A table with a row for each part: its name, share and centre, and bounds of its own."""
+"""A table with a row for each part: its name, share, centre and travel, and bounds of its own."""
 
 import re
 from collections.abc import Collection, Hashable, Iterator, Sequence
@@ -12,7 +12,7 @@ from evenpart.data.matching import UNKNOWN, IdIndex
 from evenpart.errors import InputError
 from evenpart.model.bounds import resolve_bounds
 from evenpart.model.names import name_key
-from evenpart.model.parts import Part
+from evenpart.model.parts import Part, travel_column
 from evenpart.readers.files import existing_path
 from evenpart.readers.keys import looks_like_id, same_name
 from evenpart.readers.part_advice import ONE_END, Advice, is_weight
@@ -29,6 +29,7 @@ _FIELDS = {
     "name": ("name", "names", "part", "district", "territory", "region", "zone", "ward"),
     "share": ("share", "shares", "seats"),
     "centre": ("centre", "center", "centres", "centers", "depot"),
+    "travel": ("travel",),
 }
 _HEADINGS = [heading for headings in _FIELDS.values() for heading in headings]
 _BUILT_IN = ("@count", "@area")
@@ -57,18 +58,19 @@ def read_parts(
     axes = _position_columns(sheet)
     is_placed = sheet.points is not None or bool(axes)
     share, centre = _column_of("share", sheet), _column_of("centre", sheet)
+    travel, ways = _travel(sheet, graph)
     if may_lack_it and _is_for_plans(name_column, sheet, is_placed):
         name_column = None
     if name_column is not None:
         name: str | None = named_column(name_column, list(sheet.columns), sheet.source)
     elif is_placed and centre is None:
-        name = _site_names(sheet, {share, *axes})
+        name = _site_names(sheet, {share, travel, *axes})
     else:
         name = _column_of("name", sheet)
     advice = Advice(sheet, graph, name, bounded)
     if not (is_placed or any(same_name(column, headings + known) for column in sheet.columns)):
         raise InputError(f"{sheet.source} is not a table of parts. {advice.for_table()}")
-    weights = list(_weight_columns(sheet, {name, share, centre, *axes}, advice))
+    weights = list(_weight_columns(sheet, {name, share, centre, travel, *axes}, advice))
     bounds = {weight: _bounds(sheet, column, weight, advice) for column, weight in weights}
     names, shares = _names(sheet, name), _shares(sheet, share)
     vertices = _centres(sheet, centre, graph)
@@ -81,6 +83,7 @@ def read_parts(
             share=shares.get(row, 1),
             bounds={weight: specs[row] for weight, specs in bounds.items() if row in specs} or None,
             centre=graph.ids[vertices[row]] if row in vertices else None,
+            travel=ways.get(row),
         )
         for row in range(len(sheet.lines))
     ]
@@ -166,7 +169,7 @@ def _weight_columns(
     if unused:
         note = (
             f"{sheet.source}: left out {listing(list(map(repr, unused)))}, as only 'name', "
-            "'share', 'centre', positions and bounds on weights are read."
+            "'share', 'centre', 'travel', positions and bounds on weights are read."
         )
         sheet.reading.notes.append(f"{note} {advice.for_unread(unused)}".strip())
 
@@ -208,6 +211,23 @@ def _shares(sheet: PartSheet, column: str | None) -> dict[int, Fraction]:
     if cells and (blank := [sheet.lines[row] for row in rows if row not in cells]):
         sheet.reading.notes.append(f"{sheet.source}: a blank share is 1, in row {listing(blank)}.")
     return shares
+
+
+def _travel(sheet: PartSheet, graph: Graph) -> tuple[str | None, dict[int, str]]:
+    """The heading and its cells. It may also be that of a weight, or of a layer's own field."""
+    column = _column_of("travel", sheet)
+    cells = sheet.filled(column)
+    has_other_use = sheet.points is not None or same_name("travel", graph.columns)
+    if has_other_use and not any(same_name(cell, graph.columns) for cell in cells.values()):
+        return None, {}
+    for row in range(len(sheet.lines) if cells else 0):
+        if row not in cells:
+            raise sheet.fault(row, "travel is blank. Name a column for every part, or for none.")
+        try:
+            travel_column(graph, cells[row])
+        except InputError as fault:
+            raise sheet.fault(row, f"for its travel, {fault}") from None
+    return column, cells
 
 
 def _centres(sheet: PartSheet, column: str | None, graph: Graph) -> dict[int, int]:

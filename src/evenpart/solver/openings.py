@@ -9,7 +9,7 @@ import numpy as np
 from evenpart.arrays import Indices, components_of, is_cut
 from evenpart.engines.ledger import Ledger
 from evenpart.objectives.base import Objective
-from evenpart.problem.measure import Cap, EdgeSum, Value
+from evenpart.problem.measure import Cap, EdgeSum, Value, as_bounds
 from evenpart.problem.problem import Plan, Problem
 from evenpart.text.spelling import limit_on, reverse
 
@@ -60,6 +60,7 @@ def objective_ledger(
     if isinstance(objective, EdgeSum) and objective.edge_cost is not problem.edge_cost:
         problem = replace(problem, edge_cost=objective.edge_cost)
     parts = plan.parts
+    problem, caps = as_bounds(problem, parts, caps)
     ledger = Ledger(problem, objective, parts, parts, tuple(caps), wanted, best=plan, finder=finder)
     ledger.raise_floor(*objective.floor(problem, parts), "presolve")
     for measure, limit in caps:

@@ -61,8 +61,9 @@ def _about_plan(claims: Claims, plan: Plan) -> str:
     if ledger.objective == "any":
         return f"{found}, each connected and within its bounds{stop}."
     objective, is_open = ledger.objective, not claims.proved(ledger)
-    if isinstance(objective, Objective) and not objective.raised and ledger.floor <= 0 and is_open:
-        return f"{found}; {objective.name} is not proved least{stop}."
+    if isinstance(objective, Objective) and objective.says_nothing(ledger.floor) and is_open:
+        best = "greatest" if objective.raised else "least"
+        return f"{found}; {objective.spelt} is not proved {best}{stop}."
     within = f"within the {_kinds_of_limit(list(goal.limits), 's')} " if goal.caps else ""
     claim = f"{found}; no plan {within}has {_ruled_out(claims)}"
     if claims.proved(ledger):

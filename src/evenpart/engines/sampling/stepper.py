@@ -13,7 +13,7 @@ from evenpart.engines.sampling.givens import givens_of, sorted_caps
 from evenpart.engines.sampling.recom import MOST_REFUSED, new_merger, recombine
 from evenpart.engines.sampling.state import CUT, LINK, REFUSED, STALLED, STEPS, WORK, Chain
 from evenpart.kernels.randomness import new_random_state
-from evenpart.problem.measure import Cap
+from evenpart.problem.measure import Cap, as_bounds
 from evenpart.problem.problem import Plan, Problem
 from evenpart.problem.rules import Roles, Ties
 
@@ -30,6 +30,7 @@ class Stepper:
     """ReCom, or with `forests` the chain whose limit is the spanning-tree distribution."""
 
     def __init__(self, problem: Problem, parts: int, caps: Sequence[Cap], forests: bool) -> None:
+        problem, caps = as_bounds(problem, parts, caps)
         self.problem, self.parts, self.forests = problem, parts, forests
         self._kept, self._measured = sorted_caps(caps)
         self._judged_outside = bool(self._measured or problem.rules_beyond(Roles, Ties))

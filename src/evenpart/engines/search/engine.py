@@ -69,6 +69,7 @@ def _rounds(
             safe,
             effort,
             budget.remaining,
+            problem.windows(fewest) if isinstance(objective, Measure) else None,
         )
         finish = pool.begin(task)
         yield done

@@ -1,6 +1,7 @@
 """One thread's line of search on one question: what its strategy works with."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Protocol, runtime_checkable
 
 from evenpart.arrays import Indices, sum_by
@@ -40,10 +41,10 @@ class Searcher:
     def satisfied(self) -> bool:
         return self.score <= self.task.floor
 
-    @property
+    @cached_property
     def priced_caps(self) -> list[Cap]:
         """The caps that windows cannot stand in for."""
-        return [cap for cap in self.caps if not isinstance(cap.measure, TotalRange)]
+        return [each.priced(limit) for each, limit in self.caps if not isinstance(each, TotalRange)]
 
     def targets(self) -> Targets:
         """For a fixed number of parts: windows that imply the other caps."""

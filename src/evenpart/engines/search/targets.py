@@ -7,7 +7,7 @@ import numpy as np
 
 from evenpart.arrays import Flags, Floats, Ints
 from evenpart.engines.search.state import Penalties
-from evenpart.problem.measure import TotalRange
+from evenpart.problem.measure import OfTotals, TotalGap, TotalRange
 from evenpart.problem.problem import Plan, Problem
 
 
@@ -63,12 +63,17 @@ class Targets:
     def narrowed(
         self,
         problem: Problem,
-        measure: TotalRange,
+        measure: OfTotals,
         width: int,
         best: Plan,
         rng: np.random.Generator,
     ) -> "Targets":
         """Windows in which the measure is at most `width`, placed where a plan is likely."""
+        if isinstance(measure, TotalGap):
+            low, high = measure.within(problem, self.parts, width).windows(self.parts)
+            low, high = np.maximum(self.low, low), np.minimum(self.high, high)
+            return replace(self, low=low, high=np.maximum(low, high))
+        assert isinstance(measure, TotalRange)
         j, scores = measure.column, measure.scaled(best.totals)
         factors = measure.factors or (1,)
         total, per_unit = int(self.total[j]), sum(1 / factor for factor in factors)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from evenpart.arrays import Flags
+from evenpart.arrays import Flags, Ints
 from evenpart.engines.ledger import Attempt, Count
 from evenpart.problem.measure import Value
 from evenpart.problem.problem import Plan
@@ -24,6 +24,7 @@ class Task:
     safe: Flags | None  # the edges that parts may use, if not all
     effort: float
     seconds: float
+    windows: tuple[Ints, Ints] | None = None  # with a measure, as caps may have narrowed them
 
 
 @dataclass

@@ -129,6 +129,9 @@ LEAST_CHANGE = Schedule(
 )
 # Near the best plans, a move's cost is nearly all made up for by the multipliers.
 NEAR_CENTRES = Schedule(400, 0.3, 0.001, 0.01, 0.4, rise=1.02, fall=0.98, stiffness=9.0, step=0.25)
+# The reaches that are tried in turn, as shares of the best radius, and the effort for each.
+REACHES, REACH_EFFORT, REACH_EFFORT_PER_VERTEX = (0.5, 0.8, 0.93, 0.98, 0.995), 1e5, 15_000
+WITHIN_REACH = replace(NEAR_CENTRES, smoothing=0.7)
 # Most moves change little, but a border that is to go elsewhere must pass over a few large ones.
 ALIKE_PARTS = Schedule(300, 3.5, 0.017, 0.05, 0.7, rise=1.02, fall=0.98, stiffness=6.0, step=0.2)
 

@@ -15,7 +15,7 @@ from evenpart.engines.search.starts import NoStart, Starts
 from evenpart.engines.search.strategies.any_plan import find_any
 from evenpart.engines.search.strategies.part_count import push_parts
 from evenpart.engines.search.tasks import Finds, Task
-from evenpart.problem.measure import Cap, Measure, TotalRange
+from evenpart.problem.measure import Cap, Measure, OfTotals
 from evenpart.problem.problem import Problem
 
 # Of a round: how far a searcher may get ahead. Equal efforts take unequal times.
@@ -79,10 +79,12 @@ class Workspace:
         lengths = None if objective is None else objective.lengths
         if lengths is not None and lengths is not problem.edge_cost:
             problem = replace(problem, edge_cost=lengths)
+        if task.windows is not None:
+            problem = problem.with_windows(*task.windows)
         if task.safe is not None:
             problem = problem.with_edges(task.safe)
         in_use = [objective, *(cap.measure for cap in caps)]
-        clip = not any(isinstance(measure, TotalRange) for measure in in_use)
+        clip = not any(isinstance(measure, OfTotals) for measure in in_use)
         starts = Starts(problem, clip, np.random.default_rng(seed))
         searcher = Searcher(starts, objective or task.count, caps, task, self.measures)
         return _Running(searcher, _steps(searcher))

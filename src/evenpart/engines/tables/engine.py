@@ -12,7 +12,7 @@ from evenpart.engines.tables.circuit import Circuit
 from evenpart.engines.tables.passes import counts_of
 from evenpart.engines.tables.survey import tables_take
 from evenpart.engines.tables.tables import Tables
-from evenpart.problem.measure import Cap, EdgeSum, TotalRange
+from evenpart.problem.measure import Cap, EdgeSum, OfTotals, TotalGap, TotalRange, as_bounds
 from evenpart.problem.problem import Plan, Problem
 
 
@@ -31,7 +31,7 @@ def table_engine(ledger: Ledger, method: TableMethod, budget: Budget) -> Engine:
         return
     if ledger.objective in ("min", "max"):
         yield from _settle_parts(ledger, method, budget)
-    elif isinstance(ledger.objective, TotalRange):
+    elif isinstance(ledger.objective, OfTotals):
         yield from _settle_range(ledger, ledger.objective, method, budget)
     else:
         yield from _seek(ledger, ledger.limits, method, budget)
@@ -68,9 +68,7 @@ def _settle_parts(ledger: Ledger, method: TableMethod, budget: Budget) -> Engine
             return
 
 
-def _settle_range(
-    ledger: Ledger, measure: TotalRange, method: TableMethod, budget: Budget
-) -> Engine:
+def _settle_range(ledger: Ledger, measure: OfTotals, method: TableMethod, budget: Budget) -> Engine:
     """By turns ask for any better plan, which may end the matter, and halve the gap."""
     for halve in cycle((False, True)):
         if ledger.settled:
@@ -79,7 +77,10 @@ def _settle_range(
         limits = [*ledger.caps, Cap(measure, width)]
         yield from _seek(ledger, limits.copy, method, budget, enough=width)
         if ledger.score > width:
-            ledger.prove(width + 1, method.proof, method.name)
+            above = width + 1
+            if isinstance(measure, TotalGap):
+                above = measure.next_above(ledger.fewest, width)
+            ledger.prove(above, method.proof, method.name)
 
 
 def _seek(
@@ -93,7 +94,8 @@ def _seek(
 
     Under a limit on a range, branch on the smallest total. One pass rules out a span of its values.
     """
-    problem, parts = ledger.problem, ledger.fewest
+    parts = ledger.fewest
+    problem = as_bounds(ledger.problem, parts, limits())[0]
     ranges = {each: int(limit) for each, limit in limits() if isinstance(each, TotalRange)}
     ranged = next(iter(ranges), None)
     j = 0 if ranged is None else ranged.column
@@ -106,7 +108,7 @@ def _seek(
         summed, cut_at_most = sums[0] if sums else (None, None)
         narrowed = problem if ranged is None else problem.narrowed(j, first, last + width)
         narrowed = narrowed if summed is None else replace(narrowed, edge_cost=summed.edge_cost)
-        if first > last or narrowed.low[j] > narrowed.high[j]:
+        if first > last or (narrowed.low > narrowed.high).any():
             continue
         tables = Tables(narrowed, method.circuit, budget, parts, parts, cut_at_most)
         if outcomes := (yield from tables.fill()):

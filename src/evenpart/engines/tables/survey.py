@@ -7,7 +7,7 @@ from evenpart.arrays import components_of
 from evenpart.data.graph import Graph
 from evenpart.engines.tables.decompose.series_parallel import decomposition_tree
 from evenpart.engines.tables.decompose.tree import estimate_width
-from evenpart.problem.measure import EdgeSum, Measure, TotalRange
+from evenpart.problem.measure import EdgeSum, Measure, TotalGap, TotalRange
 from evenpart.problem.problem import Problem
 
 _WIDEST_WORTH_KNOWING = 100
@@ -35,8 +35,8 @@ def survey(graph: Graph) -> Survey:
 
 
 def tables_take(problem: Problem, measures: Sequence[Measure]) -> bool:
-    """They know common bounds, one cost of the edges and one range of totals."""
+    """They know common bounds, one cost of the edges, one range of totals and gaps to ideals."""
     sums = {measure.name for measure in measures if isinstance(measure, EdgeSum)}
     ranges = {measure.name for measure in measures if isinstance(measure, TotalRange)}
-    others = {measure.name for measure in measures} - sums - ranges
+    others = {each.name for each in measures if not isinstance(each, TotalGap)} - sums - ranges
     return not problem.rules and not others and len(sums) <= 1 and len(ranges) <= 1

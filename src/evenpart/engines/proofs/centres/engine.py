@@ -37,17 +37,20 @@ _LEAST_SHARE = 0.01
 @honours(Roles, PartByPart, Measure)
 def centres_engine(
     ledger: Ledger, budget: Budget, turn: Turn, units: Floats, vertex: Indices, given: Indices,
-    power: int,
+    power: int, table: Floats | None = None,
 ) -> Engine:  # fmt: skip
     if ledger.settled:
         return
     parts = ledger.fewest
-    budget.check_memory((1000 + 150 * ledger.problem.q) * len(units))
-    model = Assignments(ledger.problem, parts, units, vertex, given, power)
+    budget.check_memory(
+        (1000 + 150 * ledger.problem.q + 16 * parts * (table is not None)) * len(units)
+    )
+    model = Assignments(ledger.problem, parts, units, vertex, given, power, table)
     yield 200.0 * len(units)
     rough_score = min(ledger.score, max(model.rough_score(), ledger.score * 1e-6))
     dual = Dual(model.items, rough_score, budget)
-    size = 1 if len(units) <= _FEW_UNITS else max(1, len(units) // (_FIRST_SITES * parts))
+    is_few = len(units) <= _FEW_UNITS or table is not None
+    size = 1 if is_few else max(1, len(units) // (_FIRST_SITES * parts))
     root = Ascent(dual, model.choice(size), rough_score * dual.size)
     yield from _paced(ledger, turn, _refine(ledger, model, root, size), _ROOT_PERIOD)
     # A branch costs about as much as the root did, and it takes several to gain anything.

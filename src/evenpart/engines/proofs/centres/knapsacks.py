@@ -169,6 +169,8 @@ def _fill(
 
 @inlined
 def _cost(items: Items, sites: Sites, site: int, item: int) -> float:
+    if len(items.table):
+        return float(items.table[sites.role[site], item])
     cost = 0.0
     for unit in range(items.first[item], items.first[item + 1]):
         x = items.units[unit, 1] - sites.ball[site, 1]

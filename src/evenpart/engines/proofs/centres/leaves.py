@@ -28,7 +28,7 @@ def least_with_centres(
 ) -> Generator[float, None, float]:
     """Offers the plans that it meets. Returns a bound on the rest: the limit, if all went well."""
     problem, parts = ledger.problem, len(sites.room)
-    if problem.n > _MOST_VERTICES or parts > MOST_PARTS:
+    if problem.n > _MOST_VERTICES or parts > MOST_PARTS or sites.home.min() < 0:
         return 0.0
     budget.check_memory(8 * problem.n * (problem.n + parts * (problem.q + 2)))
     sites = sites.take(np.argsort(sites.role))
@@ -55,6 +55,8 @@ def _open(model: Assignments, sites: Sites) -> tuple[Leaf, Stack]:
     power = 1 if model.items.squared else 0.5
     squares = (((units[:, 1:] - ball[1:]) ** 2).sum(axis=1) for ball in sites.ball)
     costs = [np.bincount(model.vertex, units[:, 0] * square**power) for square in squares]
+    if model.table is not None:
+        costs = [np.bincount(model.vertex, column) for column in model.table.T]
     cost = np.stack(costs, axis=1, dtype=float)
     size = (model.weights / model.total).sum(axis=1) + 0.1 / n
     rounding = 4 * (len(units) + (parts + 1) * len(model.total) + 16) * math.ulp(1.0)

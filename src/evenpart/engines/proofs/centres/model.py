@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.arrays import Floats, Floats2D, Floats3D, Indices, Ints
+from evenpart.arrays import Flags, Floats, Floats2D, Floats3D, Indices, Ints
 from evenpart.problem.problem import Problem
 
 # Parts with unlike rules each need sites of their own. Beyond so many, they pool their rules.
@@ -28,6 +28,7 @@ class Items(NamedTuple):
     density: Floats3D  # (blocks, 2, q): the least and greatest weight for each unit of mass
     window: Floats3D  # (roles, 2, q): the least and most that a part may add to what it holds
     squared: bool
+    table: Floats2D  # [role, item]: the costs, if they are given and not measured; else empty
 
 
 class Sites(NamedTuple):
@@ -57,7 +58,10 @@ class Choice(NamedTuple):
 
 
 class Assignments:
-    """Parts with equal rules have one role. `given` has each part's centre or -1, or is empty."""
+    """Parts with equal rules have one role. `given` has each part's centre or -1, or is empty.
+
+    With a `table` of each unit's cost in each part, all units must stand in one place.
+    """
 
     def __init__(
         self,
@@ -67,10 +71,12 @@ class Assignments:
         vertex: Indices,
         given: Indices,
         power: int,
+        table: Floats | None = None,
     ) -> None:
+        self.table = table
         self.units, self.vertex, self._points = units, vertex, units[:, 1:]
         given = given if len(given) else np.full(parts, -1, np.int32)
-        role, holder = _roles(problem, parts, given, len(units))
+        role, holder = _roles(problem, (given >= 0) | (table is not None), len(units))
         self.role, self.holder, self.count = role, holder, np.bincount(role)
         self._given = np.full(len(self.count), -1)
         self._given[role] = given
@@ -89,17 +95,23 @@ class Assignments:
         self._own = np.where(item < len(free), item, -1).astype(np.int32)
         order = np.argsort(item, kind="stable")
         first = np.searchsorted(item[order], np.arange(len(free) + len(self.count) + 1))
+        costs = np.zeros((0, 0))
+        if table is not None:
+            costs = np.stack([np.bincount(item + 1, each, len(first))[1:] for each in table.T])
         units, mass, weights = units[order], mass[free], weights[free]
         box = _ranges(units[: first[len(free)], 1:], first[block[:-1]])
         density = _ranges(weights / np.where(mass > 0, mass, np.inf)[:, None], block[:-1])
         ends, weights = first.astype(np.int32), np.ascontiguousarray(weights.T)
-        self.items = Items(ends, units, mass, weights, block, box, density, window, power == 2)
+        self.items = Items(
+            ends, units, mass, weights, block, box, density, window, power == 2, costs
+        )
 
     def choice(self, size: int) -> Choice:
         """Every possible centre, in balls of at most so many units."""
         groups, holder = [], self.holder[self.vertex]
         for role, given in enumerate(self._given.tolist()):
             allowed = [given] if given >= 0 else np.flatnonzero(np.isin(holder, (-1, role)))
+            allowed = allowed if self.table is None else [max(given, 0)]
             order, first = cells(self._points[allowed], size)
             units, room = np.asarray(allowed)[order], np.diff(first)
             middle = _ranges(self._points[units], first[:-1]).mean(axis=1)
@@ -109,12 +121,16 @@ class Assignments:
             own = np.where(room == 1, self._own[units[first[:-1]]], np.int32(-1))
             rates = np.zeros((len(room), len(self.items.weights)))
             roles, home = np.full(len(room), role, np.int32), self.vertex[units[first[:-1]]]
+            if given < 0 and self.table is not None:  # a part without a centre
+                home[:], own[:] = -1, -1
             groups.append(Sites(ball, 1.0 * room, roles, home, own, rates))
         ends = np.cumsum([0, *(len(group.room) for group in groups)])
         return Choice(Sites(*map(np.concatenate, zip(*groups, strict=True))), ends, self.count)
 
     def rough_score(self) -> float:
         """Of a plain division of the space. An early plan may be far too poor to tell the scale."""
+        if self.table is not None:
+            return float(self.table.min(axis=1).sum())
         order, first = cells(self._points, math.ceil(len(self.units) / len(self.role)))
         mass, points = self.units[order, :1] + 1e-300, self._points[order]
         middle = np.add.reduceat(mass * points, first[:-1]) / np.add.reduceat(mass, first[:-1])
@@ -137,16 +153,17 @@ def _ranges(rows: np.ndarray, starts: Ints | Indices) -> np.ndarray:
     return np.stack([end.reduceat(rows, starts) for end in (np.minimum, np.maximum)], axis=1)
 
 
-def _roles(problem: Problem, parts: int, given: Indices, units: int) -> tuple[Ints, Ints]:
+def _roles(problem: Problem, placed: Flags, units: int) -> tuple[Ints, Ints]:
     """Each part's role, and for each vertex the role that holds it, or -1."""
+    parts = len(placed)
     if problem.roles is None:
         return np.zeros(parts, np.int64), np.full(problem.n, -1)
     held, each = problem.roles.held, np.arange(parts)
-    alone = (given >= 0) | np.isin(each, held)
+    alone = placed | np.isin(each, held)
     rules = np.c_[np.where(alone, each, -1), problem.roles.low, problem.roles.high]
     role = np.unique(rules, axis=0, return_inverse=True)[1].ravel()
-    if len(np.unique(role[given < 0])) > max(_FEW_ROLES, _MOST_SITES // units):
-        alone = given >= 0
+    if len(np.unique(role[~placed])) > max(_FEW_ROLES, _MOST_SITES // units):
+        alone = placed
         role = np.unique(np.where(alone, each, -1), return_inverse=True)[1]
     return role, np.where((held >= 0) & alone[held], role[held], -1)
 

@@ -23,6 +23,7 @@ class PlanModel(LinearModel):
         super().__init__()
         problem = self.problem = ledger.problem
         fewest, most = ledger.open_counts()
+        self.parts = most  # a measure is asked only of a fixed number
         labels = max((measure.labels for measure, _ in ledger.limits()), default=0)
         self._budget, self._ordered = budget, problem.roles is None and labels == 0
         parts = max(most, labels)

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from evenpart.arrays import Flags, Floats, Ints
 from evenpart.budget import Budget
 from evenpart.engines.proofs.listing.covers import Choices
-from evenpart.problem.measure import Measure, TotalRange, membership
+from evenpart.problem.measure import Largest, Measure, TotalRange, membership
 from evenpart.problem.problem import Problem
 from evenpart.problem.rules import PartByPart
 
@@ -21,7 +21,7 @@ def scored_choices(
 ) -> Generator[float, None, tuple[Choices, Floats]]:
     """Also gives a floor on each sum. The measures that are sums come first."""
     labels = parts if problem.roles else max((measure.labels for measure in measures), default=0)
-    sums = sum(not isinstance(measure, TotalRange) for measure in measures)
+    sums = sum(map(is_sum, measures))
     columns = 2 * len(measures) - sums
     budget.check_memory(24 * len(masks) * (labels + 1) * (4 + problem.q + 2 * columns))
     masks = masks[np.lexsort((masks, masks & -masks))]
@@ -37,7 +37,8 @@ def scored_choices(
         for measure in measures:
             table = measure.part_scores(csr_array(inside.astype(float)) @ units, parts)
             own = table[row, np.minimum(label, measure.labels), None]
-            pieces.append(np.hstack([own, -own]) if isinstance(measure, TotalRange) else own)
+            smallest = own if isinstance(measure, TotalRange) else 0 * own
+            pieces.append(own if is_sum(measure) else np.hstack([own, -smallest]))
         batches.append((masks[first + row], label, totals[row], np.hstack(pieces)))
         shares = batches[-1][3][:, :sums] / inside.sum(axis=1)[row, None]
         for vertex in range(problem.n if sums else 0):
@@ -54,6 +55,11 @@ def scored_choices(
     bit = np.where(label < labels, 1 << label, 0)
     needs = _needs(problem, labels, measures)[label]
     return Choices(first_of, mask, bit, needs, totals, scores, least), prices.sum(axis=0)
+
+
+def is_sum(measure: Measure) -> bool:
+    """Any other is a range. A largest score is one that reaches down to 0."""
+    return not isinstance(measure, TotalRange | Largest)
 
 
 def _bits(masks: Ints, n: int) -> Flags:

@@ -9,7 +9,7 @@ from evenpart.arrays import Floats, Ints
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.listing import MOST_VERTICES
-from evenpart.engines.proofs.listing.choices import scored_choices
+from evenpart.engines.proofs.listing.choices import is_sum, scored_choices
 from evenpart.engines.proofs.listing.covers import (
     DEPTH,
     DONE,
@@ -65,7 +65,7 @@ def _search(
         budget.check_time()
         column = 0
         for measure, limit in _sums_first(ledger):
-            is_range = isinstance(measure, TotalRange)
+            is_range = not is_sum(measure)
             size = largest[column] if is_range else abs(limit) + negative[column]
             limits.limit[column] = limit + _MARGIN * size
             column += 1 + is_range
@@ -77,7 +77,7 @@ def _search(
 
 
 def _sums_first(ledger: Ledger) -> list[Cap]:
-    return sorted(ledger.limits(), key=lambda cap: isinstance(cap.measure, TotalRange))
+    return sorted(ledger.limits(), key=lambda cap: not is_sum(cap.measure))
 
 
 def _rounded(caps: list[Cap], choices: Choices, largest: Floats) -> list[bool]:
@@ -88,7 +88,7 @@ def _rounded(caps: list[Cap], choices: Choices, largest: Floats) -> list[bool]:
         if unsure and isinstance(measure, TotalRange) and measure.factors is None:
             totals = np.unique(choices.totals[:, measure.column])
             unsure = not np.diff(totals.astype(float)).all()
-        rounded += [unsure] * (1 + isinstance(measure, TotalRange))
+        rounded += [unsure] * (1 if is_sum(measure) else 2)
     return rounded
 
 

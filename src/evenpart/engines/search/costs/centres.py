@@ -1,7 +1,10 @@
 """CENTRES: weight times distance to the part's centre, squared if the setting is 2.
 
 A unit's row holds its weight and three coordinates, and its key is its number. A part's mark is its
-given centre, if any. Other centres stand still during moves, and `recentre` then improves them.
+given centre, if any, or -2 less the unit at which its centre is to begin. Centres stand still
+during moves, and `recentre` then improves those that are not given.
+
+A negative setting is a reach, negated. Then a unit costs only for lying beyond it.
 """
 
 import math
@@ -14,6 +17,8 @@ from evenpart.kernels.randomness import RandomState, uniform
 _WEIGHT, _PLACE = 0, 1
 # A part's sums. _AIM is three numbers: a point near which a better centre may lie.
 _CENTRE, _COST, _MASS, _CANDIDATE, _NEAREST, _CANDIDATE_COST, _AIM = range(7)
+# The overreach, as a share of the reach: what is added to any, and the most that counts.
+LEAST_OVERREACH, MOST_OVERREACH = 0.02, 10.0
 
 
 @inlined
@@ -27,6 +32,9 @@ def _squared(costs: Costs, row: int, other: int) -> float:
 @inlined
 def _cost(costs: Costs, t: int, row: int, centre: int) -> float:
     squared = _squared(costs, row, centre)
+    if costs.setting[t] < 0:
+        excess = min(math.sqrt(squared) / -costs.setting[t] - 1, MOST_OVERREACH)
+        return (excess + LEAST_OVERREACH) ** 2 if excess > 0 else 0.0
     return costs.data[row, _WEIGHT] * (squared if costs.setting[t] == 2 else math.sqrt(squared))
 
 
@@ -45,6 +53,13 @@ def centres_cost(costs: Costs, t: int, move: Move) -> float:
 
 
 @inlined
+def table_cost(costs: Costs, t: int, move: Move) -> float:
+    """TABLE: a vertex has one row, with what it costs in each part."""
+    row = costs.first[t, move.vertex]
+    return costs.data[row, move.to] - (costs.data[row, move.source] if move.source >= 0 else 0.0)
+
+
+@inlined
 def centres_stray(costs: Costs, t: int, label: Indices) -> bool:
     """Whether some centre lies outside its part, so that the value may be too low."""
     stray = False
@@ -57,7 +72,8 @@ def centres_stray(costs: Costs, t: int, label: Indices) -> bool:
 def recentre(costs: Costs, t: int, label: Indices, random: RandomState, anew: bool) -> int:
     """Try one other centre in each part: near its centroid, or after a step of Weiszfeld's.
 
-    That is the best one for squared distances. Returns the work done.
+    That is the best one for squared distances. Under a reach, the step is towards the farthest
+    units. Returns the work done.
     """
     sums, rows = costs.sums[t], range(costs.first[t, 0], costs.first[t, len(label)])
     for part in range(len(sums)):
@@ -68,10 +84,18 @@ def recentre(costs: Costs, t: int, label: Indices, random: RandomState, anew: bo
         part, weight = label[costs.owner[row]], costs.data[row, _WEIGHT] + 1e-30
         if costs.setting[t] != 2 and not anew:
             squared = _squared(costs, wide(row), wide(sums[part, _CENTRE]))
-            weight = weight / math.sqrt(squared) if squared > 0 else 1e-30
+            if costs.setting[t] < 0:
+                weight = min(math.sqrt(squared) / -costs.setting[t], 100.0) ** 24 + 1e-300
+            else:
+                weight = weight / math.sqrt(squared) if squared > 0 else 1e-30
         sums[part, _MASS] += weight
         for axis in range(3):
             sums[part, _AIM + axis] += weight * costs.data[row, _PLACE + axis]
+    for part in range(len(sums) if costs.setting[t] < 0 and not anew else 0):
+        weight = sums[part, _MASS] * (2 + 40 * uniform(random) ** 2)
+        sums[part, _MASS] += weight
+        for axis in range(3):
+            sums[part, _AIM + axis] += weight * costs.data[wide(sums[part, _CENTRE]), _PLACE + axis]
     for row in rows:
         part, squared = label[costs.owner[row]], 0.0
         for axis in range(3):
@@ -80,8 +104,9 @@ def recentre(costs: Costs, t: int, label: Indices, random: RandomState, anew: bo
             ) ** 2
         if costs.setting[t] != 2 and not anew:  # the best centre is near that point, if not nearest
             squared = 1e300 if row == sums[part, _CENTRE] else squared * (0.2 + uniform(random))
-        if costs.marks[t, part] >= 0:
-            squared = 0.0 if costs.key[row] == costs.marks[t, part] else 1e300
+        mark = costs.marks[t, part]
+        if mark >= 0 or (anew and mark < -1):
+            squared = 0.0 if costs.key[row] == max(mark, -2 - mark) else 1e300
         if squared < sums[part, _NEAREST]:
             sums[part, _NEAREST], sums[part, _CANDIDATE] = squared, row
     for row in rows:

@@ -1,13 +1,14 @@
 """A move's cost in any form, and the first sums of a partition."""
 
 from evenpart.arrays import Indices
-from evenpart.engines.search.costs.centres import centres_cost, centres_stray, recentre
+from evenpart.engines.search.costs.centres import centres_cost, centres_stray, recentre, table_cost
 from evenpart.engines.search.costs.terms import (
     CENTRES,
     EDGES,
     GROUPS,
     HOMES,
     OUTLINES,
+    TABLE,
     Costs,
     Move,
     flag,
@@ -33,6 +34,8 @@ def move_cost(costs: Costs, t: int, graph: WeightedGraph, label: Indices, move: 
         change = _groups_cost(costs, t, move)
     elif form == CENTRES:
         change = centres_cost(costs, t, move)
+    elif form == TABLE:
+        change = table_cost(costs, t, move)
     elif form == OUTLINES:
         change = _outlines_cost(costs, t, graph, label, move)
     else:
@@ -149,8 +152,8 @@ _AREA, _PERIMETER = range(2)
 def _outlines_cost(costs: Costs, t: int, graph: WeightedGraph, label: Indices, move: Move) -> float:
     """OUTLINES: the sum of each part's squared perimeter over its area, times the setting.
 
-    A vertex has one row: its area and its whole perimeter. `arcs` are the lengths of shared
-    borders.
+    With a negative setting it is area over squared perimeter. A vertex has one row: its area and
+    its whole perimeter. `arcs` are the lengths of shared borders.
     """
     row, change = costs.first[t, move.vertex], 0.0
     for part, sign in ((move.to, 1.0), (move.source, -1.0)):
@@ -159,13 +162,21 @@ def _outlines_cost(costs: Costs, t: int, graph: WeightedGraph, label: Indices, m
             for at in range(graph.start[move.vertex], graph.start[move.vertex + 1]):
                 shared += costs.arcs[t, at] * (label[graph.neighbours[at]] == part)
             area, perimeter = costs.sums[t, part, _AREA], costs.sums[t, part, _PERIMETER]
-            change -= perimeter * perimeter / area if area > 0 else 0.0
+            change -= _outline_score(area, perimeter, costs.setting[t])
             area += sign * costs.data[row, _AREA]
             perimeter += sign * (costs.data[row, _PERIMETER] - 2 * shared)
-            change += perimeter * perimeter / area if area > 0 else 0.0
+            change += _outline_score(area, perimeter, costs.setting[t])
             if move.commit:
                 costs.sums[t, part, _AREA], costs.sums[t, part, _PERIMETER] = area, perimeter
     return change * costs.setting[t]
+
+
+@inlined
+def _outline_score(area: float, perimeter: float, setting: float) -> float:
+    square = perimeter * perimeter
+    if setting < 0:  # a perimeter that is only rounding would swamp the running sum
+        return area / square if square > 1e-9 * area > 0 else 0.0
+    return square / area if area > 0 else 0.0
 
 
 @inlined

@@ -68,9 +68,9 @@ class _Regrouping:
             if searcher.score < score:
                 break
             moved = searcher.offer((yield from self._move(plan, self._parts(plan))))
-            price = tuning.WALK_PRICE * score / count * (1 + move / count)
+            price = tuning.WALK_PRICE * abs(score) / count * (1 + move / count)
             change = self._cost(moved, price) - self._cost(plan, price)
-            if change <= tuning.WALK_TEMPERATURE * score / count * rng.exponential():
+            if change <= tuning.WALK_TEMPERATURE * abs(score) / count * rng.exponential():
                 plan = moved
             yield 20_000.0 + 12 * len(plan.labels)
         return searcher.score < score
@@ -83,7 +83,7 @@ class _Regrouping:
         assert isinstance(objective, Measure)
         for measure, limit in self._searcher.priced_caps:
             if (excess := measure.value(plan) - limit) > 0:
-                broken += max(1.0, excess * plan.parts / (limit + excess))
+                broken += max(1.0, excess * plan.parts / (abs(limit) + excess))
         return objective.value(plan) + max(price, 1.5 * objective.whole) * broken
 
     def _parts(self, plan: Plan) -> Ints:

@@ -1,13 +1,13 @@
-"""The least range of the parts' totals."""
+"""The least range of the parts' totals, or the least gap to their ideals."""
 
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.strategies.episodes import fresh, happens, patience, repair_for
-from evenpart.problem.measure import TotalRange
+from evenpart.problem.measure import OfTotals
 
 
-def even_out(searcher: Searcher, measure: TotalRange) -> Engine:
+def even_out(searcher: Searcher, measure: OfTotals) -> Engine:
     """Bring the best plan into a narrower window, again and again."""
     rng, failures, shrink, annealer = searcher.rng, 0, tuning.SHRINKINGS[0], None
     if searcher.priced_caps:
