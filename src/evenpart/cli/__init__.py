@@ -13,13 +13,25 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from evenpart.cli import check, compare, count, feasible, info, precompile, sample, solve, terminal
+from evenpart.cli import (
+    check,
+    compare,
+    count,
+    edit,
+    feasible,
+    info,
+    precompile,
+    sample,
+    solve,
+    terminal,
+)
 from evenpart.cli.exit_code import ExitCode
 from evenpart.cli.signals import terminate_as_interrupt
 from evenpart.errors import InputError, LimitReached
 
 _COMMANDS = {
     "solve": solve,
+    "edit": edit,
     "check": check,
     "range": feasible,
     "count": count,

@@ -137,7 +137,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     check_targets(targets, graph, bounds, rules)
     if options.json:
         require_distinct_texts(graph)
-    settings = settings_of(options) | column_rules(options) | rules.limits
+    settings: dict[str, Any] = settings_of(options) | column_rules(options) | rules.limits
     settings |= {"parts": rules.parts, "start": rules.start}
     with live_progress("Starting") as progress:
         result = evenpart.solve(graph, bounds, progress=progress, **settings)

@@ -1,0 +1,189 @@
+"""Paint a plan in the browser, with the solver to keep it valid."""
+
+from __future__ import annotations
+
+import argparse
+import shlex
+import threading
+import webbrowser
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from evenpart.cli import options as shared
+from evenpart.cli import solve, terminal
+from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.problem import bounds_of, column_rules
+from evenpart.cli.progress import live_progress
+from evenpart.cli.rules import rules_of
+from evenpart.errors import InputError
+from evenpart.report.printable import printable
+
+if TYPE_CHECKING:
+    from evenpart.data.graph import Graph
+    from evenpart.editor.question import Settings
+    from evenpart.editor.work import Flags
+    from evenpart.result import Result
+
+# The page may set the flags of `solve` whose values are of these kinds, as none of them is a path.
+_PLAIN_VALUES = ("COLUMN", "COLUMN=BOUND", "NAME", "NAME=CAP", "NAME=FLOOR")
+_SHOWN_ONLY = ("--score", "--share")
+_OWN_FLAGS = ("--port", "--tiles", "--overlay", *_SHOWN_ONLY)
+_USUAL_PARTS, _USUAL_TOLERANCE, _USUAL_AIM = 4, "5%", "cut"
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    solve.declare(parser)
+    parser.usage = "%(prog)s FILE [options]"
+    add = parser.add_argument_group("the editor").add_argument
+    add("--port", type=shared.whole_number, default=0, metavar="N", help="default: a free one")
+    add("--no-browser", action="store_true", help="only print the page's address")
+    add("--score", action="append", metavar="NAME", help="a score to show; may be repeated")
+    add("--share", action="append", metavar="A/B", help="a ratio to show; may be repeated")
+    add(
+        "--overlay",
+        action="append",
+        type=shared.path,
+        metavar="FILE",
+        help="a layer to draw on the map, such as roads or schools; may be repeated",
+    )
+    add("--tiles", metavar="URL", help="a background, as in https://example.org/{z}/{x}/{y}.png")
+    parser.set_defaults(parser=parser)
+
+
+def run(options: argparse.Namespace) -> ExitCode:
+    from evenpart.editor.calls import Calls
+    from evenpart.editor.desk import Desk
+    from evenpart.editor.drawing import Drawing
+    from evenpart.editor.journal import Journal
+    from evenpart.editor.question import Question
+    from evenpart.editor.server import Site, listen
+    from evenpart.editor.work import open_work
+    from evenpart.writers.files import check_paths
+    from evenpart.writers.record import record_of
+
+    def on_save(result: Result) -> None:
+        if options.json:
+            terminal.show_json(record_of(result))
+
+    outputs = [target.path for target in solve.targets_of(options)]
+    path = Path(f"{options.output[0] if options.output else Path(options.file).name}.edits")
+    with listen(options.port) as listener:
+        graph = shared.read_graph(options)
+        check_paths([*outputs, path], [*shared.input_paths(options), *(options.overlay or ())])
+        line = _CommandLine(options, graph)
+        with live_progress("Drawing"):
+            drawing = Drawing(graph, options.overlay or (), options.tiles)
+        first = Question(graph, line.settle(line.flags), 0)  # wrong flags touch no saved work
+        with closing(Journal(path)) as journal:
+            work, news = open_work(journal, graph)
+            desk, is_new = Desk(graph, work, line.settle), work.given is None
+            news = f"{news} {desk.begin(first)}".strip()
+            description = drawing.description | {
+                "greeting": news,
+                "is_guessed": is_new and line.is_guessed,
+                "flags": line.choosable,
+                "start_file": "" if "--start" in dict(line.flags) else options.start,
+                "outputs": ", ".join(map(str, outputs)),
+            }
+            title, port = printable(Path(options.file).name), listener.getsockname()[1]
+            site = Site(port, title, len(graph), drawing, Calls(desk, description, on_save))
+            with suppress(KeyboardInterrupt):
+                terminal.show(site.address)
+                terminal.tell_notes(filter(None, [news]))
+                terminal.tell(f"Each edit is kept in {path}. Ctrl-C ends the editor.")
+                if not options.no_browser:
+                    threading.Thread(
+                        target=webbrowser.open, args=[site.entrance], daemon=True
+                    ).start()
+                site.serve(listener)
+            desk.stop(wait=True)  # so that Improve keeps its best plan
+    return ExitCode.SUCCESS
+
+
+class _CommandLine:
+    """The words that stay as they were typed, and the flags that the page may replace."""
+
+    def __init__(self, options: argparse.Namespace, graph: Graph) -> None:
+        self._graph, self._parser, self._fixed = graph, options.parser, list[str]()
+        self.choosable = _choosable(options.parser)
+        flags, words = [], iter(shlex.split(options.command_line)[2:])
+        for word in words:
+            flag, equals, value = word.partition("=")
+            if flag in self.choosable or flag in _OWN_FLAGS:
+                value = value if equals else next(words)
+                if self._may_choose(flag, value):
+                    flags.append((flag, value))
+                elif flag not in _OWN_FLAGS:
+                    self._fixed += _words([(flag, value)])
+            elif word not in ("--no-browser", "--"):
+                self._fixed.append(word)
+        self.flags: Flags = tuple(flags)
+        self.is_guessed = any(flag != "--minimize" for flag, _ in self._guesses(options))
+
+    def _may_choose(self, flag: str, value: str) -> bool:
+        if flag == "--parts":
+            return value.isdecimal() or value in ("min", "max")
+        return value in self._graph.columns if flag == "--start" else flag in self.choosable
+
+    def _guesses(self, options: argparse.Namespace) -> Flags:
+        """What `solve` would miss."""
+        from evenpart.editor.columns import Columns
+
+        guesses = []
+        if not options.bound and not isinstance(options.parts, Path):
+            guesses.append(
+                ("--bound", f"{Columns(self._graph).likely_weight()}={_USUAL_TOLERANCE}")
+            )
+        if all(getattr(options, name) is None for name in ("parts", "shares", "start", "fixed")):
+            guesses.append(("--parts", str(min(_USUAL_PARTS, len(self._graph)))))
+        return (*guesses, *([] if options.minimize else [("--minimize", _USUAL_AIM)]))
+
+    def settle(self, flags: Flags) -> Settings:
+        from evenpart.editor.question import Settings
+
+        for flag, value in flags:
+            if not self._may_choose(flag, value):
+                raise InputError(
+                    f"The page cannot set {flag} to {value!r}. It takes a number of parts and "
+                    "columns of the map; files are given on the command line."
+                )
+        flags += self._guesses(self._parser.parse_args(self._fixed + _words(flags)))
+        options = self._parser.parse_args(self._fixed + _words(flags))
+        solving = _words([pair for pair in flags if pair[0] not in _SHOWN_ONLY])
+        command = shlex.join(["evenpart", "solve", *self._fixed, *solving])
+        options.command_line = shlex.join(["evenpart", "edit", *self._fixed, *_words(flags)])
+        bounds, rules = bounds_of(options), rules_of(options, self._graph)
+        targets = solve.targets_of(options)
+        solve.check_targets(targets, self._graph, bounds, rules)
+        return Settings(
+            flags,
+            command,
+            bounds,
+            rules.parts,
+            rules.start,
+            column_rules(options),
+            rules.limits,
+            solve.settings_of(options),
+            options.score or (),
+            options.share or (),
+            targets,
+        )
+
+
+def _choosable(parser: argparse.ArgumentParser) -> dict[str, tuple[object, str]]:
+    """Each with the form of its value, and its help."""
+    problem = next(group for group in parser._action_groups if group.title == "the problem")
+    plain = [each for each in problem._group_actions if each.metavar in _PLAIN_VALUES]
+    named = ("--parts", "--start", "--time-limit", *_SHOWN_ONLY)
+    return {
+        flag: (each.metavar, (each.help or "").replace("%%", "%"))
+        for each in parser._actions
+        for flag in each.option_strings
+        if flag in named or (each in plain and flag != "--part-column")
+    }
+
+
+def _words(flags: Flags | list[tuple[str, str]]) -> list[str]:
+    """A value that begins with a dash must not pass for a flag."""
+    return [word for pair in flags for word in (["=".join(pair)] if pair[1][:1] == "-" else pair)]

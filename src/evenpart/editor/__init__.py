@@ -1,0 +1,1 @@
+"""The page of `evenpart edit`, its server, and the work that they keep."""
