@@ -10,6 +10,7 @@ from evenpart.checker.cautions import cautions
 from evenpart.checker.labels import Labelling, some_units, with_rows
 from evenpart.checker.rules import broken_rules
 from evenpart.checker.scores import score
+from evenpart.checker.shares import broken_ratios
 from evenpart.checker.verdict import Verdict, Violation
 from evenpart.data.graph import Graph
 from evenpart.data.map_notes import notes_on_map
@@ -30,6 +31,7 @@ def check_plan(request: Request, plan: Labelling, scores: Sequence[str] = ()) ->
     for j, common in enumerate(request.bounds):
         own = [request.limits_of(row)[j] if row >= 0 else common for row in plan.rows or ()]
         violations += _out_of_bounds(own or [common], names, label)
+    violations += broken_ratios(request, names, label, plan.rows)
     violations += broken_rules(request, names, label)
     violations += _not_held(request, plan)
     notes = notes_on_map(graph, names, label) + cautions(request, scores)
@@ -56,6 +58,11 @@ def all_valid(request: Request, plans: list[Assignment]) -> bool:
         bounds = [common] if own is None else [limits[j] for limits in own.limits]
         if _out_of_bounds(bounds, names, label, len(plans)):
             return False
+    if request.ratios and any(
+        broken_ratios(request, range(count), row, range(count))
+        for count, row in zip(parts.tolist(), numbers - 1, strict=True)
+    ):
+        return False
     return not request.rules or not any(broken_rules(request, names, row) for row in numbers - 1)
 
 

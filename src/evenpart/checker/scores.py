@@ -9,6 +9,7 @@ import numpy as np
 from evenpart.arrays import Floats, Ints
 from evenpart.checker.centres import radius, to_centres
 from evenpart.checker.labels import Labelling
+from evenpart.checker.shares import competitive, dissimilarity, majority
 from evenpart.data.attributes import attributes
 from evenpart.data.categories import categories
 from evenpart.errors import InputError
@@ -116,4 +117,7 @@ _DEFINITIONS: dict[str, Callable[[Request, Labelling, str], int | float]] = {
     "shape": lambda request, plan, column: _shape(request, plan, column, "shape"),
     "polsby_popper": lambda request, plan, column: _shape(request, plan, column, "polsby_popper"),
     "variance": _variance,
+    "majority": majority,
+    "competitive": competitive,
+    "dissimilarity": dissimilarity,
 }

@@ -13,6 +13,7 @@ from evenpart.cli.exit_code import ExitCode
 from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import Rules, add_rules, rules_of
+from evenpart.data.ratios import is_ratio
 from evenpart.errors import InputError
 from evenpart.model.status import Status
 from evenpart.text.spelling import reverse
@@ -169,6 +170,7 @@ def check_targets(
     """Refuse now what could not be written after the run."""
     listed = rules.parts if isinstance(rules.parts, list) else []
     columns = [*bounds, *(column for part in listed for column in part.bounds or ())]
+    columns = [column for column in columns if not is_ratio(graph, column)]
     weights = {weight.name: weight for weight in map(graph.weight, columns)}
     given: list[Hashable] = [*(part.name for part in listed), *(rules.start or {}).values()]
     names = [name for name in dict.fromkeys(given) if name is not None]

@@ -130,6 +130,8 @@ def _side(graph: Graph, side: str, text: str) -> Weight:
         weights = [graph.weight(term if term in graph.columns else term.strip()) for term in terms]
     except InputError as fault:
         raise InputError(f"The ratio {text!r} cannot be worked out. {fault}") from None
+    if len(weights) == 1:
+        return weights[0]
     name, unit = "+".join(each.name for each in weights), _common_unit([w.unit for w in weights])
     if sum(max(1, each.total) * each.unit for each in weights) / unit < TOTAL_LIMIT:
         return Weight(name, np.sum([w.values * int(w.unit / unit) for w in weights], axis=0), unit)

@@ -7,7 +7,7 @@ from functools import cached_property
 from evenpart.arrays import Indices, sum_by
 from evenpart.data.graph import Graph
 from evenpart.model.assignment import Assignment
-from evenpart.model.bounds import Bound
+from evenpart.model.bounds import Bound, RatioBound
 from evenpart.model.parts import PartRules
 from evenpart.model.start import Start
 from evenpart.model.status import Status
@@ -68,6 +68,7 @@ class Answer:
     start: Start | None = field(default=None, repr=False)
     details: tuple[Score, ...] = field(default=(), repr=False)  # for each of `scores`
     repair: Score | None = field(default=None, repr=False)  # what moved since `start`
+    ratios: tuple[RatioBound, ...] = field(default=(), repr=False)
 
     @cached_property
     def parts(self) -> int | None:

@@ -11,6 +11,8 @@ from numbers import Integral, Real
 from typing import Any
 
 from evenpart.data.graph import Graph
+from evenpart.data.ratios import Ratio, is_ratio, ratio_of
+from evenpart.data.ratios import percent as as_percent
 from evenpart.data.weights import Weight
 from evenpart.errors import InputError
 from evenpart.text.wording import number, plain
@@ -23,6 +25,8 @@ _NUMBER = r"[-+]?(?:\d+(?:_\d+)*(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _RANGE = re.compile(rf"({_NUMBER})?\s*\.\.(?!\.)\s*({_NUMBER})?")
 _AROUND = re.compile(rf"(?:({_NUMBER})?\s*(?:\+-|\+/-|±)\s*)?({_NUMBER})\s*%")
 _FORMS = "Write 100..200, 100.., ..200, 0.5% or 50000+-5%; in Python also (100, 200)."
+_SHARES = re.compile(rf"(?:({_NUMBER})\s*(%?))?\s*\.\.(?!\.)\s*(?:({_NUMBER})\s*(%?))?")
+_RATIO_FORMS = "Write 45%..55%, 50%.. or 0.2..0.4; in Python also (0.5, None)."
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,27 +56,99 @@ class Bound:
         return "..".join("" if end is None else number(end) for end in (self.low, self.high))
 
 
+@dataclass(frozen=True, eq=False)
+class RatioBound:
+    """On each part's sums: low * denominator <= numerator <= high * denominator."""
+
+    ratio: Ratio
+    low: Fraction | None
+    high: Fraction | None
+    part: int | None = None  # the row of the one `Part` that it binds, if not all
+
+    @property
+    def terms(self) -> tuple[str, Fraction | None, Fraction | None]:
+        return self.ratio.name, self.low, self.high
+
+    def show(self, value: Fraction | float) -> str:
+        """As a percentage, unless the bound is one such as pupils for each teacher."""
+        if max(self.low or 0, self.high or 0) <= 1:
+            return as_percent(value)
+        return number(value if isinstance(value, Fraction) else round(value, 4))
+
+    def __str__(self) -> str:
+        return "..".join("" if end is None else self.show(end) for end in (self.low, self.high))
+
+
 def resolve_bounds(graph: Graph, specs: BoundSpecs, parts: int | Fraction | None) -> list[Bound]:
-    """Turn the user's bounds into ends. A percentage refers to total / `parts`."""
+    """Turn the user's bounds on weights into ends. A percentage refers to total / `parts`."""
     if not isinstance(specs, Mapping) or not specs:
         raise InputError("Give at least one bound, as a mapping such as {'pop': (100, 200)}.")
     bounds: dict[str, Bound] = {}
     for name, spec in specs.items():
+        if is_ratio(graph, name):
+            continue
         weight = graph.weight(name)
         if weight.name in bounds:
             raise InputError(f"Column {weight.name!r} is bounded twice. Give one bound for it.")
         low, high = _ends(weight, spec, parts)
-        if high is not None and high < 0:
-            raise InputError(f"The bound on {name!r} ends at {number(high)}, below 0.")
-        if low is not None and high is not None and low > high:
-            raise InputError(
-                f"The bound on {name!r} has its low end {number(low)} above its high end "
-                f"{number(high)}. Write the low end first."
-            )
+        _require_order(name, low, high)
         bounds[weight.name] = Bound(
             weight, low, high, parts if isinstance(parts, int) and _is_share(spec) else None
         )
     return list(bounds.values())
+
+
+def no_bound(graph: Graph) -> Bound:
+    """The weight that stands in where only ratios are bounded."""
+    return Bound(graph.weight("@count"), None, None)
+
+
+def resolve_ratios(graph: Graph, specs: BoundSpecs, known: dict[str, Ratio]) -> list[RatioBound]:
+    """The bounds on ratios among these. `known` keeps the ratios that have been read."""
+    bounds: dict[str, RatioBound] = {}
+    for name in (name for name in specs if is_ratio(graph, name)):
+        ratio = known[name] = known.get(name) or ratio_of(graph, name)
+        if ratio.level is not None:
+            raise InputError(f"The bound on {name!r} takes no level. {_RATIO_FORMS}")
+        if ratio.name in bounds:
+            raise InputError(f"The ratio {ratio.name!r} is bounded twice. Give one bound for it.")
+        low, high = _ratio_ends(ratio, specs[name])
+        _require_order(name, low, high)
+        bounds[ratio.name] = RatioBound(ratio, low, high)
+    return list(bounds.values())
+
+
+def _ratio_ends(ratio: Ratio, spec: Any) -> tuple[Fraction | None, Fraction | None]:
+    name, top, bottom = ratio.name, ratio.numerator, ratio.denominator
+    if _is_pair(spec):
+        first, last = spec
+        return _end(name, first, -math.inf), _end(name, last, math.inf)
+    if isinstance(spec, str) and (found := _SHARES.fullmatch(spec.strip())):
+        low, high = _end(name, found[1], -math.inf), _end(name, found[3], math.inf)
+        # In 45..55% the sign belongs to both ends; in 0.45..55% it does not.
+        both = found[4] and low is not None and low >= 1
+        low = low and low / (100 if found[2] or both else 1)
+        return low, high and high / (100 if found[4] else 1)
+    found = _AROUND.fullmatch(spec.strip()) if isinstance(spec, str) else None
+    if found is None or Fraction(found[2]) < 0 or not (found[1] or bottom.total):
+        raise InputError(f"The bound {spec!r} on {name!r} cannot be read. {_RATIO_FORMS}")
+    middle = Fraction(found[1] or top.total * top.unit / (bottom.total * bottom.unit))
+    slack = Fraction(found[2]) / 100
+    return max(Fraction(0), middle * (1 - slack)), middle * (1 + slack)
+
+
+def _require_order(name: str, low: Fraction | None, high: Fraction | None) -> None:
+    if high is not None and high < 0:
+        raise InputError(f"The bound on {name!r} ends at {number(high)}, below 0.")
+    if low is not None and high is not None and low > high:
+        raise InputError(
+            f"The bound on {name!r} has its low end {number(low)} above its high end "
+            f"{number(high)}. Write the low end first."
+        )
+
+
+def _is_pair(spec: Any) -> bool:
+    return hasattr(spec, "__len__") and not isinstance(spec, str | Mapping | set) and len(spec) == 2
 
 
 def _is_share(spec: Any) -> bool:
@@ -85,17 +161,17 @@ def _ends(
 ) -> tuple[Fraction | None, Fraction | None]:
     if isinstance(spec, str):
         if found := _RANGE.fullmatch(spec.strip()):
-            return _end(weight, found[1], -math.inf), _end(weight, found[2], math.inf)
+            return _end(weight.name, found[1], -math.inf), _end(weight.name, found[2], math.inf)
         if found := _AROUND.fullmatch(spec.strip()):
             return _around(weight, found[1], Fraction(found[2]), parts)
-    elif hasattr(spec, "__len__") and not isinstance(spec, Mapping | set) and len(spec) == 2:
+    elif _is_pair(spec):
         low, high = spec
-        return _end(weight, low, -math.inf), _end(weight, high, math.inf)
+        return _end(weight.name, low, -math.inf), _end(weight.name, high, math.inf)
     commas = " Its numbers may not hold commas." if isinstance(spec, str) and "," in spec else ""
     raise InputError(f"The bound {spec!r} on {weight.name!r} cannot be read.{commas} {_FORMS}")
 
 
-def _end(weight: Weight, end: Any, open_end: float) -> Fraction | None:
+def _end(name: str, end: Any, open_end: float) -> Fraction | None:
     if end is None or end == open_end:
         return None
     if isinstance(end, Integral) and not isinstance(end, bool):
@@ -104,7 +180,7 @@ def _end(weight: Weight, end: Any, open_end: float) -> Fraction | None:
         return end
     if isinstance(end, Real | Decimal | str) and re.fullmatch(_NUMBER, str(end)):
         return Fraction(str(end))  # through text, so that 0.3 means three tenths
-    raise InputError(f"The bound on {weight.name!r} has the end {end!r}, which is not a number.")
+    raise InputError(f"The bound on {name!r} has the end {end!r}, which is not a number.")
 
 
 def _around(

@@ -12,9 +12,17 @@ import numpy as np
 from evenpart.arrays import Floats, Indices
 from evenpart.data.floats import refuse_any, require_squarable
 from evenpart.data.graph import Graph
+from evenpart.data.ratios import Ratio
 from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.bounds import Bound, BoundSpecs, resolve_bounds
+from evenpart.model.bounds import (
+    Bound,
+    BoundSpecs,
+    RatioBound,
+    no_bound,
+    resolve_bounds,
+    resolve_ratios,
+)
 from evenpart.model.names import name_key
 
 
@@ -27,7 +35,7 @@ class Part:
             earlier self.
         share: Its size beside the others, such as its seats or staff. A percentage bound refers
             to total * share / sum of shares.
-        bounds: Bounds of its own, which replace the common bounds of these weights.
+        bounds: Bounds of its own, which replace the common bounds of these weights or ratios.
         holds: Ids that must lie in this part. They need not touch each other.
         centre: An id, such as a depot, that lies in this part and from which its distances are
             measured.
@@ -62,6 +70,7 @@ class PartRules:
     names: tuple[Hashable | None, ...]
     shares: tuple[Fraction, ...]
     limits: tuple[tuple[Bound, ...], ...]  # [part][weight]; every part lists the same weights
+    ratios: tuple[tuple[RatioBound, ...], ...]  # [part]; the common ones too
     held: Indices  # for each unit, the part that must hold it, or -1
     centres: Indices  # for each part, its given centre, or -1
     travel: Floats | None = None  # [unit, part]
@@ -80,7 +89,8 @@ class PartRules:
     def rules_of(self, part: int) -> Hashable:
         """Equal for parts that differ only in their names and holds."""
         ends = ((each.fixed_low, each.fixed_high) for each in self.limits[part])
-        return self.travel is not None and part, self.shares[part], *ends
+        ratios = frozenset(each.terms for each in self.ratios[part])
+        return self.travel is not None and part, self.shares[part], *ends, ratios
 
     def envelope(self) -> list[Bound]:
         """For each weight, the narrowest bound that takes in those of all parts."""
@@ -120,7 +130,8 @@ def resolve_parts(graph: Graph, specs: BoundSpecs | None, parts: Sequence[Part])
             centres[at] = -1 if part.centre is None else vertex
     limits = _limits(graph, specs, parts, shares, rows)
     names, travel = tuple(part.name for part in parts), _travel(graph, parts, rows)
-    return PartRules(names, tuple(shares), limits, held, centres, travel)
+    ratios = _ratios(graph, specs, parts, rows)
+    return PartRules(names, tuple(shares), limits, ratios, held, centres, travel)
 
 
 def _travel(graph: Graph, parts: Sequence[Part], rows: list[str]) -> Floats | None:
@@ -198,5 +209,20 @@ def _limits(
     weights = {name: bound.weight for bounds in chosen for name, bound in bounds.items()}
     return tuple(
         tuple(bounds.get(name) or Bound(weight, None, None) for name, weight in weights.items())
+        or (no_bound(graph),)
         for bounds in chosen
     )
+
+
+def _ratios(
+    graph: Graph, specs: BoundSpecs | None, parts: Sequence[Part], rows: list[str]
+) -> tuple[tuple[RatioBound, ...], ...]:
+    known, chosen = dict[str, Ratio](), []
+    common = resolve_ratios(graph, specs or {}, known)
+    for part, row in zip(parts, rows, strict=True):
+        try:
+            bounds = common + resolve_ratios(graph, part.bounds or {}, known)
+        except InputError as fault:
+            raise InputError(f"{row}: {fault}") from None
+        chosen.append(tuple({bound.ratio.name: bound for bound in bounds}.values()))
+    return tuple(chosen)

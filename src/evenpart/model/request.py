@@ -10,7 +10,14 @@ from evenpart.data.categories import Categories, categories, overlapped
 from evenpart.data.graph import Graph
 from evenpart.data.weights import Weight
 from evenpart.errors import InputError
-from evenpart.model.bounds import Bound, BoundSpecs, resolve_bounds
+from evenpart.model.bounds import (
+    Bound,
+    BoundSpecs,
+    RatioBound,
+    no_bound,
+    resolve_bounds,
+    resolve_ratios,
+)
 from evenpart.model.parts import Part, PartRules, resolve_parts
 from evenpart.model.start import Start
 
@@ -34,6 +41,7 @@ class Request:
     start: Start | None = None  # with `own`, its first names are those of the parts
     rules: tuple[ColumnRule, ...] = ()
     edge_weight: str | None = None
+    ratios: tuple[RatioBound, ...] = ()
 
     def weight(self, name: str) -> Weight:
         """The weight that an objective names, or else the first bounded one."""
@@ -66,16 +74,29 @@ def make_request(
     if isinstance(parts, Sequence) and not isinstance(parts, str):
         own = resolve_parts(graph, specs, parts)
         bounds, parts = own.envelope(), len(own)
+        ratios = _of_parts(own)
         start = start and start.in_order_of(own, bounds[0].weight.values)
     else:
         parts = None if parts is None else whole_number("The number of parts", parts, 1)
-        bounds = resolve_bounds(graph, specs, parts)
+        bounds = resolve_bounds(graph, specs, parts) or [no_bound(graph)]
+        ratios = resolve_ratios(graph, specs, {})
     asked = tuple(
         ColumnRule(kind, categories(graph, column))
         for kind, columns in rules.items()
         for column in _listed(kind, columns)
     )
-    return Request(graph, tuple(bounds), parts, own, start, asked, edge_weight)
+    return Request(graph, tuple(bounds), parts, own, start, asked, edge_weight, tuple(ratios))
+
+
+def _of_parts(own: PartRules) -> list[RatioBound]:
+    """A bound that every part has is listed once."""
+    common = set.intersection(*({each.terms for each in bounds} for bounds in own.ratios))
+    return [each for each in own.ratios[0] if each.terms in common] + [
+        replace(each, part=part)
+        for part, bounds in enumerate(own.ratios)
+        for each in bounds
+        if each.terms not in common
+    ]
 
 
 def _listed(kind: str, columns: Columns) -> list[str]:

@@ -7,6 +7,7 @@ from evenpart.objectives.deviation import Deviation
 from evenpart.objectives.distance import Distance, Inertia
 from evenpart.objectives.radius import Radius
 from evenpart.objectives.shape import PolsbyPopper, Shape
+from evenpart.objectives.shares import Competitive, Dissimilarity, Majority
 from evenpart.objectives.splits import Splits
 from evenpart.objectives.spread import Spread
 from evenpart.objectives.variance import Variance
@@ -25,6 +26,9 @@ KINDS: dict[str, type[Objective]] = {
         Shape,
         PolsbyPopper,
         Variance,
+        Majority,
+        Competitive,
+        Dissimilarity,
     )
 }
 # The checker knows these too.

@@ -9,8 +9,9 @@ from pathlib import Path
 from evenpart.data.columns import find_axes
 from evenpart.data.graph import Graph
 from evenpart.data.matching import UNKNOWN, IdIndex
+from evenpart.data.ratios import is_ratio
 from evenpart.errors import InputError
-from evenpart.model.bounds import resolve_bounds
+from evenpart.model.bounds import resolve_bounds, resolve_ratios
 from evenpart.model.names import name_key
 from evenpart.model.parts import Part, travel_column
 from evenpart.readers.files import existing_path
@@ -146,7 +147,9 @@ def _weight_columns(
             continue
         weight = same_name(column, [*graph.columns, *_BUILT_IN])
         has_bounds = any(map(_BOUND.search, cells))
-        if sheet.points is not None and not (has_bounds and weight):
+        if has_bounds and is_ratio(graph, column) and sheet.points is None:
+            yield column, column
+        elif sheet.points is not None and not (has_bounds and weight):
             unused.append(column)
         elif has_bounds or (
             weight and is_weight(graph, weight) and not _are_own_ids(column, cells)
@@ -325,6 +328,7 @@ def _bounds(sheet: PartSheet, column: str, weight: str, advice: Advice) -> dict[
     for row, spec in specs.items():
         try:
             resolve_bounds(advice.graph, {weight: spec}, len(sheet.lines))
+            resolve_ratios(advice.graph, {weight: spec}, {})
         except InputError as fault:
             raise sheet.fault(row, f"{fault} {advice.for_figures(column)}".strip()) from None
     return specs

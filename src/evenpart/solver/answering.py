@@ -34,6 +34,7 @@ def answer_of(claims: Claims, seconds: float, kind: type[Kind]) -> Kind:
         notes=(() if request.start is None else request.start.notes) + goal.notes,
         own=request.own,
         start=request.start,
+        ratios=request.ratios,
     )
     if plan is None:
         return answer

@@ -16,6 +16,7 @@ from evenpart.problem.problem import Problem
 from evenpart.problem.rules import Roles
 from evenpart.rules import KINDS, KeepTogether
 from evenpart.rules.base import UnitRule
+from evenpart.rules.ratio_bounds import ratio_rules
 
 
 def make_instance(
@@ -38,6 +39,8 @@ def make_instance(
     instance = Instance(request, bounds, each_unit, each_edge, problem)
     for rule in _unit_rules(request):
         instance = rule.imposed(instance)
+    for ratio in ratio_rules(request):
+        instance = ratio.imposed(instance)
     if request.start is not None:
         start = np.empty(instance.problem.n, np.int32)
         lightest_first = np.argsort(bounds[0].weight.values, kind="stable")
@@ -53,6 +56,8 @@ def check_rules(instance: Instance) -> None:
     for rule in _unit_rules(instance.request):
         rule.check(instance)
     check_roles_and_ties(instance)
+    for ratio in ratio_rules(instance.request):
+        ratio.check(instance)
 
 
 def glosses(instance: Instance) -> list[str]:
@@ -60,7 +65,8 @@ def glosses(instance: Instance) -> list[str]:
 
 
 def sentences(request: Request) -> list[str]:
-    return [KINDS[kind](groups).sentence for kind, groups in request.rules]
+    by_column = [KINDS[kind](groups).sentence for kind, groups in request.rules]
+    return by_column + [ratio.sentence for ratio in ratio_rules(request)]
 
 
 def _unit_rules(request: Request) -> list[UnitRule]:

@@ -246,7 +246,7 @@ class Annealer:
             per_value=per_move * (lowered + steady * schedule.smoothing * schedule.hot),
             per_excess=per_move * ~lowered * schedule.excess,
             pressure=np.ones(len(lowered)),
-            limit=np.array([*map(_as_float, self._measures, limits)] + [math.inf] * self._smooths),
+            limit=np.array([*map(as_float, self._measures, limits)] + [math.inf] * self._smooths),
             tightens=lowered.astype(np.float64),
             steady=steady.astype(np.float64),
             shift=np.zeros_like(penalties.middle),
@@ -273,6 +273,6 @@ def _gentler(schedule: Schedule) -> Schedule:
     )
 
 
-def _as_float(each: Measure, limit: Value) -> float:
+def as_float(each: Measure, limit: Value) -> float:
     """With room for the rounding that running sums gather."""
     return shifted(limit, 1e-12) + 0.5 if each.whole else shifted(limit, 1e-9) + each.noise

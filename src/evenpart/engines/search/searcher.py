@@ -11,6 +11,7 @@ from evenpart.engines.search.repair import RepairSettings
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.tasks import Finds, Task
+from evenpart.problem.levels import PartCount
 from evenpart.problem.measure import Cap, Measure, TotalRange, Value
 from evenpart.problem.problem import Plan
 
@@ -43,8 +44,9 @@ class Searcher:
 
     @cached_property
     def priced_caps(self) -> list[Cap]:
-        """The caps that windows cannot stand in for."""
-        return [each.priced(limit) for each, limit in self.caps if not isinstance(each, TotalRange)]
+        """The caps that have move costs."""
+        caps = (cap for cap in self.caps if not isinstance(cap.measure, TotalRange | PartCount))
+        return [each.priced(limit) for each, limit in caps]
 
     def targets(self) -> Targets:
         """For a fixed number of parts: windows that imply the other caps."""

@@ -15,6 +15,7 @@ from evenpart.engines.search.starts import NoStart, Starts
 from evenpart.engines.search.strategies.any_plan import find_any
 from evenpart.engines.search.strategies.part_count import push_parts
 from evenpart.engines.search.tasks import Finds, Task
+from evenpart.problem.levels import PartCount, RatioWindow
 from evenpart.problem.measure import Cap, Measure, OfTotals
 from evenpart.problem.problem import Problem
 
@@ -91,6 +92,15 @@ class Workspace:
 
 
 def _steps(searcher: Searcher) -> Engine:
+    measures = [searcher.objective, *(cap.measure for cap in searcher.caps)]
+    if searcher.problem.rule(RatioWindow) or any(isinstance(m, PartCount) for m in measures):
+        from evenpart.engines.search.mixing.strategy import with_mixing
+
+        return with_mixing(searcher, _usual_steps(searcher))
+    return _usual_steps(searcher)
+
+
+def _usual_steps(searcher: Searcher) -> Engine:
     while True:
         with suppress(NoStart):
             if isinstance(searcher.objective, Searchable):

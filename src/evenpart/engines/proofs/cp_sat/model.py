@@ -7,6 +7,7 @@ import numpy as np
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Ledger
 from evenpart.engines.proofs.cp_sat.linear import Form, LinearModel, negated
+from evenpart.problem.levels import RatioWindow
 from evenpart.problem.problem import Plan
 from evenpart.problem.rules import Roles, Ties
 
@@ -39,7 +40,10 @@ class PlanModel(LinearModel):
         self.is_cut = self._connect(roots)
 
     def total(self, part: int, j: int) -> Form:
-        weights = self.problem.weights[:, j].tolist()
+        return self.sum_of(part, self.problem.weights[:, j])
+
+    def sum_of(self, part: int, values: np.ndarray) -> Form:
+        weights = values.tolist()
         return {flags[part]: weights[v] for v, flags in self.in_part.items() if part in flags}
 
     def plan(self, values: list[int]) -> Plan:
@@ -99,6 +103,10 @@ class PlanModel(LinearModel):
                 for vertex in np.flatnonzero(rule.number >= 0).tolist():
                     first = firsts.setdefault(rule.number[vertex], vertex)
                     self._together(vertex, first, ~self.true)
+            elif isinstance(rule, RatioWindow):
+                for part in rule.parts or range(len(self.used)):
+                    for values in rule.condition.values.T:
+                        self.at_least(self.sum_of(part, values), 0)
             else:
                 assert isinstance(rule, Constraints)
                 rule.constrain(self)
@@ -147,4 +155,4 @@ class Constraints(Protocol):
         """Leave the model just the plans that meet the rule."""
 
 
-RULES = Roles, Ties, Constraints
+RULES = Roles, Ties, RatioWindow, Constraints

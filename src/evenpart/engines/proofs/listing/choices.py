@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from evenpart.arrays import Flags, Floats, Ints
 from evenpart.budget import Budget
 from evenpart.engines.proofs.listing.covers import Choices
+from evenpart.problem.levels import RatioWindow
 from evenpart.problem.measure import Largest, Measure, TotalRange, membership
 from evenpart.problem.problem import Problem
 from evenpart.problem.rules import PartByPart
@@ -72,6 +73,9 @@ def _allowed(problem: Problem, inside: Flags, totals: Ints, labels: int) -> Flag
     for rule in problem.rules:
         if isinstance(rule, PartByPart):
             allowed &= rule.allows(inside)[:, None]
+        elif isinstance(rule, RatioWindow):
+            met = rule.condition.reached_by(inside @ rule.condition.values)
+            allowed[:, slice(None) if rule.parts is None else list(rule.parts)] &= met[:, None]
     if (roles := problem.roles) is not None:
         holds = roles.held >= 0
         allowed[:, -1] = False
@@ -86,7 +90,9 @@ def _needs(problem: Problem, labels: int, measures: list[Measure]) -> Ints:
     """Labels that nothing tells apart are taken in order."""
     needs, last = np.zeros(labels + 1, np.int64), dict[bytes, int]()
     if (roles := problem.roles) is not None and not any(measure.labels for measure in measures):
+        ratios = [rule.parts or () for rule in problem.rules if isinstance(rule, RatioWindow)]
         for label in set(range(labels)) - set(roles.held.tolist()):
             bounds = roles.low[label].tobytes() + roles.high[label].tobytes()
+            bounds += bytes(label in parts for parts in ratios)
             needs[label], last[bounds] = last.get(bounds, 0), 1 << label
     return needs

@@ -22,6 +22,7 @@ from evenpart.engines.proofs.listing.covers import (
 )
 from evenpart.engines.proofs.listing.parts import valid_parts
 from evenpart.engines.scope import honours
+from evenpart.problem.levels import RatioWindow
 from evenpart.problem.measure import Cap, Measure, TotalRange
 from evenpart.problem.problem import Plan
 from evenpart.problem.rules import PartByPart, Roles
@@ -33,7 +34,7 @@ _MARGIN = 1e-13
 _EXACT = 2**51
 
 
-@honours(Roles, PartByPart, Measure)
+@honours(Roles, PartByPart, RatioWindow, Measure)
 def listing_engine(ledger: Ledger, budget: Budget) -> Engine:
     labels = max((measure.labels for measure, _ in ledger.limits()), default=0)
     if max(ledger.problem.n, labels) > MOST_VERTICES:

@@ -7,6 +7,7 @@ from evenpart.engines.search.costs.terms import (
     EDGES,
     GROUPS,
     HOMES,
+    IMBALANCES,
     OUTLINES,
     TABLE,
     Costs,
@@ -38,6 +39,8 @@ def move_cost(costs: Costs, t: int, graph: WeightedGraph, label: Indices, move: 
         change = table_cost(costs, t, move)
     elif form == OUTLINES:
         change = _outlines_cost(costs, t, graph, label, move)
+    elif form == IMBALANCES:
+        change = _imbalances_cost(costs, t, move)
     else:
         change = _moments_cost(costs, t, move)
     if move.commit:
@@ -199,3 +202,15 @@ def _moments_cost(costs: Costs, t: int, move: Move) -> float:
             for column in range(costs.width[t] if move.commit else 0):
                 costs.sums[t, part, column] += sign * costs.data[row, column]
     return change * costs.setting[t]
+
+
+@inlined
+def _imbalances_cost(costs: Costs, t: int, move: Move) -> float:
+    """IMBALANCES: how far each part's sum is from 0. A vertex has one row, with one datum."""
+    amount, change = costs.data[costs.first[t, move.vertex], 0], 0.0
+    for part, sign in ((move.to, 1.0), (move.source, -1.0)):
+        if part >= 0:
+            change += abs(costs.sums[t, part, 0] + sign * amount) - abs(costs.sums[t, part, 0])
+            if move.commit:
+                costs.sums[t, part, 0] += sign * amount
+    return change

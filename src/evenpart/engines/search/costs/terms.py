@@ -10,7 +10,7 @@ from evenpart.arrays import Floats, Floats2D, Floats3D, Indices, Indices2D, Ints
 from evenpart.engines.search.state import WeightedGraph
 
 # The forms. The function of each, in `moves.py` or `centres.py`, says what its arrays mean.
-EDGES, HOMES, GROUPS, CENTRES, TABLE, OUTLINES, MOMENTS = range(7)
+EDGES, HOMES, GROUPS, CENTRES, TABLE, OUTLINES, MOMENTS, IMBALANCES = range(8)
 
 
 @dataclass(frozen=True, eq=False)

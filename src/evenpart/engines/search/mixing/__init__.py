@@ -1,0 +1,1 @@
+"""The search for parts whose ratios must be above, below or between levels."""

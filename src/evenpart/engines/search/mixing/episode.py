@@ -1,0 +1,171 @@
+"""One walk from warm to cold, on one graph: its prices, and which parts are asked to count."""
+
+import math
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+
+from evenpart.arrays import Indices
+from evenpart.engines.search.annealer import as_float
+from evenpart.engines.search.costs.moves import measure
+from evenpart.engines.search.costs.terms import EDGES, Costs, Term, for_parts, packed
+from evenpart.engines.search.flips import MOST_CARRIED
+from evenpart.engines.search.groups.pieces import Grouped, groupings_of
+from evenpart.engines.search.mixing import tuning
+from evenpart.engines.search.mixing.cuts import Cutter, new_cutter
+from evenpart.engines.search.mixing.needs import HIGHEST, JUMP, Needs, margins, new_needs, wishes_of
+from evenpart.engines.search.mixing.walk import Pace, Tariff, Walk, walk_on
+from evenpart.engines.search.partition import Partition
+from evenpart.engines.search.searcher import Searcher
+from evenpart.engines.search.state import Penalties, WeightedGraph
+from evenpart.engines.search.targets import Targets
+
+_SLICE, _LEAST_SLICES, _CALL = 1_000_000, 50, 15_000
+_OPEN_END, _HIGHEST_PRICE = 2**61, 1e5
+
+
+class Episode:
+    def __init__(
+        self,
+        searcher: Searcher,
+        guide: Any,
+        targets: Targets,
+        graph: WeightedGraph,
+        chunk: Indices,
+        labels: Indices,
+    ) -> None:
+        """`guide` is the `Priced` measure to lower, if any. The graph has the wishes' columns.
+
+        Each of the problem's vertices lies in `chunk[vertex]` of that graph.
+        """
+        self._searcher, self._guide, self._chunk = searcher, guide, chunk
+        self._q, self._parts = searcher.problem.q, targets.parts
+        self._style = tuning.BUILDING if guide is None else tuning.LOWERING
+        self._style = tuning.UNSPLITTING if isinstance(guide, Grouped) else self._style
+        self._measures = [guide] * (guide is not None) + [c.measure for c in searcher.priced_caps]
+        self._grouped = groupings_of(self._measures)[:1]
+        columns = graph.weights.shape[1]
+        ends, free = np.full((self._parts, columns - self._q), _OPEN_END), np.zeros(columns)
+        low, high = np.c_[targets.low, -ends], np.c_[targets.high, ends]
+        penalties = Penalties(low, high, np.zeros((0, 0)), free, free, 0.0)
+        self._partition = partition = Partition(graph, labels, penalties, searcher.rng)
+        costs = self._costs()
+        self._per_move = 1 / np.where(costs.typical > 0, costs.typical, 1.0)
+        if isinstance(guide, Grouped):
+            self._per_move[0] = 1.0
+        self._walk = Walk(
+            graph,
+            partition.state,
+            penalties,
+            partition.border,
+            costs,
+            self._tariff(),
+            self._needs(targets),
+            np.zeros((2, columns), np.int64),
+            *np.zeros((2, MOST_CARRIED + 1), np.int32),
+            *np.zeros((2, len(labels)), np.int32),
+        )
+
+    def run(
+        self, effort: float, begin: float = 0.0, leaps: bool = True
+    ) -> Generator[float, None, Indices]:
+        """Cool from this far along, and offer what is found. Returns the problem's labels."""
+        searcher, partition, style = self._searcher, self._partition, self._style
+        cutter, saved, n = self._cutter(), False, len(self._chunk)
+        yield 100_000.0 + 50 * n
+        end = partition.effort + effort
+        while partition.effort < end:
+            done = 1 - (1 - begin) * (end - partition.effort) / effort
+            split_price = self._cool(done)
+            cutter.habits[:] = style.likeness, style.keeping, split_price, style.noise
+            cutter.appeal[:] = np.where(self._ask(), 1.0, style.idle_appeal)
+            pace = Pace(
+                style.sweeps,
+                float(style.leaping * leaps),
+                style.boldness,
+                style.hope + split_price,
+                style.smoothings,
+                style.trust,
+                style.cap_rise,
+                style.cap_fall,
+            )
+            until = partition.effort + 1 + int(min(_SLICE, effort / _LEAST_SLICES))
+            if walk_on(self._walk, cutter, pace, until):
+                saved, score = True, searcher.score
+                searcher.offer(partition.state.saved[self._chunk])
+                yield 30_000.0 + 20 * n
+                if self._guide is None and searcher.score == score:
+                    break  # as good as this graph allows, with its wider windows
+            yield partition.new_effort() + _CALL
+        return (partition.state.saved if saved else partition.labels)[self._chunk]
+
+    def _cool(self, done: float) -> float:
+        """Set the prices that go by time. Returns that of a split."""
+        style, tariff, guide = self._style, self._walk.tariff, self._guide
+        ceiling = style.first_ceiling * (style.last_ceiling / style.first_ceiling) ** done
+        self._walk.needs.terms[self._q :, HIGHEST] = ceiling
+        tariff.price[:] = tariff.price.clip(
+            self._per_move / _HIGHEST_PRICE, self._per_move * _HIGHEST_PRICE
+        )
+        if guide is not None:
+            tariff.price[0] = self._per_move[0] / (style.hot * (style.cold / style.hot) ** done)
+        if guide is self._searcher.objective:
+            better = as_float(guide, guide.better_than(self._searcher.score))
+            tariff.limit[0] = min(tariff.limit[0], better)
+        return float(sum(tariff.price[self._measures.index(each)] for each in self._grouped))
+
+    def _ask(self) -> np.ndarray:
+        """Of each count, ask the parts that come nearest. Says of which anything is wished."""
+        needs, wished = self._walk.needs, np.zeros(self._parts, np.bool_)
+        margin = margins(needs, self._partition.totals)
+        for at, wish in enumerate(wishes_of(self._searcher, self._parts), start=self._q):
+            price = needs.price[:, at]
+            if wish.count is not None:
+                needs.enough[at], nearest = wish.count, np.argsort(-margin[:, at])
+                price[price == 0] = price[price > 0].mean() if price.any() else 1.0
+                price[nearest[wish.count :]] = 0
+            wished |= (price > 0) & np.isfinite(margin[:, at])
+        return wished
+
+    def _costs(self) -> Costs:
+        graph, labels, parts = self._partition.graph, self._partition.labels, self._parts
+        terms = [each.term(graph, self._chunk[each.vertex], parts) for each in self._measures]
+        if self._guide is None or not self._guide.settles_borders:
+            terms.append(Term(EDGES, labels[:0], arcs=graph.cost.astype(float)))
+        marks = np.full((len(terms), parts), -1, np.int32)
+        for row, each in zip(marks, self._measures, strict=False):
+            row[:] = each.marks(labels[self._chunk[each.vertex]], parts)
+        costs = for_parts(packed(terms, len(labels), len(graph.neighbours)), marks)
+        measure(costs, graph, labels, np.full_like(labels, -1), self._partition.state.random)
+        return costs
+
+    def _tariff(self) -> Tariff:
+        """The guide comes first, then the caps, and last the length of the borders."""
+        style, caps, terms = self._style, self._searcher.priced_caps, len(self._per_move)
+        capped = slice(len(self._measures) - len(caps), len(self._measures))
+        price, below = self._per_move * style.smoothing, np.ones(terms)
+        limit, tightens = np.full(terms, math.inf), np.zeros(terms)
+        price[capped] = self._per_move[capped] * style.first_cap_price
+        below[capped], limit[capped] = style.within_cap, [as_float(*cap) for cap in caps]
+        tightens[0] = self._guide is not None
+        return Tariff(price, below, limit, tightens)
+
+    def _needs(self, targets: Targets) -> Needs:
+        style, q, wishes = self._style, self._q, wishes_of(self._searcher, self._parts)
+        needs = new_needs(targets, wishes, self._partition.graph.weights)
+        # So seldom may a total be outside, if all are often to be inside at once.
+        fall = style.windows.fall / max(5, self._parts)
+        needs.terms[:q, JUMP:] = *style.windows._replace(fall=fall), _HIGHEST_PRICE
+        needs.terms[q:, JUMP:HIGHEST] = style.wishes
+        needs.price[:, :q], needs.price[:, q:] = style.first_window_price, style.first_ceiling
+        return needs
+
+    def _cutter(self) -> Cutter:
+        graph, needs = self._walk.graph, self._walk.needs
+        group, size = np.zeros(len(graph.weights), np.int32), graph.weights[:, 0].astype(float)
+        for each in self._grouped:
+            group[self._chunk] = each.vertex_group
+        wish = self._searcher.rng.integers(self._q, len(needs.enough))
+        tone = graph.weights[:, needs.column[needs.first[wish]]] / (size + size.mean() / 10 + 1e-9)
+        return new_cutter(graph, group, tone / (tone.std() or 1.0), self._parts)
