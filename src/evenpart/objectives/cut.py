@@ -85,7 +85,7 @@ class Cut(Objective, EdgeSum):
             peeling.wait += 3 * SECOND
         if n <= _LARGEST_PEELED:
             peeling.engine = _peeling(ledger, budget, threads, peeling)
-        turns = [peeling, Turn("bounding the cut", _traffic(ledger, budget), 0.05, 0.5 * SECOND)]
+        turns = [peeling]
         if holds_decide(ledger.problem):
             peeling.wait += 0.5 * SECOND
             turns.append(Turn("bounding the cut", _separation(ledger, budget), 3.0))
@@ -114,12 +114,6 @@ def _peeling(ledger: Ledger, budget: Budget, threads: int, turn: Turn) -> Engine
         is_far = turn.spent > 2 * SECOND and ledger.floor < 0.75 * ledger.score
         turn.finishing = turn.spent < 20 * SECOND and ledger.floor >= 0.9 * ledger.score
         yield effort * (6 if is_far else 1)
-
-
-def _traffic(ledger: Ledger, budget: Budget) -> Engine:
-    from evenpart.engines.proofs.traffic import traffic_engine
-
-    yield from traffic_engine(ledger, budget)
 
 
 def _separation(ledger: Ledger, budget: Budget) -> Engine:

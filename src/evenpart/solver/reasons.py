@@ -60,22 +60,24 @@ def _about_plan(claims: Claims, plan: Plan) -> str:
     stop = f" ({claims.stopped_by})" if claims.stopped_by else ""
     if ledger.objective == "any":
         return f"{found}, each connected and within its bounds{stop}."
+    within = f"within the {_kinds_of_limit(list(goal.limits), 's')} " if goal.caps else ""
     objective, is_open = ledger.objective, not claims.proved(ledger)
     if isinstance(objective, Objective) and objective.says_nothing(ledger.floor) and is_open:
+        earlier = _ruled_out(claims, claims.deciding - 1)
+        found += f"; no plan {within}has {earlier}" if earlier else ""
         best = "greatest" if objective.raised else "least"
         return f"{found}; {objective.spelt} is not proved {best}{stop}."
-    within = f"within the {_kinds_of_limit(list(goal.limits), 's')} " if goal.caps else ""
-    claim = f"{found}; no plan {within}has {_ruled_out(claims)}"
+    claim = f"{found}; no plan {within}has {_ruled_out(claims, claims.deciding)}"
     if claims.proved(ledger):
         return f"{claim}, as proved by {ledger.proof}{stop}."
     why = claims.stopped_by or listing(ledger.obstacles if claims.method != "search" else [])
     return f"{claim} ({why})." if why else f"{claim}."
 
 
-def _ruled_out(claims: Claims) -> str:
+def _ruled_out(claims: Claims, last: int) -> str:
     words = ""
-    for ledger in claims.ledgers[: claims.deciding + 1]:
-        objective, is_last = ledger.objective, ledger is claims.ledgers[claims.deciding]
+    for ledger in claims.ledgers[: last + 1]:
+        objective, is_last = ledger.objective, ledger is claims.ledgers[last]
         if isinstance(objective, Objective):
             proved = claims.proved(ledger)
             words += objective.phrase_better() if proved else objective.phrase_below(ledger.floor)
@@ -83,7 +85,7 @@ def _ruled_out(claims: Claims) -> str:
         elif objective != "any":
             words += _BETTER_COUNT[str(objective)]
             words += "" if ledger.settled else f" than {abs(int(ledger.floor)):,}"
-            words += "" if is_last else " parts, or as many with "
+            words += " parts" * (last < claims.deciding) if is_last else " parts, or as many with "
     return words
 
 

@@ -116,6 +116,17 @@ def test_parts_of_unequal_shares_follow_the_counties():
     assert goal.ranked[0].value(searched(goal, 3, [(SPLITS, (), 0, 3)])) == 0
 
 
+@pytest.mark.parametrize("held", [False, True])
+def test_planted_clusters_are_found_for_unequal_parts(held):
+    case = planted_grid(0, (1, 2, 3, 3, 4))
+    inside = np.flatnonzero(case.columns["cluster"] == 4)[:held].tolist()
+    parts = [evenpart.Part(share=share) for share in (1, 2, 3, 1, 2)]
+    goal = goal_for(
+        replace(case, parts=[*parts, evenpart.Part(share=4, holds=inside)], bounds={"a": "1%"})
+    )
+    assert goal.ranked[0].value(searched(goal, 6, [(SPLITS, (), 1, 3)])) <= 1
+
+
 def test_a_division_splits_one_group_for_each_cut():
     case = planted_grid(1)
     goal = goal_for(case)

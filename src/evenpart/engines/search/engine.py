@@ -1,11 +1,11 @@
 """The search as an engine: rounds of growing length that share the best plan."""
 
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import count
 
 import numpy as np
 
-from evenpart.arrays import Flags, Indices, Ints, components_of, is_cut
+from evenpart.arrays import Flags, Indices, is_cut
 from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.search.pool import Pool
@@ -16,8 +16,6 @@ from evenpart.problem.counts import capacity_of
 from evenpart.problem.measure import Measure
 from evenpart.problem.problem import Plan
 
-# Each region costs a pass over the graph, so there are limits on vertices and regions.
-_CROSSED, _REGIONS = 50_000, 12
 # The shortest stay on one choice of safe edges: flat, and for each vertex.
 _STAY, _STAY_PER_VERTEX = 0.002 * SECOND, 10_000
 
@@ -75,41 +73,12 @@ def _rounds(
         yield done
         budget.check_time()
         answers = [finds for finds in finish() if finds.question == question]
-        plans = [finds.plan for finds in answers if finds.plan is not None]
-        for plan in plans:
+        for plan in filter(None, (finds.plan for finds in answers)):
             ledger.offer(plan, "search")
         for attempt in (attempt for finds in answers for attempt in finds.attempts):
             ledger.note(attempt)
-        if isinstance(objective, Measure) and ledger.fewest >= 4 and problem.n <= _CROSSED:
-            _add_up_gains(ledger, plans)
         done, effort = effort, max(effort, min(1.3 * effort, pool.longest_round))
 
 
 def _cuts_all(plan: Plan | None, edges: Indices) -> bool:
     return plan is None or bool(is_cut(plan.labels, edges).all())
-
-
-def _add_up_gains(ledger: Ledger, plans: list[Plan]) -> None:
-    """Searchers that improved different places need not lose all but one's work."""
-    for plan in plans:
-        if ledger.best is not None and plan is not ledger.best:
-            for region in list(islice(regions_apart(ledger.best, plan), _REGIONS)):
-                labels = crossed(ledger.best.labels, plan.labels, region)
-                ledger.offer(Plan.of(ledger.problem, labels), "search")
-
-
-def regions_apart(ours: Plan, theirs: Plan) -> Iterator[Ints]:
-    """The vertices of each smallest region that both divide into as many parts, but otherwise."""
-    pairs = np.unique(ours.labels.astype(np.int64) * theirs.parts + theirs.labels)
-    overlaps = np.stack([pairs // theirs.parts, ours.parts + pairs % theirs.parts], axis=1)
-    count, region = components_of(ours.parts + theirs.parts, overlaps.astype(np.int32))
-    own, other = (np.bincount(each, minlength=count) for each in np.split(region, [ours.parts]))
-    for at in np.flatnonzero((own == other) & (own > 1) & (own < ours.parts)).tolist():
-        yield np.flatnonzero(region[ours.labels] == at)
-
-
-def crossed(ours: Indices, theirs: Indices, region: Ints) -> Indices:
-    """Our labels, with their parts in the region. Those keep their labels if we use the same."""
-    labels = ours.copy()
-    labels[region] = np.unique(ours[region])[np.unique(theirs[region], return_inverse=True)[1]]
-    return labels

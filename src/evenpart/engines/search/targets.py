@@ -22,6 +22,10 @@ class Targets:
         return len(self.low)
 
     @cached_property
+    def alike(self) -> bool:
+        return bool((self.low == self.low[0]).all() and (self.high == self.high[0]).all())
+
+    @cached_property
     def middle(self) -> Floats:
         """The totals, shared out so that every part stands equally far into its window."""
         low, room = self.low.astype(np.float64), self.high - self.low + 1e-9

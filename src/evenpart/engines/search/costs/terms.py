@@ -8,6 +8,7 @@ import numpy as np
 
 from evenpart.arrays import Floats, Floats2D, Floats3D, Indices, Indices2D, Ints
 from evenpart.engines.search.state import WeightedGraph
+from evenpart.kernels.jit import kernel
 
 # The forms. The function of each, in `moves.py` or `centres.py`, says what its arrays mean.
 EDGES, HOMES, GROUPS, CENTRES, TABLE, OUTLINES, MOMENTS, IMBALANCES = range(8)
@@ -51,17 +52,36 @@ def arc_sums(graph: WeightedGraph, ends: Indices, amounts: Floats) -> tuple[Floa
 
     Also, for each vertex, the sum over its pairs that no edge joins, as a rule keeps them apart.
     """
-    from scipy.sparse import csr_array
+    n, ends = len(graph.weights), np.ascontiguousarray(ends, np.int32).ravel()
+    last, slot = np.full((2, n), -1, np.int32)
+    sums = _ArcSums(last, np.empty_like(ends), slot, np.zeros(len(graph.neighbours)), np.zeros(n))
+    _add_to_arcs(graph, ends, np.array(amounts, np.float64), sums)
+    return sums.arcs, sums.walls
 
-    n, apart = len(graph.weights), ends[:, 0] != ends[:, 1]
-    ends, amounts = ends[apart], amounts[apart]
-    tails, pairs = (
-        np.repeat(np.arange(n), np.diff(graph.start)),
-        csr_array((amounts, ends.T), (n, n)),
-    )
-    arcs = (pairs + pairs.T)[tails, graph.neighbours] if len(tails) else np.zeros(0)
-    around = np.bincount(ends.ravel(), amounts.repeat(2), n)
-    return arcs, (around - np.bincount(tails, arcs, n)).clip(0.0)
+
+class _ArcSums(NamedTuple):
+    last: Indices  # the ends at each vertex, as a linked list
+    before: Indices
+    slot: Indices  # the arc from the present vertex to each neighbour
+    arcs: Floats
+    walls: Floats
+
+
+@kernel
+def _add_to_arcs(graph: WeightedGraph, ends: Indices, amounts: Floats, sums: _ArcSums) -> None:
+    for end in range(len(ends)):
+        if ends[end] != ends[end ^ 1]:
+            sums.before[end], sums.last[ends[end]] = sums.last[ends[end]], end
+    for vertex in range(len(sums.last)):
+        for arc in range(graph.start[vertex], graph.start[vertex + 1]):
+            sums.slot[graph.neighbours[arc]] = arc
+        at = sums.last[vertex]
+        while at >= 0:
+            if sums.slot[ends[at ^ 1]] >= graph.start[vertex]:
+                sums.arcs[sums.slot[ends[at ^ 1]]] += amounts[at >> 1]
+            else:
+                sums.walls[vertex] += amounts[at >> 1]
+            at = sums.before[at]
 
 
 def packed(terms: Sequence[Term], n: int, arcs: int) -> Costs:

@@ -5,7 +5,6 @@ from collections.abc import Generator
 import numpy as np
 
 from evenpart.arrays import Indices, Ints
-from evenpart.engines.search.annealer import Annealer
 from evenpart.engines.search.groups.division import Divider
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.targets import Targets
@@ -17,13 +16,12 @@ class Assembly:
     def __init__(self, searcher: Searcher, group: Indices) -> None:
         self._searcher, roles = searcher, searcher.problem.roles
         self._divider = Divider(searcher.starts, [group])
-        self._annealer = Annealer(searcher) if searcher.priced_caps else None
         held = np.zeros(0, np.int32) if roles is None else roles.held
         parts, first = np.unique(held, return_index=True)
         # Of each part that has holds: its label, one of those vertices, and their tokens' sum.
-        self._holders, self.anchors = parts[parts >= 0], first[parts >= 0]
+        self.holders, self.anchors = parts[parts >= 0], first[parts >= 0]
         token = searcher.starts.graph.token
-        self.tokens = np.array([token[held == part].sum() for part in self._holders], np.int64)
+        self.tokens = np.array([token[held == part].sum() for part in self.holders], np.int64)
         self.forget()
 
     def forget(self) -> None:
@@ -33,13 +31,15 @@ class Assembly:
     def offer(
         self, cluster: Indices, quota: Ints, keys: Ints, targets: Targets, length: int
     ) -> Generator[float, None, int]:
-        """`keys` name the clusters. Returns one that will not divide, or -1."""
-        parts_of = self._parts(cluster, quota)
+        """`keys` name the clusters; `Clustering` makes `quota`. Returns one that fails, or -1."""
+        quota, which = quota.T
+        bits = which[:, None] >> np.arange(targets.parts * bool(which.any())) & 1
+        parts_of = list(map(np.flatnonzero, bits)) if which.any() else self._parts(cluster, quota)
         plan = np.array([parts[0] for parts in parts_of], np.int32)[cluster]
         yield 30_000.0 + 20 * len(cluster)
         for at in np.argsort(quota, kind="stable")[np.count_nonzero(quota == 1) :].tolist():
             vertices, parts = np.flatnonzero(cluster == at), parts_of[at]
-            name = int(keys[at]), len(parts)
+            name = int(keys[at]), int(which[at]) or len(parts)
             if name not in self._known:
                 allowed = np.array([len(parts) - 1])
                 region = plan, vertices, parts, targets, allowed
@@ -55,13 +55,11 @@ class Assembly:
             plan[vertices] = parts[self._known[name]]
         self._searcher.offer(plan)
         yield 30.0 * len(plan)
-        if self._annealer is not None:  # short borders alone may not meet a cap
-            yield from self._annealer.episode(plan, targets, self._annealer.schedule(1, heat=0.2))
         return -1
 
     def _parts(self, cluster: Indices, quota: Ints) -> list[Ints]:
         """The labels for each cluster: first those with holds there, and then any others."""
         homes = cluster[self.anchors]
         spare = np.repeat(np.arange(len(quota)), quota - np.bincount(homes, minlength=len(quota)))
-        labels = np.r_[self._holders, np.setdiff1d(np.arange(quota.sum()), self._holders)]
+        labels = np.r_[self.holders, np.setdiff1d(np.arange(quota.sum()), self.holders)]
         return np.split(labels[np.argsort(np.r_[homes, spare], kind="stable")], quota.cumsum()[:-1])

@@ -14,12 +14,13 @@ from evenpart.engines.search.groups.clusters import (
     MOST,
     ONE,
     URGENCY,
+    WHICH,
     Clusters,
     Drift,
     Fit,
     drift,
 )
-from evenpart.engines.search.groups.pieces import piece_graph, pieces_of
+from evenpart.engines.search.groups.pieces import pieces_of
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.state import PARTS, WORK, Penalties, new_state
 from evenpart.engines.search.strategies.episodes import about, luby
@@ -39,14 +40,14 @@ _EXTRA = 4
 
 
 class Clustering:
-    """For parts that all have the same bounds."""
+    """Unequal parts are told apart by the bits of one number, so there are at most 62."""
 
     def __init__(self, searcher: Searcher, group: Indices, block: Indices) -> None:
         """`block` numbers the sets of vertices that no cluster's border may part."""
         problem, rng = searcher.problem, searcher.rng
         self._searcher, self._rng, self._assembly = searcher, rng, Assembly(searcher, group)
-        self._piece = piece = pieces_of(problem, block)
-        graph = piece_graph(problem, searcher.starts.graph, piece)
+        graph, _, piece = pieces_of(searcher.starts.graph, block)
+        self._piece = piece
         first = np.unique(piece, return_index=True)[1]
         self._component = problem.components[1][first]
         # The pieces of a block in one component are tied, by tokens that add up to 0.
@@ -57,7 +58,9 @@ class Clustering:
         holders = piece[self._assembly.anchors]
         if len(graph.token):  # and so are the holds of a part
             token += graph.token - sum_by(holders, self._assembly.tokens, len(first))
-        extra = np.bincount(piece), np.bincount(holders, minlength=len(first)), 0 * key, key
+        self._bits = (not searcher.targets().alike) << np.arange(searcher.task.fewest)
+        each = np.maximum(self._bits[self._assembly.holders], 1)
+        extra = np.bincount(piece), sum_by(holders, each, len(first)), 0 * key, key
         self._graph = graph._replace(weights=np.column_stack([graph.weights, *extra]), token=token)
         self._forced = len(leader) - int(block.max()) - 1  # splits between components
         self._region, self._banned = new_region(self._graph), np.zeros(_BANS, np.int64)
@@ -82,10 +85,13 @@ class Clustering:
             self._reached = 0
         home = np.zeros(best.parts, np.int32)
         home[best.labels] = searcher.problem.components[1]
-        clusters, windows = self._begin(self._component, np.bincount(home)), self._windows(targets)
+        quota = sum_by(home, np.c_[np.ones_like(self._bits), self._bits], int(home.max()) + 1)
+        clusters, windows = self._begin(self._component, quota), self._windows(targets)
         chosen = _USUAL._replace(skew=about(rng, _USUAL.skew, 0.5), widen=about(rng, _USUAL.widen))
         slices, hot = _SLICES * length * (1 + len(self._component) // 500), about(rng, _HOT, 0.2)
-        load = (self._graph.weights[:, :-_EXTRA] / np.maximum(targets.high[0], 1)).max(axis=1)
+        load = (self._graph.weights[:, :-_EXTRA] / np.maximum(targets.high.max(axis=0), 1)).max(
+            axis=1
+        )
         urgent = about(rng, _URGENCY, 0.5) * np.minimum(load, 1) ** rng.uniform(1, 2)
         urgency = self._graph.weights[:, URGENCY]
         urgency[:] = 0
@@ -105,23 +111,27 @@ class Clustering:
     def _windows(self, targets: Targets) -> Fit:
         """The margin may grow while clusters fail to divide, as far as the totals allow."""
         n = len(self._piece)
-        low, high, mean = targets.low[0], targets.high[0], targets.total / targets.parts
-        slack = np.maximum(0, np.minimum(np.where(low > 0, mean - low, np.inf), high - mean))
-        share = 0.01 * (1 + self._failures) ** self._rng.random()
-        margin = np.minimum(share * targets.total / n, slack / 2).astype(np.int64)
+        low, high, middle = targets.low, targets.high, targets.middle
+        slack = (
+            np.minimum(np.where(low > 0, middle - low, np.inf), high - middle).min(axis=0).clip(0)
+        )
+        wanted = 0.01 * (1 + self._failures) ** self._rng.random() * targets.total / n
+        margin = np.r_[np.minimum(wanted, slack / 2).astype(np.int64), 0, 0]
+        own = (ends[: 0 if targets.alike else None].copy() for ends in (low, high))
         return Fit(
-            np.r_[low, 1, 0], np.r_[high, n, 1], np.r_[margin, 0, 0], targets.parts, self._banned
+            np.r_[low[0], 1, 0], np.r_[high[0], n, 1], margin, *own, targets.parts, self._banned
         )
 
     def _begin(self, labels: Indices, quota: Ints) -> Clusters:
+        """`quota` has a row for each cluster: its number of parts, and their bits."""
         n, width = self._graph.weights.shape
         leader = np.unique(labels, return_index=True)[1].astype(np.int32)
         none = np.zeros((n, width), np.int64)
         unpriced = Penalties(none, none, np.zeros(0), np.zeros(0), np.zeros(0), 0.0)
         state = new_state(self._graph, leader[labels], unpriced, new_random_state(self._rng))
         state.counters[PARTS] = len(leader)
-        holds, best_holds, cut = np.zeros((3, n, 2), np.int64)
-        holds[leader] = quota[:, None]
+        holds, best_holds, cut = np.zeros((3, n, 3), np.int64)
+        holds[leader] = quota[:, [0, 0, 1]]
         best, rest = np.empty(n, np.int32), np.empty(width, np.int64)
         return Clusters(state, holds, holds.sum(axis=0), best, best_holds, cut, rest)
 
@@ -155,4 +165,4 @@ def _quotas(clusters: Clusters, load: Floats, parts: int) -> tuple[Indices, Ints
     loads = np.bincount(labels, load)
     for _ in range(parts - quota.sum()):
         quota[np.where(quota < most, loads / quota, -1).argmax()] += 1
-    return labels.astype(np.int32), quota
+    return labels.astype(np.int32), np.c_[quota, clusters.best_holds[leader, WHICH]]

@@ -110,7 +110,7 @@ class Divider:
             division.labels[vertices] = parts[0]
             return cuts == 0
         # A cut that splits nothing is tried first, as it is easiest while the region is large.
-        allowance = (allowed + self._rng.integers(cuts) * (allowed > cuts)) // cuts
+        allowance = (allowed >= cuts) + self._rng.binomial((allowed - cuts).clip(0), 1 / cuts)
         allowances = [allowance] * tuning.WHOLE_TRIES * (0 in allowance) + [
             allowance.clip(1)
         ] * tuning.HALVING_TRIES

@@ -118,6 +118,11 @@ class Halver:
             cuts += 4 * _ANY_CUT * float(max(0, -more))
             if cuts.min() < least or best is None:
                 order = np.argsort(cuts)[: np.isfinite(cuts).sum()]
+                # Any further ones are where the border is longest, as it may be straightened there.
+                length = _across(level.graph, sides) * rng.lognormal(
+                    0, tuning.OPENING_NOISE, len(keys)
+                )
+                order[1:] = order[1:][np.argsort(-length[order[1:]])]
                 chosen = keys[order[~split[order]][: max(0, more)]]
                 best, least = (sides, np.union1d(chosen, keys[split])), cuts.min()
             wanted -= cuts.min() < _ANY_CUT
@@ -131,10 +136,7 @@ class Halver:
         At least `_ANY_CUT` if it has too little, and infinite if it is not on the border.
         """
         graph, count = level.graph, len(sides)
-        tails = np.repeat(np.arange(count), np.diff(graph.start))
-        crosses = sides[tails] != sides[graph.neighbours]
-        across = np.bincount(tails, graph.cost * crosses, count)
-        around = np.bincount(tails, graph.cost, count)
+        across, around = _across(graph, sides), _across(graph, np.arange(count, dtype=np.int32))
         totals = sum_by(sides, graph.weights, _SIDES)
         surplus = np.maximum(totals - targets.high, (targets.low - totals)[::-1])
         fraction = np.maximum(surplus[sides] / (graph.weights + 0.5), 0).max(axis=1)
@@ -146,7 +148,7 @@ class Halver:
         change = fraction * (around - 2 * across) + 2 * width * np.sqrt(fraction * (1 - fraction))
         cuts = across.sum() / 2 + change - 0.1 * across * self._rng.random(count)
         cuts = np.where(enough, cuts, _ANY_CUT * (1 + self._rng.random(count) + (fraction == 0)))
-        return np.where(np.bincount(tails, crosses, count) > 0, cuts, np.inf)
+        return np.where(across > 0, cuts, np.inf)
 
     @property
     def _mean_edge(self) -> float:
@@ -261,6 +263,13 @@ class Halver:
             return (yield from Starts(problem, False, self._rng).grown(targets, hint))
         except NoStart:
             return None
+
+
+def _across(graph: WeightedGraph, sides: Indices) -> Floats:
+    """For each vertex, the cost of its edges to the other side."""
+    tails = np.repeat(np.arange(len(sides)), np.diff(graph.start))
+    crosses = sides[tails] != sides[graph.neighbours]
+    return np.bincount(tails, (graph.cost + 1e-9) * crosses, len(sides)).astype(float)
 
 
 def on_both_sides(groups: Indices, sides: Indices) -> Flags:

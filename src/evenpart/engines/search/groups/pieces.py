@@ -5,11 +5,10 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from evenpart.arrays import Floats, Indices, Ints, components_of, is_cut, sum_by
-from evenpart.engines.search.coarsen import coarsen
+from evenpart.arrays import Floats, Indices, Ints
+from evenpart.engines.search.coarsen import Level, coarsen, pieces_level
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.state import WeightedGraph
-from evenpart.problem.problem import Problem
 
 
 @runtime_checkable
@@ -27,21 +26,9 @@ def groupings_of(measures: Iterable[object]) -> list[Grouped]:
     return sorted(grouped, key=lambda each: each.vertex_group.max())
 
 
-def pieces_of(problem: Problem, *labellings: Indices) -> Indices:
-    """For each vertex, its connected piece of those that agree in every labelling."""
-    edges = problem.edges
-    for labels in labellings:
-        edges = edges[~is_cut(labels, edges)]
-    return components_of(problem.n, edges)[1]
-
-
-def piece_graph(problem: Problem, graph: WeightedGraph, piece: Indices) -> WeightedGraph:
-    """The problem's graph with one vertex for each piece."""
-    count = int(piece.max()) + 1
-    small = problem.contracted(piece, count)
-    token: Ints = sum_by(piece, graph.token, count) if len(graph.token) else graph.token
-    weights = sum_by(piece, graph.weights, count)
-    return WeightedGraph(*small.adjacency[:2], small.arc_cost, weights, token)
+def pieces_of(graph: WeightedGraph, keys: Indices) -> Level:
+    """The graph with a vertex for each connected piece of one key. The key -1 joins nothing."""
+    return pieces_level(graph, np.arange(len(keys), dtype=np.int32), keys)
 
 
 def chunks_of(
@@ -52,17 +39,20 @@ def chunks_of(
     Most groups are one chunk, and so move whole. Those that are split, a random few of the heavy
     ones, and the blanks come in small chunks, by which the parts keep their `mean` totals.
     """
-    problem, fine, rng = starts.problem, starts.graph, starts.rng
-    moves, alone = np.isin(labels, parts), np.bincount(group)[group] == 1
+    rng, opened = starts.rng, np.zeros(labels.max() + 1, np.bool_)
+    opened[parts] = True
+    moves, alone = opened[labels], np.bincount(group)[group] == 1
     group = np.where(moves & ~alone, group + 1, np.int32(0))
-    piece = pieces_of(problem, labels, group)
-    first = np.unique(piece, return_index=True)[1]
-    load = (sum_by(piece, fine.weights, len(first)) / np.maximum(mean, 1)).mean(axis=1)
-    shared = np.bincount(group[first])[group[first]] > 1
-    broken = moves[first] & (shared | alone[first] | (rng.random(len(first)) < load**2))
-    names = np.where(broken[piece], len(first) + np.arange(problem.n), piece)
-    chunk = np.unique(names, return_inverse=True)[1].astype(np.int32)
-    graph, size = piece_graph(problem, fine, chunk), np.bincount(chunk).astype(np.int32)
+    keys = np.unique(group * np.int64(len(opened)) + labels, return_inverse=True)[1].astype(
+        np.int32
+    )
+    whole, size, piece = pieces_of(starts.graph, keys)
+    example = np.empty(len(size), np.int32)
+    example[piece] = np.arange(len(piece))
+    load = (whole.weights / np.maximum(mean, 1)).mean(axis=1)
+    shared = np.bincount(group[example])[group[example]] > 1
+    broken = moves[example] & (shared | alone[example] | (rng.random(len(size)) < load**2))
+    graph, size, chunk = pieces_of(starts.graph, np.where(broken[piece], np.int32(-1), piece))
     heaviest = (mean * min(1, 1.5 / per_part)).astype(np.int64)
     while True:
         within = np.empty(len(size), np.int32)

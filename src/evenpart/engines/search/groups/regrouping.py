@@ -110,7 +110,7 @@ class _Regrouping:
             return (
                 yield from self._annealer.episode(labels, targets, schedule, parts, frozen=frozen)
             )
-        if rng.random() < tuning.DIVIDE_CHANCE or not self._grouped:
+        if rng.random() < tuning.WIDE_DIVIDE_CHANCE or not self._grouped:
             labels = self._searcher.offer((yield from self._redrawn(plan, parts))).labels
         if self._grouped:
             labels = yield from self._anneal_chunks(labels, parts)

@@ -15,7 +15,6 @@ from evenpart.engines.search.strategies.episodes import (
     few_parts,
     happens,
     luby,
-    patience,
     repair_for,
 )
 from evenpart.engines.search.targets import Targets
@@ -82,13 +81,6 @@ def _by_annealing(searcher: Searcher) -> Engine:
             heat, parts = tuning.HEAT_OF_FEW, few_parts(searcher)
         elif episode % 4 == 0 or (episode > 1 and happens(searcher, tuning.BEST_AGAIN_CHANCE)):
             partition = starts.partition(searcher.best.labels, penalties)
-        elif small_parts and happens(searcher, tuning.REPAIRED_START_CHANCE):
-            # Where valid plans are rare, annealing seldom ends on one.
-            repair, penalties = repair_for(searcher, targets, episode)
-            partition = yield from starts.ragged(targets, penalties)
-            chosen = repair.settings._replace(per_cut=about(rng, tuning.PER_CUT_OF_START))
-            yield from searcher.repair(partition, chosen, patience(searcher, 0) / 3, persist=True)
-            continue
         elif not small_parts and (
             n >= tuning.LARGE or happens(searcher, tuning.COARSE_START_CHANCE)
         ):
