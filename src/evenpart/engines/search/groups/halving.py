@@ -24,7 +24,7 @@ from evenpart.arrays import (
 from evenpart.engines.search import tuning
 from evenpart.engines.search.coarsen import Level, levels_of, pieces_level
 from evenpart.engines.search.partition import Partition, holding_still
-from evenpart.engines.search.starts import NoStart, Starts
+from evenpart.engines.search.starts import Building, NoStart, Starts
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.engines.search.targets import Targets
 from evenpart.problem.problem import Problem
@@ -68,10 +68,8 @@ class Halver:
             level = pieces_level(self._graph, task.vertices, keys)
             yield 60_000.0 + 14 * len(keys) + len(self._graph.weights) // 8
             finest = _by_chunk(level, np.asarray(is_open[:stage].all(axis=0)))
-            keys, begun = (
-                _by_chunk(level, keys),
-                sides if sides is None else _by_chunk(level, sides),
-            )
+            keys = _by_chunk(level, keys)
+            begun = None if sides is None else _by_chunk(level, sides)
             # A piece that moved without the rest of its group would split it.
             in_pieces = (np.bincount(keys + 1)[keys + 1] > 1) & (keys >= 0) & ~finest
             if begun is not None or self._rng.random() < tuning.TYING_CHANCE:
@@ -86,9 +84,8 @@ class Halver:
                 is_open[stage] |= np.isin(groups[stage], forced)
                 continue
             spent = len(np.unique(groups[stage, is_open[stage] & (groups[stage] >= 0)]))
-            rough = yield from self._rough_cut(
-                task, level, keys, begun, task.allowed[stage] - spent
-            )
+            allowed = task.allowed[stage] - spent
+            rough = yield from self._rough_cut(task, level, keys, begun, allowed)
             if rough is None:
                 return None
             sides = rough[0][level.chunk]
@@ -119,9 +116,8 @@ class Halver:
             if cuts.min() < least or best is None:
                 order = np.argsort(cuts)[: np.isfinite(cuts).sum()]
                 # Any further ones are where the border is longest, as it may be straightened there.
-                length = _across(level.graph, sides) * rng.lognormal(
-                    0, tuning.OPENING_NOISE, len(keys)
-                )
+                noise = rng.lognormal(0, tuning.OPENING_NOISE, len(keys))
+                length = _across(level.graph, sides) * noise
                 order[1:] = order[1:][np.argsort(-length[order[1:]])]
                 chosen = keys[order[~split[order]][: max(0, more)]]
                 best, least = (sides, np.union1d(chosen, keys[split])), cuts.min()
@@ -152,7 +148,7 @@ class Halver:
 
     @property
     def _mean_edge(self) -> float:
-        return float(self._graph.cost[:: 1 + len(self._graph.cost) // 100].mean())
+        return _mean(self._graph.cost[:: 1 + len(self._graph.cost) // 100])
 
     def _cut(
         self, task: Halving, level: Level, fine: Flags, sides: Indices | None, leeway: Ints | None
@@ -177,49 +173,50 @@ class Halver:
             if (grown := (yield from self._grown(task, levels[-1], chunk))) is None:
                 return None
             labels = grown
+        # So many vertices would the region have, were all like the fine ones.
+        scale = float((targets.total / (movable + 0.5)).max())
         for depth in reversed(range(len(levels))):
             own, counted = levels[depth].graph, fines[depth]
-            vertices = np.count_nonzero(counted) * float((targets.total / (movable + 0.5)).max())
-            penalties = targets.penalties(
-                max(vertices, 1.0), tuning.HALVING_PULL, 0.0, tuning.HALVING_LEEWAY * (depth > 0)
+            n = max(1.0, np.count_nonzero(counted) * scale)
+            partition = yield from self._annealed(
+                own, labels, counted, targets, n, depth, len(levels)
             )
-            yield 25_000.0
-            partition = Partition(own, labels, penalties, rng)
-            partition.mean_edge = own.cost[counted[own.neighbours]].mean() or 1.0
-            coarsest = depth == len(levels) - 1
-            yield from partition.anneal(tuning.FIRST_HALVING if coarsest else tuning.HALVING)
-            if depth in tuning.FLOW_LEVELS and np.count_nonzero(counted) > tuning.ROOMY:
-                loose = targets.penalties(max(vertices, 1.0), 0.0, 0.0, tuning.FLOW_LEEWAY)
-                flowing = Partition(own, partition.labels, loose, rng)
-                while (yield from flowing.cut_corridors(tuning.FLOW_DEPTH)).any():
-                    pass
-                mean_edge, partition = (
-                    partition.mean_edge,
-                    Partition(own, flowing.labels, penalties, rng),
-                )
-                partition.mean_edge = mean_edge
             labels = partition.labels[levels[depth].chunk] if depth else partition.labels
         if leeway is not None:
             return labels
-        return (yield from self._balanced(partition, targets, vertices, fine))
-
-    def _balanced(
-        self, partition: Partition, targets: Targets, vertices: float, fine: Flags
-    ) -> Sides:
-        """The shortest valid border that a walk passes. It may have to hit one exact total."""
-        best = partition.labels.copy() if partition.valid else None
-        record = partition.cut if partition.valid else _ANY_CUT
         # The two windows may leave a side less room than its own does.
         low = np.maximum(targets.low, targets.total - targets.high[::-1])
         high = np.minimum(targets.high, targets.total - targets.low[::-1]).clip(low)
-        odds = replace(targets, low=low, high=high).windows_per_vertex(max(vertices, 1.0))
-        for schedule in tuning.to_hit(
-            tuning.BALANCING, min(odds, np.count_nonzero(fine) * tuning.HIT_ODDS / 10)
-        ):
-            found = yield from partition.anneal(schedule, record)
-            if found is not None or best is not None:
-                return best if found is None else found
-        return None
+        odds = replace(targets, low=low, high=high).windows_per_vertex(n)
+        return (
+            yield from _balanced(partition, min(odds, tuning.ODDS_PER_VERTEX * int(fine.sum())))
+        )
+
+    def _annealed(
+        self,
+        graph: WeightedGraph,
+        labels: Indices,
+        fine: Flags,
+        targets: Targets,
+        n: float,
+        depth: int,
+        levels: int,
+    ) -> Building:
+        penalties = targets.penalties(
+            n, tuning.HALVING_PULL, 0.0, tuning.HALVING_LEEWAY * (depth > 0)
+        )
+        partition = Partition(graph, labels, penalties, self._rng)
+        partition.mean_edge = mean_edge = _mean(graph.cost[fine[graph.neighbours]])
+        yield 25_000.0
+        yield from partition.anneal(tuning.FIRST_HALVING if depth == levels - 1 else tuning.HALVING)
+        if depth in tuning.FLOW_LEVELS and np.count_nonzero(fine) > tuning.ROOMY:
+            loose = targets.penalties(n, 0.0, 0.0, tuning.FLOW_LEEWAY)
+            flowing = Partition(graph, partition.labels, loose, self._rng)
+            while (yield from flowing.cut_corridors(tuning.FLOW_DEPTH)).any():
+                pass
+            partition = Partition(graph, flowing.labels, penalties, self._rng)
+            partition.mean_edge = mean_edge
+        return partition
 
     def _kept_apart(self, task: Halving, level: Level) -> Indices:
         """Labels within which the first coarsening must stay."""
@@ -265,11 +262,26 @@ class Halver:
             return None
 
 
+def _balanced(partition: Partition, windows_per_vertex: float) -> Sides:
+    """The shortest valid border that a walk passes. It may have to hit one exact total."""
+    best = partition.labels.copy() if partition.valid else None
+    record = partition.cut if partition.valid else _ANY_CUT
+    for schedule in tuning.to_hit(tuning.BALANCING, windows_per_vertex):
+        found = yield from partition.anneal(schedule, record)
+        if found is not None or best is not None:
+            return best if found is None else found
+    return None
+
+
 def _across(graph: WeightedGraph, sides: Indices) -> Floats:
     """For each vertex, the cost of its edges to the other side."""
     tails = np.repeat(np.arange(len(sides)), np.diff(graph.start))
     crosses = sides[tails] != sides[graph.neighbours]
     return np.bincount(tails, (graph.cost + 1e-9) * crosses, len(sides)).astype(float)
+
+
+def _mean(costs: Ints) -> float:
+    return float(costs.mean()) if costs.any() else 1.0
 
 
 def on_both_sides(groups: Indices, sides: Indices) -> Flags:
