@@ -220,7 +220,7 @@ def test_a_plan_that_breaks_a_rule_is_compared_with_a_warning(grid):
     [
         ({"plan": [None] + [1] * 143}, "No part holds"),
         ({"parts": 3}, "has 4 parts"),
-        ({"shares": "dem"}, "one column over another"),
+        ({"shares": "dem"}, "is not a ratio"),
         ({"shares": "dem/vots"}, "no column 'vots'"),
         ({"scores": "cuts"}, "Did you mean 'cut'"),
         ({"size": 0}, "size"),

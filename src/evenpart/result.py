@@ -46,15 +46,9 @@ class Result(Answer):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the parts, or the units at fault, on `ax` or a new figure, and return the axes."""
-        from evenpart.report.plot import draw_scene
-        from evenpart.report.scene import scene_of
+        from evenpart.report.plot import plot_answer
 
-        if ax is None:
-            from matplotlib import pyplot
-
-            ax = pyplot.subplots(figsize=(7, 7))[1]
-        draw_scene(ax, scene_of(self))
-        return ax
+        return plot_answer(self, ax)
 
     def to_html(self) -> str:
         """The page that `--report` writes. It needs no other file and no network."""

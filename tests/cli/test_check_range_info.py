@@ -23,16 +23,29 @@ def test_check_lists_every_violation(run, folder):
         ("split-group", "N"),
     ]
     messages = [each["message"] for each in violations]
-    assert run(line).out.splitlines() == ["The plan is invalid: 7 violations.", *messages]
+    assert run(line).out.splitlines()[:8] == ["The plan is invalid: 7 violations.", *messages]
+    assert done.json["totals"] == {"N": {"pop": 3}, "S": {"pop": 8}}
+
+
+def test_check_gives_shares_a_page_and_a_picture(run, folder):
+    line = "check line.json town --bound pop=2..6 --share @count/pop@40% --score cut"
+    done = run(f"{line} --report r.html --plot r.svg")
+    assert (done.code, done.out.splitlines()[-1]) == (0, "cut: 3")
+    assert "@count/pop is above 40% in 2 of 4 parts" in done.out
+    assert "--plot" in (folder / "r.html").read_text("utf-8")
+    assert "above 40%" in (folder / "r.svg").read_text("utf-8")
+    assert run(f"{line} --json").json["shares"]["z"] == {"@count/pop": 0.2}
+    (folder / "plan.svg").write_text("id,part\n")
+    assert run("check line.json plan.svg --bound pop=2.. --plot plan.svg").code == 2
+    assert (folder / "plan.svg").read_text() == "id,part\n"
 
 
 def test_check_accepts_a_valid_plan(run, folder):
     (folder / "line.part.3").write_text("0\n0\n1\n1\n2\n")
     done = run("check line.json line.part.3 --bound pop=20% --json")
-    assert (done.code, done.json) == (
-        0,
-        {"valid": True, "parts": 3, "violations": [], "scores": {}, "notes": []},
-    )
+    totals = {"1": {"pop": 5}, "2": {"pop": 6}, "3": {"pop": 6}}
+    figures = {"scores": {}, "notes": [], "totals": totals, "shares": {key: {} for key in totals}}
+    assert (done.code, done.json) == (0, {"valid": True, "parts": 3, "violations": [], **figures})
 
 
 def test_check_takes_a_part_column_and_a_label_for_no_part(run, folder):

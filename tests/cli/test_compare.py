@@ -60,7 +60,7 @@ def test_ctrl_c_compares_with_the_plans_so_far(run, monkeypatch):
     ("flags", "code", "fault"),
     [
         ("--report out.pdf", 2, "web page"),
-        ("--share pop", 2, "one column over another"),
+        ("--share pop", 2, "is not a ratio"),
         ("--parts 3", 2, "has 2 parts"),
         ("--size 0", 2, "--size"),
         ("--bound pop=9..10", 3, "no valid plan to compare with"),

@@ -2,22 +2,80 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Sequence
+from functools import cached_property
 from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath
-from evenpart.checker.labels import labelling_of
+from evenpart.checker.judged import Judged
+from evenpart.checker.labels import Labelling, in_order, labelling_of
 from evenpart.checker.plans import check_plan
+from evenpart.checker.tally import shares_by_part, totals_by_part, watched
 from evenpart.checker.verdict import Verdict
+from evenpart.data.graph import Graph
+from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
 from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
-from evenpart.model.request import Columns, make_request
-from evenpart.model.start import Start
+from evenpart.model.request import Columns, Request, make_request
 from evenpart.readers import as_graph, as_start
 from evenpart.readers.plans import plan_in_column_or_file
 from evenpart.text.spelling import names_in
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Scorecard(Verdict):
+    """Every violation of a plan, and its figures. Truthy when there is no violation.
+
+    Attributes:
+        parts: The plan's number of parts.
+        violations: Each has a `kind`, a `part` and a `message`.
+        notes: What breaks no rule, but should be known.
+        scores: The value of each score that was asked for.
+        totals: `totals[name][weight]`, by the name of the part, in your units.
+        shares: `shares[name][ratio]`, for each ratio that is bounded, scored or asked for. It is
+            None where it divides by 0.
+    """
+
+    # These are no fields, so that a verdict is still plain data to `dataclasses.asdict`.
+    _request: Request
+    _plan: Labelling
+    _asked: Sequence[str]
+
+    @cached_property
+    def totals(self) -> dict[Hashable, dict[str, int | float]]:
+        return totals_by_part(self._request, in_order(self._request, self._plan))
+
+    @cached_property
+    def shares(self) -> dict[Hashable, dict[str, float | None]]:
+        ratios = watched(self._request.graph, self._request.ratios, self.scores, self._asked)
+        return shares_by_part(in_order(self._request, self._plan), ratios)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the parts on `ax` or a new figure, and return the axes."""
+        from evenpart.report.plot import plot_answer
+
+        return plot_answer(self._shown, ax)
+
+    def to_html(self) -> str:
+        """The page that `--report` writes. It needs no other file and no network."""
+        from evenpart.report.page import report_page
+
+        return report_page(self._shown)
+
+    def _repr_html_(self) -> str:
+        from evenpart.report.page import notebook_table
+
+        return notebook_table(self._shown)
+
+    @cached_property
+    def _shown(self) -> Judged:
+        from evenpart.report.scorecard import explained
+
+        return explained(self._request, in_order(self._request, self._plan), self, self._asked)
 
 
 def check(
@@ -28,10 +86,11 @@ def check(
     parts: int | Sequence[Part] | None = None,
     start: AnyPlan | FilePath | None = None,
     scores: str | Sequence[str] | None = None,
+    shares: str | Sequence[str] | None = None,
     keep_together: Columns = None,
     within: Columns = None,
     keep_apart: Columns = None,
-) -> Verdict:
+) -> Scorecard:
     """Judge anyone's plan from scratch, and measure it.
 
     Args:
@@ -42,31 +101,49 @@ def check(
         parts: The number of parts that the plan must have, or the `Part`s whose rules it must
             meet. The plan's parts are found among those by name, or else by number.
         start: The earlier plan that the score `"change"` compares with, as in `solve`.
-        scores: Objectives to measure, spelt as in `solve`.
+        scores: Objectives to measure, spelt as in `solve`; or `"efficiency_gap:A/B"`,
+            `"mean_median:A/B"`, `"reock"` or `"hull"`, which are only measured.
+        shares: Ratios to give for each part, such as `"dem/dem+rep"`. The page holds them against
+            one half, or against a level as in `"bvap/vap@55%"`.
         keep_together: As in `solve`.
         within: As in `solve`.
         keep_apart: As in `solve`.
 
     Returns:
-        A verdict, which is truthy when the plan is valid. It has `parts`, `violations`, `notes`
-        and `scores`.
+        A verdict, which is truthy when the plan is valid. It has `parts`, `violations`, `notes`,
+        `scores`, `totals` and `shares`, and `plot()` and `to_html()`.
     """
     graph = as_graph(graph)
-    if isinstance(assignment, str | PathLike):
-        assignment = plan_in_column_or_file(assignment, graph)
-    plan = labelling_of(graph, assignment)
-    parts = max(1, len(plan.names)) if parts is None else parts
-    request = make_request(
-        graph,
-        bounds,
-        parts,
-        as_start(start, graph),
-        keep_together=keep_together,
-        within=within,
-        keep_apart=keep_apart,
-    )
-    verdict = check_plan(request, plan, names_in(scores, "scores"))
-    given = [each for each in (assignment, request.start) if isinstance(each, GivenPlan | Start)]
-    read = [note for each in given for note in each.notes]
-    fresh = [note for note in dict.fromkeys(read) if note not in graph.notes]
-    return replace(verdict, notes=(*fresh, *verdict.notes))
+    rules = {"keep_together": keep_together, "within": within, "keep_apart": keep_apart}
+    request, plan, notes = with_plan(graph, bounds, assignment, parts, start, **rules)
+    verdict, asked = check_plan(request, plan, names_in(scores, "scores")), share_names(shares)
+    watched(graph, (), (), asked)  # a ratio that cannot be read is refused now
+    card = Scorecard(verdict.parts, verdict.violations, (*notes, *verdict.notes), verdict.scores)
+    card._request, card._plan, card._asked = request, plan, asked
+    return card
+
+
+def with_plan(
+    graph: Graph,
+    bounds: BoundSpecs,
+    plan: AnyPlan | FilePath,
+    parts: int | Sequence[Part] | None,
+    start: AnyPlan | FilePath | None,
+    **rules: Any,
+) -> tuple[Request, Labelling, list[str]]:
+    """The request that a plan is to meet, the plan, and what was assumed in reading."""
+    if isinstance(plan, str | PathLike):
+        plan = plan_in_column_or_file(plan, graph)
+    labelling, earlier = labelling_of(graph, plan), as_start(start, graph)
+    parts = max(1, len(labelling.names)) if parts is None else parts
+    request = make_request(graph, bounds, parts, earlier, **rules)
+    notes = plan.notes if isinstance(plan, GivenPlan) else ()
+    notes += request.start.notes if request.start else ()
+    return request, labelling, [note for note in dict.fromkeys(notes) if note not in graph.notes]
+
+
+def share_names(shares: str | Sequence[str] | None) -> list[str]:
+    try:
+        return names_in(shares, "shares")
+    except InputError:
+        raise InputError("shares must be text such as 'dem/votes', or a list of such.") from None

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from os import PathLike
 from typing import TYPE_CHECKING, Literal
 
 from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath
-from evenpart.checker.labels import labelling_of
+from evenpart.api.checking import share_names, with_plan
 from evenpart.ensembles.comparison import Placing, place_plan
 from evenpart.ensembles.sampling import Sampling
 from evenpart.ensembles.sources import NoValidPlan
@@ -15,9 +14,8 @@ from evenpart.errors import InputError
 from evenpart.kernels.ahead import AHEAD
 from evenpart.model.bounds import BoundSpecs
 from evenpart.model.parts import Part
-from evenpart.model.request import Columns, make_request, whole_number
-from evenpart.readers import as_graph, as_start
-from evenpart.readers.plans import plan_in_column_or_file
+from evenpart.model.request import Columns, whole_number
+from evenpart.readers import as_graph
 from evenpart.text.spelling import names_in, signed_caps
 
 if TYPE_CHECKING:
@@ -33,7 +31,7 @@ class Comparison(Placing):
         scores: For each score its `value`, `percentile`, the counts `below`, `equal` and `above`,
             and `ensemble`, an array of the drawn plans' values.
         shares: For each share, the names of the `parts` from lowest to highest, their `ranks`, and
-            `majorities`, the number of parts above one half. Each of those is like a score.
+            `majorities`, the number of parts above its level, or one half. Each is like a score.
         diagnostics: How the plans were drawn, as in `sample_plans`.
         verdict: What `check` says of the plan.
         warnings: Reasons not to rely on the comparison, as sentences.
@@ -90,8 +88,8 @@ def compare(
         bounds: As in `solve`.
         plan: A mapping from id to part, a list with a part for each unit, the name of a column, or
             a plan file. Every unit needs a part. A plan that breaks a rule gets a warning.
-        scores: Objectives, spelt as in `solve`. Without scores or shares, the cut is compared.
-        shares: Columns over columns, such as `"dem/votes"` or `"dem/dem+rep"`.
+        scores: As in `check`. Without scores or shares, the cut is compared.
+        shares: Ratios, such as `"dem/dem+rep"`, or with a level `"bvap/vap@55%"`.
         size: The number of plans to draw.
         seed: As in `sample_plans`.
         distribution: As in `sample_plans`, but the default is `"recom"`.
@@ -120,30 +118,11 @@ def compare(
         distribution, size, seed, steps, threads, executor, time_limit, memory_limit
     )
     with AHEAD.compiling(threads=sampling.threads):
-        graph = as_graph(graph)
-        if isinstance(plan, str | PathLike):
-            plan = plan_in_column_or_file(plan, graph)
-        labelling = labelling_of(graph, plan)
-        parts = max(1, len(labelling.names)) if parts is None else parts
-        request = make_request(
-            graph,
-            bounds,
-            parts,
-            as_start(start, graph),
-            keep_together=keep_together,
-            within=within,
-            keep_apart=keep_apart,
-        )
-        asked = names_in(scores, "scores"), _share_names(shares)
+        rules = {"keep_together": keep_together, "within": within, "keep_apart": keep_apart}
+        request, labelling, _ = with_plan(as_graph(graph), bounds, plan, parts, start, **rules)
+        asked = names_in(scores, "scores"), share_names(shares)
         caps = signed_caps(at_most, at_least)
         try:
             return place_plan(request, labelling, *asked, caps, sampling, Comparison)
         except NoValidPlan as cause:
             raise InputError(f"There is no valid plan to compare with. {cause}".strip()) from None
-
-
-def _share_names(shares: str | Sequence[str] | None) -> list[str]:
-    try:
-        return names_in(shares, "shares")
-    except InputError:
-        raise InputError("shares must be text such as 'dem/votes', or a list of such.") from None

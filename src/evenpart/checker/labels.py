@@ -1,7 +1,7 @@
 """Read anyone's plan into arrays, and find which of its parts is which given `Part`."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from evenpart.data.graph import Graph
 from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
 from evenpart.model.assignment import Assignment, GivenPlan
-from evenpart.model.names import name_key
+from evenpart.model.names import name_key, natural_order
 from evenpart.model.request import Request
 from evenpart.text.wording import listing
 
@@ -115,3 +115,18 @@ def with_rows(request: Request, plan: Labelling) -> Labelling:
         for row in sorted(set(range(len(own))) - set(rows))
     ]
     return Labelling(names, plan.label, plan.violations + violations, rows)
+
+
+def in_order(request: Request, plan: Labelling) -> Labelling:
+    """As `with_rows`, with the parts in the order of the given ones, and then of their names."""
+    plan = with_rows(request, plan)
+    rows = plan.rows or [-1] * len(plan.names)
+    order = sorted(
+        range(len(rows)), key=lambda at: (rows[at] < 0, rows[at], natural_order(plan.names[at]))
+    )
+    return replace(
+        plan,
+        names=[plan.names[at] for at in order],
+        label=np.append(np.argsort(order), -1)[plan.label],
+        rows=plan.rows and [rows[at] for at in order],
+    )

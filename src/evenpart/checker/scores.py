@@ -9,6 +9,7 @@ import numpy as np
 from evenpart.arrays import Floats, Ints
 from evenpart.checker.centres import radius, to_centres
 from evenpart.checker.labels import Labelling
+from evenpart.checker.measured import MEASURED
 from evenpart.checker.shares import competitive, dissimilarity, majority
 from evenpart.data.attributes import attributes
 from evenpart.data.categories import categories
@@ -19,7 +20,9 @@ from evenpart.text.spelling import spell_out
 
 
 def score(request: Request, plan: Labelling, name: str) -> int | float:
-    _, kind, argument = spell_out(name, _DEFINITIONS)
+    _, kind, argument = spell_out(name, [*_DEFINITIONS, *MEASURED])
+    if kind in MEASURED:
+        return MEASURED[kind](request.graph, plan, argument)[0]
     return _DEFINITIONS[kind](request, plan, argument)
 
 

@@ -1,4 +1,4 @@
-"""Check a plan, and list every way in which it is invalid."""
+"""Check a plan: list every way in which it is invalid, and its parts' figures."""
 
 import argparse
 import os
@@ -7,8 +7,10 @@ from pathlib import Path
 import evenpart
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
+from evenpart.cli.ensembles import add_figures
 from evenpart.cli.exit_code import ExitCode
 from evenpart.cli.problem import add_problem, bounds_of, column_rules
+from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import add_rules, given_plan, rules_of
 
 
@@ -18,58 +20,40 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "plan", metavar="PLAN", help="a file as `solve -o` writes, or a column of FILE"
     )
-    problem = add_problem(parser)
-    add_rules(problem, caps=False)
-    problem.add_argument(
-        "--score",
-        action="append",
-        metavar="NAME",
-        help="measure the plan by an objective of `solve --minimize`; may be repeated",
+    add_rules(add_problem(parser), caps=False)
+    output = add_figures(parser, "the scorecard")
+    output.add_argument(
+        "--plot", type=shared.path, metavar="FILE", help="write a picture: .png, .svg or .pdf"
     )
-    shared.add_json(parser)
     shared.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    from evenpart.report.amounts import brief
-    from evenpart.text.wording import counted
-    from evenpart.writers.names import plain_name
+    from evenpart.report.plain_text import verdict_text
+    from evenpart.report.saving import PageTarget, PictureTarget
+    from evenpart.writers.files import check_paths
+    from evenpart.writers.record import verdict_record
 
-    bounds = bounds_of(options)
+    bounds, path = bounds_of(options), Path(os.path.expanduser(options.plan))
+    targets: list[PageTarget | PictureTarget] = []
+    targets += [PageTarget(options.report, options.command_line)] if options.report else []
+    targets += [PictureTarget(options.plot)] if options.plot else []
+    check_paths([target.path for target in targets], [*shared.input_paths(options), path])
     graph = shared.read_graph(options)
-    path = Path(os.path.expanduser(options.plan))
     is_file = os.path.exists(path) or (path.suffix and options.plan not in graph.columns)
     plan = given_plan(Path(options.plan) if is_file else options.plan, options, graph)
     parts, start, _ = rules_of(options, graph, plan)
     assert not isinstance(parts, str)
-    verdict = evenpart.check(
-        graph,
-        bounds,
-        plan,
-        parts=parts,
-        start=start,
-        scores=options.score,
-        **column_rules(options),
-    )
+    asked = {"scores": options.score, "shares": options.share} | column_rules(options)
+    card = evenpart.check(graph, bounds, plan, parts=parts, start=start, **asked)
     told = (*plan.notes, *(start.notes if start else ()))
-    terminal.tell_notes(note for note in verdict.notes if note not in told)
+    terminal.tell_notes(note for note in card.notes if note not in told)
     if options.json:
-        violations = [
-            {"kind": each.kind, "part": plain_name(each.part), "message": each.message}
-            for each in verdict
-        ]
-        terminal.show_json(
-            {
-                "valid": bool(verdict),
-                "parts": verdict.parts,
-                "violations": violations,
-                "scores": verdict.scores,
-                "notes": verdict.notes,
-            }
-        )
+        terminal.show_json(verdict_record(card, card.totals, card.shares))
     else:
-        count = counted(len(verdict.violations), "violation")
-        lines = [str(verdict)] if verdict else [f"The plan is invalid: {count}.", str(verdict)]
-        lines += [f"{name}: {brief(value)}" for name, value in verdict.scores.items()]
-        terminal.show("\n".join(lines))
-    return ExitCode.SUCCESS if verdict else ExitCode.NO_VALID_PLAN
+        terminal.show(verdict_text(card._shown))
+    for target in targets:
+        with live_progress(f"Writing {target.path.name}"):
+            notes = target.write(card._shown)
+        terminal.tell_notes(notes)
+    return ExitCode.SUCCESS if card else ExitCode.NO_VALID_PLAN

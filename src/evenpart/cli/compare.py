@@ -4,12 +4,12 @@ import argparse
 
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
-from evenpart.cli.ensembles import add_sampling, live_sampling
+from evenpart.cli.ensembles import add_figures, add_sampling, live_sampling
 from evenpart.cli.exit_code import ExitCode
 from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.rules import add_rules, given_plan, rules_of
 from evenpart.errors import InputError
-from evenpart.text.spelling import signed_caps
+from evenpart.text.spelling import names_in, signed_caps
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -17,35 +17,17 @@ def declare(parser: argparse.ArgumentParser) -> None:
     shared.add_file(parser)
     parser.add_argument("plan", metavar="PLAN", help="a column of FILE, or a plan file")
     add_rules(add_problem(parser))
-    output = parser.add_argument_group("the comparison")
-    add = output.add_argument
-    add(
-        "--score",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="an objective of `solve --minimize`; may be repeated",
+    add_figures(parser, "the comparison").add_argument(
+        "--size", type=shared.whole_number, default=1000, metavar="N", help="plans (default: 1000)"
     )
-    add(
-        "--share",
-        action="append",
-        default=[],
-        metavar="A/B",
-        help="a column over a column, such as dem/votes or dem/dem+rep; may be repeated",
-    )
-    add("--size", type=shared.whole_number, default=1000, metavar="N", help="plans (default: 1000)")
-    add("--report", type=shared.path, metavar="FILE.html", help="a page with the map and charts")
-    shared.add_json(output)
     add_sampling(parser, "recom")
     shared.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    from evenpart.checker.labels import labelling_of
+    from evenpart.api.checking import with_plan
     from evenpart.ensembles.comparison import INTERRUPTED, Placing, place_plan
     from evenpart.ensembles.sources import NoValidPlan
-    from evenpart.model.request import make_request
-    from evenpart.readers import as_start
     from evenpart.report.comparison.record import comparison_record
     from evenpart.report.comparison.rows import comparison_text
     from evenpart.writers.files import check_paths, staged
@@ -58,10 +40,8 @@ def run(options: argparse.Namespace) -> ExitCode:
     given = given_plan(options.plan, options, graph)
     parts, start, limits = rules_of(options, graph, given)
     assert not isinstance(parts, str)
-    plan = labelling_of(graph, given)
-    parts = max(1, len(plan.names)) if parts is None else parts
-    request = make_request(graph, bounds, parts, as_start(start, graph), **column_rules(options))
-    asked = list(dict.fromkeys(options.score)), list(dict.fromkeys(options.share))
+    request, plan, _ = with_plan(graph, bounds, given, parts, start, **column_rules(options))
+    asked = names_in(options.score, "scores"), names_in(options.share, "shares")
     try:
         with live_sampling(options) as sampling:
             placing = place_plan(request, plan, *asked, signed_caps(**limits), sampling, Placing)

@@ -1,4 +1,4 @@
-"""What the commands that draw plans share: their flags, and the progress bar."""
+"""What the commands that draw or measure plans share: their flags, and the progress bar."""
 
 from __future__ import annotations
 
@@ -12,6 +12,29 @@ from evenpart.cli.progress import progress_bar
 
 if TYPE_CHECKING:
     from evenpart.ensembles.sampling import Sampling
+
+
+def add_figures(parser: argparse.ArgumentParser, title: str) -> argparse._ArgumentGroup:
+    """What to measure of a given plan, and how to show it. Returns the flags' group."""
+    group = parser.add_argument_group(title)
+    add = group.add_argument
+    add(
+        "--score",
+        action="append",
+        metavar="NAME",
+        help="an objective of `solve`, or efficiency_gap:A/B, mean_median:A/B, reock or hull; may "
+        "be repeated",
+    )
+    add(
+        "--share",
+        action="append",
+        metavar="A/B[@LEVEL]",
+        help="a ratio to give for each part, such as dem/dem+rep or bvap/vap@55%%; the level is "
+        "50%% unless given; may be repeated",
+    )
+    add("--report", type=shared.path, metavar="FILE", help="write a page that works offline: .html")
+    shared.add_json(group)
+    return group
 
 
 def add_sampling(parser: argparse.ArgumentParser, distribution: str) -> None:

@@ -1,6 +1,5 @@
 """Place one plan among many, keeping only their scores."""
 
-import math
 from array import array
 from collections.abc import Sequence
 from contextlib import closing
@@ -11,19 +10,19 @@ import numpy as np
 
 from evenpart.arrays import Floats
 from evenpart.checker.cautions import cautions
-from evenpart.checker.labels import Labelling, with_rows
+from evenpart.checker.judged import judged
+from evenpart.checker.labels import Labelling, in_order
 from evenpart.checker.plans import check_plan
 from evenpart.checker.verdict import Verdict
 from evenpart.ensembles.diagnostics import Diagnostics
 from evenpart.ensembles.ensemble import Ensemble
 from evenpart.ensembles.sampling import Sampling
+from evenpart.ensembles.sources import breaks
 from evenpart.ensembles.standings import Scorer, ShareStanding, Standing
 from evenpart.errors import InputError, LimitReached
 from evenpart.model.answer import Answer
 from evenpart.model.assignment import Assignment
-from evenpart.model.names import natural_order
 from evenpart.model.request import Request
-from evenpart.model.status import Status
 from evenpart.objectives import SHORT_BORDERS
 from evenpart.solver.instances import sentences
 from evenpart.text.spelling import CapSpecs
@@ -61,7 +60,8 @@ def place_plan(
     kind: type[Kind],
 ) -> Kind:
     """A limit or Ctrl-C gives the answer for the plans drawn so far. May raise `NoValidPlan`."""
-    own = _assignment(request, plan)
+    ordered = _complete(request, plan)
+    own = Assignment(request.graph, ordered.label.astype(np.int32), ordered.names)
     scorer = Scorer(request, scores or ([] if shares else [SHORT_BORDERS.kind]), shares)
     values, ensemble = scorer.of(own), Ensemble(request, caps, sampling)
     limited = [each.spelt for each in ensemble.goal.reported]
@@ -77,8 +77,7 @@ def place_plan(
     warnings += cautions(request, [*scores, *limited])
     if stopped_by:
         warnings.append(f"Only {len(drawn):,} of {sampling.size:,} plans were drawn: {stopped_by}.")
-    warnings += [share.warning for share in scorer.shares if share.undefined]
-    shown = Answer(Status.UNKNOWN, "", "", request.graph, request.bounds, own, own=request.own)
+    warnings += scorer.warnings.values()
     return kind(
         standings,
         ranks,
@@ -87,16 +86,15 @@ def place_plan(
         (*warnings, *diagnostics.warnings),
         stopped_by,
         ensemble.budget.elapsed,
-        shown,
+        judged(request, ordered, verdict, shares),
         sampling.seed,
         dict(ensemble.goal.limits),
         sentences(request),
     )
 
 
-def _assignment(request: Request, plan: Labelling) -> Assignment:
-    """With the parts in the order of the given ones, or else of their names."""
-    plan = with_rows(request, plan)
+def _complete(request: Request, plan: Labelling) -> Labelling:
+    plan = in_order(request, plan)
     if plan.violations:
         raise InputError(f"The plan cannot be compared. {plan.violations[0]}")
     if len(plan.names) != request.parts:
@@ -104,12 +102,7 @@ def _assignment(request: Request, plan: Labelling) -> Assignment:
             f"The plan has {counted(len(plan.names), 'part')}, so it cannot be compared with "
             f"plans of {request.parts}."
         )
-    order = sorted(
-        range(len(plan.names)),
-        key=lambda at: natural_order(plan.names[at]) if plan.rows is None else plan.rows[at],
-    )
-    labels = np.argsort(order).astype(np.int32)[plan.label]
-    return Assignment(request.graph, labels, [plan.names[at] for at in order])
+    return plan
 
 
 def _faults(verdict: Verdict, ensemble: Ensemble) -> list[str]:
@@ -117,7 +110,7 @@ def _faults(verdict: Verdict, ensemble: Ensemble) -> list[str]:
     for name, limit in ensemble.goal.limits.items():
         spelt = name.removeprefix("-")
         value, side = verdict.scores[spelt], "above the cap" if spelt == name else "below the floor"
-        if (value > limit) == (spelt == name) and not math.isclose(value, limit):
+        if breaks(value, name, limit):
             faults.append(f"Its {spelt} is {number(value)}, {side} of {number(limit)}.")
     if not faults:
         return []

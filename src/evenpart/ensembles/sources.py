@@ -48,9 +48,13 @@ def _within_caps(request: Request, goal: Goal, plan: Assignment) -> bool:
     if not goal.limits:
         return True
     labelling = with_rows(request, labelling_of(request.graph, plan))
-    for name, limit in goal.limits.items():
-        value = score(request, labelling, name.removeprefix("-"))
-        slack = 0 if isinstance(value, int) else limit * 0.1 * PROVED + 1e-9
-        if (limit - value if name.startswith("-") else value - limit) > slack:
-            return False
-    return True
+    return not any(
+        breaks(score(request, labelling, name.removeprefix("-")), name, limit)
+        for name, limit in goal.limits.items()
+    )
+
+
+def breaks(value: int | float, name: str, limit: int | float) -> bool:
+    """Whether the checker's value is beyond the limit with this signed name."""
+    slack = 0 if isinstance(value, int) else limit * 0.1 * PROVED + 1e-9
+    return (limit - value if name.startswith("-") else value - limit) > slack

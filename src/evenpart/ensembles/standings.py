@@ -2,12 +2,16 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 import numpy as np
 
 from evenpart.arrays import Floats
-from evenpart.data.graph import Graph
-from evenpart.errors import InputError
+from evenpart.checker.labels import labelling_of
+from evenpart.checker.measured import explanation_of, is_measured
+from evenpart.checker.scores import score
+from evenpart.checker.tally import level_of, share_of
+from evenpart.data.ratios import percent
 from evenpart.model.assignment import Assignment
 from evenpart.model.request import Request
 from evenpart.problem.measure import SAME
@@ -58,7 +62,7 @@ class ShareStanding:
     Attributes:
         parts: Their names, from the lowest share to the highest.
         ranks: A `Standing` for each.
-        majorities: That of the number of parts whose share is above one half.
+        majorities: That of the number of parts whose share is above its level, or one half.
     """
 
     parts: tuple[Hashable, ...]
@@ -66,81 +70,54 @@ class ShareStanding:
     majorities: Standing
 
 
-class ColumnShare:
-    """One column over another in each part, such as `dem/votes` or `dem/dem+rep`."""
-
-    def __init__(self, graph: Graph, name: str) -> None:
-        self.name, self.undefined = name, False
-        self._counted, self._whole = _two_sides(graph, name)
-        if not self._whole.any():
-            raise InputError(f"The share {name!r} divides by a column that is 0 throughout.")
-
-    @property
-    def warning(self) -> str:
-        return f"In some parts {self.name} divides by 0. Their share is taken as 0."
-
-    def by_part(self, plan: Assignment) -> Floats:
-        counted, whole = (np.bincount(plan.numbers, x)[1:] for x in (self._counted, self._whole))
-        self.undefined |= not whole.all()
-        return np.divide(counted, whole, out=np.zeros(len(whole)), where=whole > 0)
-
-
-def _two_sides(graph: Graph, name: str) -> tuple[Floats, Floats]:
-    """A column's own name may hold a slash, so each is tried."""
-    fault = InputError(f"The share {name!r} is not one column over another, as in 'dem/votes'.")
-    for at in (at for at, letter in enumerate(name) if letter == "/" and 0 < at < len(name) - 1):
-        try:
-            return _sum_of(graph, name[:at]), _sum_of(graph, name[at + 1 :])
-        except InputError as trouble:
-            fault = trouble
-    raise fault
-
-
-def _sum_of(graph: Graph, text: str) -> Floats:
-    columns = [text] if text in graph.columns else text.strip().strip("()").split("+")
-    weights = [graph.weight(column) for column in columns]
-    return np.sum([weight.values * float(weight.unit) for weight in weights], axis=0)
-
-
 class Scorer:
-    """A plan's figures: its scores, and then each share's sorted parts."""
+    """A plan's figures: its scores, and for each share its count of parts and then each part's."""
 
     def __init__(self, request: Request, scores: Sequence[str], shares: Sequence[str]) -> None:
         # The plan to be placed may break any rule.
-        self._request = replace(request, rules=())
-        self._goal = make_goal(self._request, list(map(usual_way, scores)))
-        self.shares = [ColumnShare(request.graph, name) for name in shares]
+        self._request, self._scores = replace(request, rules=()), scores
+        objectives = [usual_way(name) for name in scores if not is_measured(name)]
+        self._goal = make_goal(self._request, objectives)
+        self._objectives = {each.spelt: each for each in self._goal.ranked}
+        self._shares = {name: share_of(request.graph, name) for name in shares}
+        self.warnings: dict[str, str] = {}
 
     def of(self, plan: Assignment) -> list[int | float]:
+        labelling = labelling_of(plan.graph, plan)
         measured = Plan.of(self._goal.instance.problem, plan.numbers - 1)
-        figures = [each.amount(each.value(measured)) for each in self._goal.ranked]
-        for share in self.shares:
-            figures += np.sort(share.by_part(plan)).tolist()
+        figures = [
+            each.amount(each.value(measured))
+            if (each := self._objectives.get(name))
+            else score(self._request, labelling, name)
+            for name in self._scores
+        ]
+        for name in self._shares:
+            above, by_part = self._share(name, plan)
+            figures += [above, *sorted(by_part)]
         return figures
+
+    def _share(self, name: str, plan: Assignment) -> tuple[int, list[float]]:
+        """The number of parts above the level, and each part's ratio."""
+        ratio = self._shares[name]
+        sums = list(zip(*ratio.sums(plan.numbers - 1, len(plan.names)), strict=True))
+        if not all(bottom for _, bottom in sums):
+            self.warnings[name] = f"In some parts {name} divides by 0. Their share is taken as 0."
+        shares = [Fraction(top, bottom) if bottom else 0 for top, bottom in sums]
+        return sum(share > level_of(ratio) for share in shares), list(map(float, shares))
 
     def standings(
         self, plan: Assignment, values: list[int | float], drawn: Floats
     ) -> tuple[dict[str, Standing], dict[str, ShareStanding]]:
-        scores = {
-            each.spelt: Standing.of(each.explain(self._request, plan).meaning, value, column)
-            for each, value, column in zip(self._goal.ranked, values, drawn.T, strict=False)
-        }
-        shares, parts = {}, len(plan.names)
-        for at, share in enumerate(self.shares):
-            columns, own = drawn[:, len(scores) + at * parts :][:, :parts], share.by_part(plan)
-            order = np.argsort(own, kind="stable").tolist()
-            shares[share.name] = ShareStanding(
-                tuple(plan.names[part] for part in order),
-                tuple(
-                    Standing.of(
-                        f"{share.name} in part {plan.names[part]}", float(own[part]), column
-                    )
-                    for part, column in zip(order, columns.T, strict=True)
-                ),
-                Standing.of(
-                    f"parts where {share.name} is above one half",
-                    int((own > 0.5).sum()),
-                    (columns > 0.5).sum(axis=1).astype(float),
-                ),
-            )
+        figures, scores, shares = zip(values, drawn.T, strict=True), {}, {}
+        for name in self._scores:
+            told = explanation_of(plan.graph, labelling_of(plan.graph, plan), name)
+            told = told or self._objectives[name].explain(self._request, plan)
+            scores[name] = Standing.of(told.meaning, *next(figures))
+        for name, ratio in self._shares.items():
+            level = "one half" if ratio.level is None else percent(ratio.level)
+            above = Standing.of(f"parts where {ratio.name} is above {level}", *next(figures))
+            order = np.argsort(self._share(name, plan)[1], kind="stable").tolist()
+            parts = tuple(plan.names[part] for part in order)
+            ranks = (Standing.of(f"{ratio.name} in part {part}", *next(figures)) for part in parts)
+            shares[name] = ShareStanding(parts, tuple(ranks), above)
         return scores, shares

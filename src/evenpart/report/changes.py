@@ -1,20 +1,15 @@
 """How a plan relates to its start: which parts are the same, and which units moved."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evenpart.arrays import Indices
+from evenpart.model.answer import Answer
 from evenpart.model.names import name_key
 from evenpart.report.printable import printable
 from evenpart.text.wording import listing
-
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
 
 
 @dataclass(frozen=True)

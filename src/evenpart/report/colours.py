@@ -1,17 +1,13 @@
 """Colours for the parts, such that neighbouring parts differ."""
 
-from __future__ import annotations
-
 import colorsys
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from evenpart.arrays import Indices, adjacency_of, simple_edges
+from evenpart.checker.judged import Judged
+from evenpart.model.answer import Answer
 from evenpart.report.changes import changes_of
-
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
 
 INK = "#1f2933"
 MUTED = "#616e7c"
@@ -46,6 +42,8 @@ def plan_colours(result: Answer) -> list[str]:
     plan, edges, changes = result.assignment, result.graph.edges, changes_of(result)
     if plan is None:
         return [NO_PART]
+    if isinstance(result, Judged) and result.is_partial:
+        return [*part_colours(edges, plan.numbers)[:-1], NO_PART]
     if changes is None:
         return part_colours(edges, plan.numbers)
     had_part, n = changes.before != changes.no_part, len(plan)

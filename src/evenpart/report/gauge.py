@@ -1,5 +1,6 @@
 """Where each part's total of one weight lies between its bounds."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,22 +16,16 @@ Ends = tuple[str | None, str | None]  # None is an open end
 
 
 @dataclass(frozen=True)
-class Gauge:
-    """One weight's totals against its bounds."""
+class Track(ABC):
+    """One figure of each part, as a dot on a line."""
 
     name: str
-    totals: Ints  # fixed point, by part
-    scale: Scale
-    low: str | None  # of all parts, unless there are `own_ends`
-    high: str | None
-    places: Floats  # by part: 0 at its lower bound and 1 at its upper
-    own_ends: Sequence[Ends] = ()  # by part, if their bounds differ
+    totals: np.ndarray  # by part
+    places: Floats  # by part, from 0 to 1
+    sides: Ints  # by part: -1 below its bounds, 1 above them, and else 0
 
-    def total(self, row: int) -> str:
-        return self.scale.total(int(self.totals[row]))
-
-    def ends(self, row: int) -> Ends:
-        return self.own_ends[row] if self.own_ends else (self.low, self.high)
+    @abstractmethod
+    def total(self, row: int) -> str: ...
 
     @property
     def smallest(self) -> str:
@@ -40,6 +35,22 @@ class Gauge:
     def largest(self) -> str:
         return self.total(int(self.totals.argmax()))
 
+
+@dataclass(frozen=True)
+class Gauge(Track):
+    """One weight's totals, in fixed point. The line runs from a part's lower bound to its upper."""
+
+    scale: Scale
+    low: str | None  # of all parts, unless there are `own_ends`
+    high: str | None
+    own_ends: Sequence[Ends] = ()  # by part, if their bounds differ
+
+    def total(self, row: int) -> str:
+        return self.scale.total(int(self.totals[row]))
+
+    def ends(self, row: int) -> Ends:
+        return self.own_ends[row] if self.own_ends else (self.low, self.high)
+
     @property
     def allowed(self) -> str:
         return "within its own bounds" if self.own_ends else range_in_words(self.low, self.high)
@@ -48,13 +59,14 @@ class Gauge:
 def gauge_of(limits: Sequence[Bound], totals: Ints) -> Gauge:
     """`limits` holds each part's bound, or one for all."""
     first, largest = limits[0], int(totals.max())
-    name = printable(first.weight.name)
+    lows, highs = np.array([(limit.fixed_low, limit.fixed_high) for limit in limits]).T
+    name, sides = printable(first.weight.name), np.where(totals < lows, -1, totals > highs)
     if len({(limit.low, limit.high) for limit in limits}) == 1:
-        scale = Scale.of(first, largest)
-        return Gauge(name, totals, scale, *scale.ends(first), _places(first, totals, largest))
+        scale, places = Scale.of(first, largest), _places(first, totals, largest)
+        return Gauge(name, totals, places, sides, scale, *scale.ends(first))
     scale = max((Scale.of(limit, largest) for limit in limits), key=lambda each: each.decimals)
-    places = [_places(limit, totals[row], largest) for row, limit in enumerate(limits)]
-    return Gauge(name, totals, scale, None, None, np.array(places), list(map(scale.ends, limits)))
+    places = np.array([_places(limit, totals[row], largest) for row, limit in enumerate(limits)])
+    return Gauge(name, totals, places, sides, scale, None, None, list(map(scale.ends, limits)))
 
 
 def _places(limit: Bound, totals: Ints, largest: int) -> Floats:

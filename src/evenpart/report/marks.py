@@ -1,12 +1,14 @@
-"""The kinds of mark that stand for units: shapes, and dots or lines."""
+"""What is drawn: the marks that stand for units, and the outlines and signs over them."""
+
+from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
-from evenpart.arrays import Floats, Indices
+from evenpart.arrays import Floats, Indices, Ints
 from evenpart.writers.dissolve import Shapes
 
 _PIXELS = 700  # across a drawing, roughly
@@ -45,3 +47,35 @@ class Network:
         lengths = np.linalg.norm(np.diff(self.points[self.edges], axis=1), axis=2)
         usual_edge = _PIXELS * np.median(lengths) / np.ptp(self.points, axis=0).max()
         return float(min(size, max(6.0, 0.6 * usual_edge)))  # so that clusters stay apart
+
+
+@dataclass(frozen=True)
+class Regions:
+    name: str  # what they are: "county"
+    outlines: Shapes
+
+
+@dataclass(frozen=True)
+class Moves:
+    """What lies in another part than in the start."""
+
+    marks: Ints  # none, unless marks are units
+    grounds: Shapes  # by `parts`; none, if the marks' own shapes show it
+    parts: Indices
+
+
+@dataclass(frozen=True)
+class Overlays:
+    regions: list[Regions] = field(default_factory=list)
+    centres: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    held: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    moves: Moves | None = None
+
+    @property
+    def centre_size(self) -> float:
+        """In pixels, as is `held_size`. Where there are many, they are small."""
+        return float(np.clip(110 / max(1, len(self.centres)) ** 0.5, 5, 19))
+
+    @property
+    def held_size(self) -> float:
+        return float(np.clip(45 / max(1, len(self.held)) ** 0.5, 2, 7))

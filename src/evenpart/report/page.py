@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import jinja2
 
-from evenpart.model.status import Status
+from evenpart.checker.judged import Judged
 from evenpart.report import colours, scores, summary
 from evenpart.report.changes import changes_of
 from evenpart.report.printable import printable
+from evenpart.report.ratios import ratio_gauges
 from evenpart.report.tips import tips_of
 
 if TYPE_CHECKING:
@@ -25,10 +26,12 @@ _MOST_NOTEBOOK_ROWS = 30
 _FEW_MOVES = 1 / 3  # of the units. With more, the new plan says more than what moved.
 
 _MEANINGS = {
-    Status.OPTIMAL: "The plan is valid, and it is proved that no plan is better.",
-    Status.FEASIBLE: "The plan is valid. It is not claimed to be the best one.",
-    Status.INFEASIBLE: "It is proved that no plan meets these bounds and rules.",
-    Status.UNKNOWN: "The run ended with neither a plan nor a proof. A plan may still exist.",
+    "optimal": "The plan is valid, and it is proved that no plan is better.",
+    "feasible": "The plan is valid. It is not claimed to be the best one.",
+    "infeasible": "It is proved that no plan meets these bounds and rules.",
+    "unknown": "The run ended with neither a plan nor a proof. A plan may still exist.",
+    "valid": "The plan meets every bound and rule that it was checked against.",
+    "invalid": "The plan breaks the bounds or rules that it was checked against.",
 }
 
 _TEMPLATES = jinja2.Environment(
@@ -53,7 +56,7 @@ def report_page(result: Answer, command: str | None = None) -> str:
         result,
         scene,
         **_facts(result, _MOST_PAGE_ROWS),
-        meaning=_MEANINGS[result.status],
+        meaning=_MEANINGS[summary.status(result)],
         cut_in_words=summary.cut_in_words(result),
         spread_in_words=result.limits and summary.spread_in_words(result),
         bound_in_words=scores.BOUND_IN_WORDS,
@@ -68,13 +71,17 @@ def render_page(template: str, shown: Answer, scene: Scene, **facts: Any) -> str
     from evenpart.report.svg import Drawing
 
     script = (files("evenpart.report") / "templates" / "page.js").read_text(encoding="utf-8")
+    shadings = [(gauge, gauge.shading(scene.marks_are_units)) for gauge in ratio_gauges(shown)]
+    shades = [shading._asdict() | {"met": gauge.met} for gauge, shading in shadings]
     return _TEMPLATES.get_template(template).render(
-        facts,
+        {"result": shown, "before": None, "opens_on_moves": False} | facts,
+        is_judged=isinstance(shown, Judged),
+        shadings=shadings,
         title=PurePath(shown.graph.source).name,
         scene=scene,
         drawing=Drawing(scene),
         colours=scene.colours,
-        tips=tips_of(shown, scene),
+        tips=tips_of(shown, scene) | {"shadings": shades},
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
@@ -91,6 +98,8 @@ def _facts(result: Answer, most_rows: int) -> dict[str, Any]:
     table = summary.part_table(result)
     return {
         "result": result,
+        "status": summary.status(result),
+        "violations": result.violations if isinstance(result, Judged) else None,
         "headline": summary.headline(result),
         "measures": summary.measures(result),
         "culprits": summary.culprits(result),

@@ -8,10 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from evenpart.report.anchors import shortened
-from evenpart.report.colours import INK, MUTED, TRACK
+from evenpart.report.colours import FAULT, INK, MUTED, TRACK
 from evenpart.report.gauge import Gauge, range_in_words
 from evenpart.report.plot import text_width
+from evenpart.report.ratios import RatioGauge
 from evenpart.report.summary import PartTable
+
+AnyGauge = Gauge | RatioGauge
 
 _MOST_GAUGES = 5
 _MOST_STACKED = 30  # rows in all the gauges together. With more, gauges stand side by side.
@@ -25,14 +28,17 @@ def _title(table: PartTable, row: int) -> str:
     return shortened(table.name(row)) + (f" (share {table.shares[row]})" if table.shares else "")
 
 
-def _figures(gauge: Gauge, row: int) -> str:
+def _figures(gauge: AnyGauge, row: int) -> str:
+    if isinstance(gauge, RatioGauge):
+        return f"{gauge.total(row)}  {gauge.answer(row)}".removesuffix("  no")
     allowed = f"  ({range_in_words(*gauge.ends(row))})" if gauge.own_ends else ""
     return gauge.total(row) + allowed
 
 
 class Panel:
     def __init__(self, table: PartTable) -> None:
-        self.table, self.gauges = table, table.gauges[:_MOST_GAUGES]
+        gauges: list[AnyGauge] = [*table.gauges, *table.ratios]
+        self.table, self.gauges, self.count = table, gauges[:_MOST_GAUGES], len(gauges)
         count = len(table)
         self._stacked = count * len(self.gauges) <= _MOST_STACKED
         self._spelled_out = count <= _MOST_SPELLED_OUT
@@ -67,22 +73,27 @@ class Panel:
     def _widest(self, texts: list[str]) -> float:
         return max(text_width(text, self._font_size) for text in texts) / 72
 
-    def _draw_dots(self, axes: Axes, gauge: Gauge, colours: list[str]) -> None:
+    def _draw_dots(self, axes: Axes, gauge: AnyGauge, colours: list[str]) -> None:
         count = len(self.table)
         rows = np.arange(count)[:: -(-count // _MOST_DOTS)]
         rows = np.union1d(rows, [gauge.totals.argmin(), gauge.totals.argmax()])
+        size = 80 if self._stacked else max(4, min(42, 3000 / count))
+        for side, arrow in ((-1, "<"), (1, ">")):
+            if len(at := rows[gauge.sides[rows] == side]):
+                axes.scatter(gauge.places[at], at, size, FAULT, marker=arrow, clip_on=False)
+        rows = rows[gauge.sides[rows] == 0]
         axes.scatter(
             gauge.places[rows],
             rows,
-            s=80 if self._stacked else max(4, min(42, 3000 / count)),
-            c=[colours[row] for row in rows],
+            s=size,
+            color=[colours[row] for row in rows],
             edgecolors=INK,
             linewidths=0.5 if count < 300 else 0,
             clip_on=False,
             zorder=3,
         )
 
-    def _draw_rows(self, axes: Axes, gauge: Gauge, named: bool) -> None:
+    def _draw_rows(self, axes: Axes, gauge: AnyGauge, named: bool) -> None:
         """A guide leads the eye from a part's name through its dot to its total."""
         count, size = len(self.table), self._font_size
         axes.hlines(self._named, 0, 1, colors=TRACK, lw=3 if self._stacked else 1.5, zorder=1)
@@ -96,13 +107,20 @@ class Panel:
             extremes = f"largest\n{gauge.largest}\n\nsmallest\n{gauge.smallest}"
             axes.text(beside, count / 2, extremes, va="center", size=size)
 
-    def _draw_bounds(self, axes: Axes, gauge: Gauge) -> None:
+    def _draw_bounds(self, axes: Axes, gauge: AnyGauge) -> None:
         first, last = -0.6, len(self.table) - 0.4
-        bounds = (("at least", gauge.low), ("at most", gauge.high))
-        if gauge.own_ends:
-            bounds = (("its lower", "bound"), ("its upper", "bound"))
-        ends = {place: f"{words}\n{end}" for place, (words, end) in enumerate(bounds) if end}
-        axes.vlines(list(ends), first, last, colors=MUTED, linewidths=1.3, clip_on=False)
+        if isinstance(gauge, RatioGauge):
+            rows = range(len(self.table))
+            lines = [(x, row - 0.5, row + 0.5) for row in rows for x in gauge.band(row) if x]
+            ends = {float(np.mean([line[0] for line in lines] or [0.5])): gauge.allowed}
+        else:
+            bounds = (("at least", gauge.low), ("at most", gauge.high))
+            if gauge.own_ends:
+                bounds = (("its lower", "bound"), ("its upper", "bound"))
+            ends = {place: f"{words}\n{end}" for place, (words, end) in enumerate(bounds) if end}
+            lines = [(place, first, last) for place in ends]
+        places, tops, bottoms = np.reshape(lines, (-1, 3)).T
+        axes.vlines(places, tops, bottoms, colors=MUTED, linewidths=1.3, clip_on=False)
         axes.set_xticks(list(ends), list(ends.values()))
         axes.tick_params("x", length=0, pad=5, labelsize=self._font_size - 0.5, labelcolor=MUTED)
         axes.set(xlim=(0, 1), ylim=(last, first), frame_on=False)

@@ -1,21 +1,16 @@
 """The further columns of the table of parts: their own rules, and their own figures."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from evenpart.arrays import Indices, sum_by
+from evenpart.model.answer import Answer
 from evenpart.report.amounts import brief, lined_up
 from evenpart.report.changes import changes_of
 from evenpart.report.printable import printable
 from evenpart.report.scores import explanations
-
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
 
 
 @dataclass(frozen=True)

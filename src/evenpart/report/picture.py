@@ -1,14 +1,11 @@
 """The picture that `--plot` writes: the drawing, beside each weight's totals and bounds."""
 
-from __future__ import annotations
-
 import math
 import textwrap
 import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -16,6 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import ScaledTranslation
 
+from evenpart.checker.judged import Judged
+from evenpart.model.answer import Answer
 from evenpart.report import scores, summary
 from evenpart.report.close_ups import CloseUp, close_ups
 from evenpart.report.colours import INK, MUTED
@@ -23,9 +22,6 @@ from evenpart.report.panel import Panel
 from evenpart.report.plot import draw_scene
 from evenpart.report.printable import printable
 from evenpart.report.scene import Scene, Window, scene_of
-
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
 
 _STYLE = {
     "text.parse_math": False,  # a user's dollar signs are text
@@ -69,7 +65,7 @@ def _figure(result: Answer) -> Figure:
     foot = _FOOTER + _NOTE_LINE * max(0, len(lines) - 1)
     shift = 0 if scene.before is None else width + 0.1  # the start stands on the left
     side = _MARGIN + shift + width + 0.2
-    scored = _score_lines(result, side)
+    scored = _score_lines(result, table, side)
     head = _HEADER + _SCORE_LINE * (len(scored) + 1.5 * bool(shift))
     figure = Figure(
         figsize=(side + (_EXPLANATION if panel is None else panel.width), foot + height + head)
@@ -84,7 +80,8 @@ def _figure(result: Answer) -> Figure:
     top = foot + height
     title = top + head - 0.42
     write(_MARGIN, title, summary.headline(result).capitalize(), size=17, weight="bold")
-    write(_MARGIN, title - 0.26, ", ".join([result.status.capitalize(), *figures]), color=MUTED)
+    status = summary.status(result).capitalize()
+    write(_MARGIN, title - 0.26, ", ".join([status, *figures]), color=MUTED)
     for at, line in enumerate(scored):
         write(_MARGIN, title - 0.5 - _SCORE_LINE * at, line)
     write(_MARGIN, 0.14, "\n".join(lines), color=MUTED, size=8, linespacing=1.4)
@@ -150,8 +147,9 @@ def _frame(axes: Axes, window: Window, title: str) -> None:
     axes.text(left, top, title, transform=above, size=9, weight="bold", bbox=paper, zorder=4.2)
 
 
-def _score_lines(result: Answer, width: float) -> list[str]:
-    lines = [f"{score.in_brief}: {score.meaning}" for score in scores.score_rows(result)]
+def _score_lines(result: Answer, table: summary.PartTable | None, width: float) -> list[str]:
+    lines = [f"{row.in_brief}: {row.meaning}".rstrip(": ") for row in scores.score_rows(result)]
+    lines += [gauge.sentence for gauge in (table.ratios if table else ())]
     lines += [account.sentence for account in scores.accounts(result, 0)]
     return [piece for line in lines for piece in textwrap.wrap(line, int(13 * width + 35))]
 
@@ -171,11 +169,16 @@ def _key(scene: Scene) -> str:
 
 def _footnotes(result: Answer, scene: Scene, panel: Panel | None) -> list[str]:
     """A picture travels without the command's messages, so it carries the notes on the plan."""
-    notes = [f"Note: {printable(note)}" for note in result.notes[:_MOST_NOTES]]
-    if len(result.notes) > _MOST_NOTES:
-        notes.append(f"The first {_MOST_NOTES} of {len(result.notes):,} notes.")
-    if panel is not None and len(panel.gauges) < len(panel.table.gauges):
-        notes.append(f"The first {len(panel.gauges)} of {len(panel.table.gauges)} weights.")
+    violations = result.violations if isinstance(result, Judged) else ()
+    notes = []
+    for kind, listed in (("violation", violations), ("note", result.notes)):
+        notes += [f"{kind.capitalize()}: {printable(each)}" for each in listed[:_MOST_NOTES]]
+        if len(listed) > _MOST_NOTES:
+            notes.append(f"The first {_MOST_NOTES} of {len(listed):,} {kind}s.")
+    if panel is not None and len(panel.gauges) < panel.count:
+        notes.append(f"The first {len(panel.gauges)} of {panel.count} weights.")
+    if violations and result.at_fault:
+        notes.append("Red or ringed units are cut off from the rest of their part.")
     return [
         line for note in [*notes, _key(scene)] for line in textwrap.wrap(note, 160, max_lines=4)
     ]

@@ -1,21 +1,18 @@
 """A result as plain text. All that we add is ASCII, so that any terminal can show it."""
 
-from __future__ import annotations
-
-from collections.abc import Container, Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Container, Iterable, Iterator, Sequence
 
 from rich.cells import cell_len
 
+from evenpart.checker.judged import Judged
+from evenpart.checker.measured import is_measured
+from evenpart.model.answer import Answer
 from evenpart.report import summary
 from evenpart.report.gauge import Gauge
 from evenpart.report.part_columns import Column
 from evenpart.report.printable import printable
-from evenpart.report.scores import Account, ScoreRow, accounts, score_rows
-from evenpart.report.summary import PartTable
-
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
+from evenpart.report.ratios import RatioGauge
+from evenpart.report.scores import ScoreRow, accounts, score_rows
 
 _MOST_ROWS = 120
 _FIRST_ROWS = 20
@@ -25,21 +22,23 @@ _MOST_LISTED = 15
 
 def result_text(result: Answer) -> str:
     figures = [f"{name} {value}" for name, value in summary.measures(result).items()]
-    lines = [
-        f"{result.status}: {', '.join([summary.headline(result), *figures])}",
-        printable(result.reason),
-        "",
+    head = f"{result.status}: {', '.join([summary.headline(result), *figures])}"
+    scores = score_rows(result)
+    sections = [[head, printable(result.reason)], _table_lines(result)]
+    return _joined([*sections, _score_lines(scores) if scores else [], *_account_lines(result)])
+
+
+def verdict_text(result: Judged) -> str:
+    head = [result.reason, *map(printable, result.violations)]
+    scores = [
+        f"{score.name}: {score.value}" + f" ({score.meaning})" * is_measured(score.name)
+        for score in score_rows(result)
     ]
-    table = summary.part_table(result)
-    if table is None:
-        lines += aligned(summary.bound_rows(result), left={0, 1})
-    else:
-        lines += _part_lines(table)
-    if scores := score_rows(result):
-        lines += ["", *_score_lines(scores)]
-    for account in accounts(result, _MOST_LISTED):
-        lines += ["", *_account_lines(account)]
-    return "\n".join(lines)
+    return _joined([head, _table_lines(result), *_account_lines(result), scores])
+
+
+def _joined(sections: list[list[str]]) -> str:
+    return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Container[int] = ()) -> list[str]:
@@ -53,7 +52,9 @@ def aligned(rows: Sequence[Sequence[str]], left: Container[int] = ()) -> list[st
     return ["  ".join(padded(cell, at) for at, cell in enumerate(row)).rstrip() for row in rows]
 
 
-def _part_lines(table: PartTable) -> list[str]:
+def _table_lines(result: Answer) -> list[str]:
+    if (table := summary.part_table(result)) is None:
+        return aligned(summary.bound_rows(result), left={0, 1})
     shown = table.rows(_MOST_ROWS, _FIRST_ROWS)
     footer = ["smallest", "largest", "lower bound", "upper bound"]
     footer = footer[:2] if all(gauge.own_ends for gauge in table.gauges) else footer
@@ -80,18 +81,40 @@ def _part_lines(table: PartTable) -> list[str]:
         add("", (_dial(gauge, row) for row in shown))
         if gauge.own_ends:
             add("at most", (gauge.ends(row)[1] or "" for row in shown))
+    for ratio in table.ratios:
+        add(ratio.name, map(ratio.total, shown), ratio.smallest, ratio.largest)
+        add("", (_ratio_dial(ratio, row) for row in shown))
+        left.add(len(columns))
+        add(ratio.allowed, map(ratio.answer, shown))
     add_all(table.figures)
     lines = aligned(list(zip(*columns, strict=True)), left)
     lines.insert(1 + len(shown), "")
-    omission = table.omission(shown)
-    return lines if omission is None else [*lines, "", omission]
+    below = list(filter(None, [table.omission(shown), *(each.sentence for each in table.ratios)]))
+    return [*lines, "", *below] if below else lines
 
 
 def _dial(gauge: Gauge, row: int) -> str:
     """`[---o-------]`: the total between its bounds. An open end has no bracket."""
     before, (low, high) = round(gauge.places[row] * (_GAUGE_WIDTH - 1)), gauge.ends(row)
     track = ("-" * before + "o").ljust(_GAUGE_WIDTH, "-")
-    return f"{'[' if low else ' '}{track}{']' if high else ' '}"
+    if side := gauge.sides[row]:  # an arrow in place of the bracket that it is beyond
+        track = "-" * _GAUGE_WIDTH
+    left, right = "[" if low else " ", "]" if high else " "
+    return f"{'<' if side < 0 else left}{track}{'>' if side > 0 else right}"
+
+
+def _ratio_dial(gauge: RatioGauge, row: int) -> str:
+    """`--o---|----`: the ratio beside the ends of its level."""
+    track, place, last = ["-"] * _GAUGE_WIDTH, gauge.places[row], _GAUGE_WIDTH - 1
+    ends = [end for end in gauge.band(row) if end is not None]
+    for end in ends:
+        track[round(end * last)] = "|"
+    if place >= 0:
+        at = round(place * last)
+        if track[at] == "|" and place not in ends:  # it steps aside, to its own side
+            at += 1 if place > min(ends, key=lambda end: abs(end - place)) else -1
+        track[at] = "o"
+    return "".join(track)
 
 
 def _score_lines(scores: list[ScoreRow]) -> list[str]:
@@ -104,9 +127,10 @@ def _score_lines(scores: list[ScoreRow]) -> list[str]:
     return aligned(rows, left={0, 3 + len(limits), 4 + len(limits)})
 
 
-def _account_lines(account: Account) -> list[str]:
-    lines, excerpt = [account.sentence], account.excerpt
-    if excerpt is not None:
-        left = set(range(len(excerpt.header))) - set(excerpt.numeric)
-        lines += [*aligned([excerpt.header, *excerpt.rows], left), excerpt.omission]
-    return list(filter(None, lines))
+def _account_lines(result: Answer) -> Iterator[list[str]]:
+    for account in accounts(result, _MOST_LISTED):
+        lines, excerpt = [account.sentence], account.excerpt
+        if excerpt is not None:
+            left = set(range(len(excerpt.header))) - set(excerpt.numeric)
+            lines += [*aligned([excerpt.header, *excerpt.rows], left), excerpt.omission]
+        yield list(filter(None, lines))

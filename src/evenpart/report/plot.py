@@ -15,13 +15,13 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
 from evenpart.arrays import Floats
+from evenpart.model.answer import Answer
 from evenpart.report.anchors import Label
 from evenpart.report.colours import FAULT, INK, REGION
 from evenpart.report.drawable import rings_of, strokes_of, thickness
 from evenpart.report.lettering import Spot, place_labels
-from evenpart.report.marks import Network
-from evenpart.report.overlays import Moves, Overlays
-from evenpart.report.scene import Scene, Window
+from evenpart.report.marks import Moves, Network, Overlays
+from evenpart.report.scene import Scene, Window, scene_of
 from evenpart.writers.dissolve import Shapes
 
 _POINTS_PER_PIXEL = 0.7
@@ -29,6 +29,15 @@ _FONT_SIZES = (9.5, 8.0, 7.0, 6.0)
 _LEAST_AT_HOME = 0.85  # the share of labels that stand on their parts, or the font shrinks
 # A border takes at most this share of the thickness of a unit, or of a part.
 _UNIT_BORDER, _PART_BORDER = 0.07, 0.14
+
+
+def plot_answer(result: Answer, axes: Axes | None) -> Axes:
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.subplots(figsize=(7, 7))[1]
+    draw_scene(axes, scene_of(result))
+    return axes
 
 
 def draw_scene(

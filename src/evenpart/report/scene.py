@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,13 +16,13 @@ from evenpart.arrays import Floats, Indices, Ints
 from evenpart.data.columns import find_axes
 from evenpart.data.graph import Graph
 from evenpart.geo.lines import are_lines, inner_points
+from evenpart.model.answer import Answer
 from evenpart.report.anchors import Label, labels_of
 from evenpart.report.changes import Changes, changes_of
 from evenpart.report.colours import deepened, plan_colours
 from evenpart.report.drawable import across_the_date_line, simplified, without_holes
 from evenpart.report.graph_layout import lay_out
-from evenpart.report.marks import Areas, Network
-from evenpart.report.overlays import Moves, Overlays, Regions
+from evenpart.report.marks import Areas, Moves, Network, Overlays, Regions
 from evenpart.report.part_columns import centres_of, held_units
 from evenpart.report.printable import printable
 from evenpart.report.raster import coarse_shapes
@@ -30,9 +30,6 @@ from evenpart.report.scores import explanations
 from evenpart.report.summary import names_before, part_name
 from evenpart.report.territories import with_territories
 from evenpart.writers.dissolve import Shapes, dissolve
-
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
 
 MOST_MARKS = 25_000  # beyond this, browsers stall and single units are too small to see
 _MOST_EDGES = 100_000
@@ -86,14 +83,12 @@ class Scene:
     @cached_property
     def extent(self) -> Window:
         """All of it, with a margin."""
-        if isinstance(self.marks, Areas):
-            corners, margin = shapely.total_bounds(self.marks.shapes).reshape(2, 2), 0.03
-        elif self.marks.outlines is not None:
-            corners, margin = shapely.total_bounds(self.marks.outlines).reshape(2, 2), 0.03
-        elif self.marks.lines is not None:
-            corners, margin = shapely.total_bounds(self.marks.lines).reshape(2, 2), 0.03
+        marks = self.marks
+        shapes = marks.shapes if isinstance(marks, Areas) else marks.outlines
+        if isinstance(marks, Network) and shapes is None and (shapes := marks.lines) is None:
+            corners, margin = marks.points, 0.04
         else:
-            corners, margin = self.marks.points, 0.04
+            corners, margin = shapely.total_bounds(shapes).reshape(2, 2), 0.03
         low, high = corners.min(axis=0), corners.max(axis=0)
         size = (high - low) * (1, self.stretch)
         longest = size.max() or 1.0

@@ -1,19 +1,13 @@
 """What every display says about the scores of a plan. No objective is known here by name."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
-from evenpart.model.answer import Explanation
+from evenpart.model.answer import Answer, Explanation
 from evenpart.report.amounts import brief, lined_up
 from evenpart.report.changes import changes_of
 from evenpart.report.printable import printable
-
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
 
 BOUND_IN_WORDS = (
     "No plan with this many parts does better than a bound without being worse in a score "

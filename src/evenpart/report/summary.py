@@ -1,25 +1,22 @@
 """What every display says about a result, worked out once."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from evenpart.arrays import Ints, sum_by
+from evenpart.checker.judged import Judged
+from evenpart.model.answer import Answer
 from evenpart.model.bounds import Bound
 from evenpart.model.status import Status
 from evenpart.report.amounts import Scale, brief
 from evenpart.report.changes import Changes
-from evenpart.report.gauge import Gauge, gauge_of, range_in_words
+from evenpart.report.gauge import Gauge, Track, gauge_of, range_in_words
 from evenpart.report.part_columns import Column, figure_columns, rule_columns, shares_of
 from evenpart.report.printable import printable
+from evenpart.report.ratios import RatioGauge, bounds_in_words, ratio_gauges
 from evenpart.text.wording import counted, listing, number
-
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
 
 _MOST_OWN_BOUNDS = 30  # parts whose bounds are listed when there is no plan
 
@@ -30,6 +27,7 @@ class PartTable:
 
     sizes: Ints
     gauges: list[Gauge]
+    ratios: list[RatioGauge]
     name: Callable[[int], str]  # of a row
     rules: list[Column]  # these stand before the gauges, and the figures after them
     figures: list[Column]
@@ -55,7 +53,9 @@ class PartTable:
 
 def part_name(result: Answer, part: int) -> str:
     """What every label, table and tip calls the part with this number."""
-    return printable(part if result.assignment is None else result.assignment.names[part - 1])
+    if (plan := result.assignment) is None:
+        return str(part)
+    return printable(plan.names[part - 1]) if part <= len(plan.names) else "No part"
 
 
 def names_before(result: Answer, changes: Changes) -> dict[int, str]:
@@ -67,20 +67,34 @@ def names_before(result: Answer, changes: Changes) -> dict[int, str]:
 def part_table(result: Answer) -> PartTable | None:
     if result.assignment is None:
         return None
-    rows = result.assignment.numbers - 1
-    sizes = np.bincount(rows)
+    rows, parts = result.assignment.numbers - 1, len(result.assignment.names)
     gauges = [
-        gauge_of(limits, sum_by(rows, limits[0].weight.values, len(sizes)))
+        gauge_of(limits, sum_by(rows, limits[0].weight.values, parts + 1)[:parts])
         for limits in _bounds_by_weight(result)
     ]
+    ratios = ratio_gauges(result)
+    faults = _faults(result, [*gauges, *ratios]) if isinstance(result, Judged) else []
     return PartTable(
-        sizes,
+        np.bincount(rows)[:parts],
         gauges,
+        ratios,
         lambda row: part_name(result, row + 1),
         list(rule_columns(result)),
-        list(figure_columns(result)),
+        [*figure_columns(result), *[Column("Faults", faults, is_text=True)] * any(faults)],
         shares_of(result),
     )
+
+
+def _faults(result: Judged, gauges: list[Track]) -> list[str]:
+    """By part, in a few words."""
+    faults: dict[object, list[str]] = {name: [] for name in (result.names or {}).values()}
+    for each in result.violations:
+        if each.part in faults and each.kind not in ("below", "above"):
+            faults[each.part].append(each.kind.replace("-", " "))
+    for gauge in gauges:
+        for words, side in zip(faults.values(), gauge.sides.tolist(), strict=True):
+            words += [f"{gauge.name} too {'low' if side < 0 else 'high'}"] * abs(side)
+    return [", ".join(dict.fromkeys(words)) for words in faults.values()]
 
 
 def _bounds_by_weight(result: Answer) -> list[tuple[Bound, ...]]:
@@ -105,7 +119,8 @@ def bound_rows(result: Answer, each_part: bool = True) -> list[tuple[str, str, s
         if len(texts) < len(own):
             texts.append(f"and {len(own) - len(texts):,} more")
         rows += [(name, texts[0], *figures), *(("", text, "", "") for text in texts[1:])]
-    return rows
+    ratios = bounds_in_words(result)[:_MOST_OWN_BOUNDS]
+    return rows + [(name, words, "", "") for name, words in ratios]
 
 
 def _allowed(limit: Bound) -> str:
@@ -115,9 +130,17 @@ def _allowed(limit: Bound) -> str:
     return range_in_words(*ends)
 
 
+def status(result: Answer) -> str:
+    if isinstance(result, Judged):
+        return "invalid" if result.violations else "valid"
+    return str(result.status)
+
+
 def headline(result: Answer) -> str:
     """What was found, to follow the status."""
     units = counted(len(result.graph), "unit")
+    if status(result) == "invalid":
+        return f"{units} in {counted(result.parts or 0, 'part')}"
     if result.parts is not None:
         return f"{units} in {counted(result.parts, 'connected part')}"
     if result.status is Status.INFEASIBLE:
@@ -136,7 +159,7 @@ def cut_in_words(result: Answer) -> str:
     if result.assignment is None:
         return ""
     tails, heads = result.assignment.numbers[result.graph.edges].T
-    counts_edges = result.cut == np.count_nonzero(tails != heads)
+    counts_edges = isinstance(result, Judged) or result.cut == np.count_nonzero(tails != heads)
     return "edges between parts" if counts_edges else "weight of edges between parts"
 
 
@@ -147,7 +170,7 @@ def spread_in_words(result: Answer) -> str:
 
 def culprits(result: Answer) -> str | None:
     """The sentence that names the units which rule out every plan."""
-    if not result.at_fault:
+    if not result.at_fault or isinstance(result, Judged):
         return None
     graph = result.graph
     names = [graph.name_of(graph.position[unit]) for unit in result.at_fault]

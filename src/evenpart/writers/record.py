@@ -1,12 +1,14 @@
-"""A result as the JSON object that `--json` prints and `-o plan.json` writes."""
+"""A result or a verdict as the JSON object that `--json` prints and `-o plan.json` writes."""
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from evenpart.writers.names import plain_name
 
 if TYPE_CHECKING:
+    from evenpart.checker.verdict import Verdict
     from evenpart.model.answer import Answer
 
 
@@ -29,4 +31,21 @@ def record_of(result: Answer) -> dict[str, Any]:
         "names": None if plan is None else dict(enumerate(map(plain_name, plan.names), 1)),
         "scores": None if plan is None else result.scores,
         "notes": result.notes,
+    }
+
+
+def verdict_record(
+    verdict: Verdict, totals: Mapping[Hashable, Any], shares: Mapping[Hashable, Any]
+) -> dict[str, Any]:
+    return {
+        "valid": bool(verdict),
+        "parts": verdict.parts,
+        "violations": [
+            {"kind": each.kind, "part": plain_name(each.part), "message": each.message}
+            for each in verdict
+        ],
+        "scores": verdict.scores,
+        "notes": verdict.notes,
+        "totals": {plain_name(name): each for name, each in totals.items()},
+        "shares": {plain_name(name): each for name, each in shares.items()},
     }

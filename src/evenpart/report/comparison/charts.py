@@ -54,7 +54,7 @@ class Box(NamedTuple):
 class BoxPlot(NamedTuple):
     boxes: list[Box]
     upward: list[tuple[float, str]]
-    half: float | None
+    level: float | None
 
 
 def histogram(standing: Standing) -> Histogram:
@@ -76,7 +76,7 @@ def histogram(standing: Standing) -> Histogram:
         words = f"{' to '.join(ends)}: {counts[at]:,} of {counts.sum():,} plans"
         start, height = across.place(left), max(0.8, upward.place(percents[at]))
         bars.append(Bar(start, round(across.place(left + width) - start, 3), height, words))
-    ticks = [(place, x) for place, x in across.ticks(7, whole) if x >= 0]
+    ticks = [(place, x) for place, x in across.ticks(7, whole) if x >= 0 or values.min() < 0]
     labels = _short([x for _, x in ticks])
     every = 1 + max(map(len, labels), default=0) // 7
     return Histogram(
@@ -87,7 +87,7 @@ def histogram(standing: Standing) -> Histogram:
     )
 
 
-def box_plot(rows: list[Row]) -> BoxPlot:
+def box_plot(rows: list[Row], level: float) -> BoxPlot:
     figures = 100 * np.array([[*quantiles(row.standing), row.standing.value] for row in rows])
     margin = 0.06 * float(np.ptp(figures)) or 1.0
     axis = Axis(float(figures.min()) - margin, float(figures.max()) + margin)
@@ -95,10 +95,10 @@ def box_plot(rows: list[Row]) -> BoxPlot:
     return BoxPlot(
         [Box(row, each[:-1], each[-1]) for row, each in zip(rows, places, strict=True)],
         [(place, f"{x:,g}%") for place, x in axis.ticks(8) if x >= 0],
-        axis.place(50) if axis.low < 50 < axis.high else None,
+        axis.place(100 * level) if axis.low < 100 * level < axis.high else None,
     )
 
 
 def _short(values: list[float]) -> list[str]:
-    unit, suffix = unit_for(max(values, default=0))
+    unit, suffix = unit_for(max(map(abs, values), default=0))
     return [f"{x / unit:,.12g}{suffix if x else ''}" for x in values]

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from evenpart.data.ratios import percent
 from evenpart.ensembles.sampling import DISTRIBUTIONS
 from evenpart.report import summary
 from evenpart.report.comparison.charts import box_plot, histogram
-from evenpart.report.comparison.rows import rank_rows, score_rows
+from evenpart.report.comparison.rows import rank_rows, score_rows, shares_of
 from evenpart.report.page import render_page
-from evenpart.report.printable import printable
 from evenpart.report.scene import scene_of
 from evenpart.text.wording import counted, number
 
@@ -35,19 +35,19 @@ def comparison_page(placing: Placing, command: str | None = None) -> str:
         rules=list(_rules(placing)),
         scores=[(row, histogram(row.standing)) for row in score_rows(placing)],
         shares=[
-            (printable(name), box_plot(rank_rows(share)), share.parts)
-            for name, share in placing.shares.items()
+            (name, box_plot(rank_rows(share), float(level)), share.parts, percent(level))
+            for name, level, share in shares_of(placing)
         ],
         numbers={name: place for place, name in enumerate(plan.names, 1)},
         notes=(*placing.verdict.notes, *shown.graph.notes),
         command=command,
-        before=None,
     )
 
 
 def _rules(placing: Placing) -> Iterator[str]:
     shown, weight = placing.shown, ""
-    yield f"There are {summary.headline(shown)}."
+    parts = counted(shown.parts or 0, "connected part")
+    yield f"There are {counted(len(shown.graph), 'unit')} in {parts}."
     for name, allowed, *_ in summary.bound_rows(shown)[1:]:
         weight = name or weight
         yield f"A part's {weight}: {allowed}."

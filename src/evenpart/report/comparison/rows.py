@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from evenpart.checker.tally import level_of
+from evenpart.data.ratios import percent, ratio_of
 from evenpart.report.amounts import brief
 from evenpart.report.plain_text import aligned
 from evenpart.report.printable import printable
@@ -49,9 +53,16 @@ def quantiles(standing: Standing) -> list[float]:
     return np.percentile(standing.ensemble, PERCENTILES, method="nearest").tolist()
 
 
+def shares_of(placing: Placing) -> Iterator[tuple[str, Fraction, ShareStanding]]:
+    """Each share after its name and its level."""
+    for name, share in placing.shares.items():
+        ratio = ratio_of(placing.shown.graph, name)
+        yield printable(name if ratio.level is None else ratio.name), level_of(ratio), share
+
+
 def score_rows(placing: Placing) -> list[Row]:
-    """The scores, and then each share's number of majorities."""
-    counts = {f"{name} > 50%": share.majorities for name, share in placing.shares.items()}
+    """The scores, and then each share's number of parts above its level."""
+    counts = {f"{name} > {percent(level)}": s.majorities for name, level, s in shares_of(placing)}
     return [_row(name, each, False) for name, each in (placing.scores | counts).items()]
 
 
@@ -75,7 +86,7 @@ def _row(name: object, standing: Standing, is_share: bool) -> Row:
 
 def _rounded(figures: tuple[float, ...]) -> list[str]:
     """In one unit, with the decimals that give the largest four digits."""
-    largest = max(figures)
+    largest = max(map(abs, figures))
     unit, suffix = unit_for(largest)
     decimals = max(0, 3 - math.floor(math.log10(largest / unit or 1)))
     return [f"{x / unit:,.{decimals}f}{suffix}" for x in figures]
@@ -96,8 +107,8 @@ def _percent(percent: float) -> str:
 def comparison_text(placing: Placing) -> str:
     """Without the warnings."""
     tables = {"Score": score_rows(placing)}
-    for name, share in placing.shares.items():
-        tables[f"Part, by {printable(name)}"] = rank_rows(share)
+    for name, _, share in shares_of(placing):
+        tables[f"Part, by {name}"] = rank_rows(share)
     lines = [line for title, rows in tables.items() for line in (*_table(title, rows), "")]
     if any(row.unusual for rows in tables.values() for row in rows):
         lines.append("* Outside the middle 98% of the drawn plans.")

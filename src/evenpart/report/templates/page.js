@@ -140,6 +140,28 @@ function pointAt(mark, event) {
   tip.style.top = `${beside(event.clientY, tip.offsetHeight, innerHeight)}px`;
 }
 
+// Shading by a ratio
+
+function shade({ shading: chosen, units }) {
+  const shading = tips.shadings[chosen];
+  const paint = (element, digit) => {
+    element.style.color = shading?.colours[digit] ?? "";
+    element.style.stroke = stretches.length && element.dataset.mark ? element.style.color : "";
+  };
+  drawing.classList.toggle("shaded", Boolean(shading));
+  for (const ground of drawing.querySelectorAll(":scope > .ground")) {
+    paint(ground, shading?.parts[ground.dataset.part - 1]);
+  }
+  for (const mark of drawing.querySelectorAll("[data-mark]")) {
+    const byPart = shading?.parts[mark.parentNode.dataset.part - 1];
+    paint(mark, units === undefined ? byPart : shading.units[mark.dataset.mark]);
+  }
+  for (const { label } of labels) {
+    label.classList.toggle("met", Boolean(shading?.met[label.dataset.part - 1]));
+  }
+  document.querySelectorAll(".legend").forEach((legend, at) => (legend.hidden = `${at}` !== chosen));
+}
+
 // Events
 
 let press = null;
@@ -193,6 +215,9 @@ for (const button of document.querySelectorAll(".close-up")) {
     look((left + right) / 2, (top + bottom) / 2, zoom);
   });
 }
+
+byId("views")?.addEventListener("change", (event) => shade(event.target.dataset));
+for (const choice of document.querySelectorAll("#views, #views label")) choice.hidden = false;
 
 byId("zoom-in").addEventListener("click", () => zoomBy(2));
 byId("zoom-out").addEventListener("click", () => zoomBy(0.5));
