@@ -79,6 +79,18 @@ WORKS = {
         "objective",
         timed=False,
     ),
+    "shares": Work(
+        "Most majority districts at equal time",
+        instances.majority_districts,
+        {
+            _OURS: partial(solvers.ours, optimize=True),
+            "GerryChain, short bursts": partial(solvers.gerrychain, optimize=True),
+        },
+        20,
+        "objective",
+        timed=False,
+        warmed=False,
+    ),
     "variance": Work(
         "Alike regions",
         instances.alike_regions,

@@ -35,6 +35,8 @@ _LEAST_SPLITS = [
     ("PA", "0.5%", 17, 7),
     ("NC", "5%", 50, 22),
 ]
+# The majority-Black districts that short bursts found for Belotti, Buchanan and Ezazipour.
+_SHORT_BURSTS = [("LA", 39, 12), ("MS", 52, 25), ("AL", 35, 9)]
 # The examples of pygeoda, each with a floor for each number of regions.
 _REGIONS = [
     ("Guerry", "Pop1831", "Crm_prs,Crm_prp,Litercy,Donatns,Infants,Suicids", {5: 3236, 8: 1618}),
@@ -57,6 +59,7 @@ class Instance:
     caps: dict[str, int] = field(default_factory=dict)
     rules: Callable[["Instance"], dict[str, Any]] | None = None
     seconds: float | None = None  # in place of its work's limit
+    raises: bool = False  # the objective is to be high
 
     @cached_property
     def graph(self) -> evenpart.Graph:
@@ -150,6 +153,15 @@ def towns(n: int, counties: int) -> evenpart.Graph:
             values = links @ values / np.diff(start)
         columns[name] = values
     return evenpart.Graph.from_edges(graph.edges, {**graph.columns, **columns})
+
+
+def voters(n: int) -> evenpart.Graph:
+    """Like `towns`, with a minority of about a third that lives in patches."""
+    graph = towns(n, 1)
+    people, lean = graph.numbers("pop"), graph.numbers("a")
+    share = 1 / (1 + np.exp(1 - 1.5 * (lean - lean.mean()) / lean.std()))
+    columns = {"pop": people, "vap": people, "bvap": (share * people).astype(int)}
+    return evenpart.Graph.from_edges(graph.edges, columns)
 
 
 def block_layout(n: int, counties: int) -> tuple[Delaunay, np.ndarray, np.ndarray]:
@@ -269,6 +281,22 @@ def whole_counties(census: Path | None) -> list[Instance]:
             published=least,
         )
         for code, bound, parts, least in _LEAST_SPLITS
+    ]
+
+
+def majority_districts(census: Path | None) -> list[Instance]:
+    most = partial(Instance, objective="majority:bvap/vap", raises=True)
+    if census is None:
+        return [most("planar 600, 12", partial(voters, 600), "5%", 12)]
+    return [
+        most(
+            f"{code}, {parts}",
+            partial(evenpart.read, located(census, "voters", f"{code}.json.gz")),
+            "5%",
+            parts,
+            published=bursts,
+        )
+        for code, parts, bursts in _SHORT_BURSTS
     ]
 
 

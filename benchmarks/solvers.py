@@ -28,7 +28,7 @@ def ours(instance: Instance, optimize: bool = False, **options: Any) -> Run:
     asked = {"parts": instance.parts, "at_most": instance.caps, "threads": 1, "tidy": False}
     asked |= instance.arguments | options
     if optimize and instance.seeks:
-        asked["minimize"] = instance.objective
+        asked["maximize" if instance.raises else "minimize"] = instance.objective
 
     def run(seed: int, seconds: float) -> Any:
         result = solve(seed=seed, time_limit=seconds, **asked)
@@ -91,11 +91,12 @@ def cp_sat(instance: Instance) -> Run:
 def gerrychain(instance: Instance, optimize: bool = False) -> Run:
     """A start by recursive tree partition, then short bursts of ten ReCom steps.
 
-    For county splits the steps are region-aware: an edge between counties has a surcharge.
+    For county splits the steps are region-aware: an edge between counties has a surcharge. For
+    majority districts the score is Gingleator's, which also rewards the next highest share.
     """
     import gerrychain as gc
     import networkx as nx
-    from gerrychain.optimization import SingleMetricOptimizer
+    from gerrychain.optimization import Gingleator, SingleMetricOptimizer
     from gerrychain.proposals import ReCom
 
     weights, low, high = instance.window
@@ -105,6 +106,13 @@ def gerrychain(instance: Instance, optimize: bool = False) -> Run:
     region = instance.objective.partition("splits:")[2]
     counties = list(instance.graph.columns[region]) if region else []
     nx.set_node_attributes(network, dict(enumerate(counties)), region)
+    sides = instance.objective.partition("majority:")[2].split("/") if instance.raises else []
+    for side in sides:
+        nx.set_node_attributes(network, dict(enumerate(instance.graph.numbers(side))), side)
+    updaters = {side: gc.updaters.Tally(side) for side in sides}
+    updaters["share"] = lambda plan: {
+        part: plan[sides[0]][part] / plan[sides[1]][part] for part in plan.parts
+    }
     graph, ideal = gc.Graph.from_networkx(network), weights.sum() / instance.parts
     epsilon = (min(high + 1 - ideal, ideal - low + 1) - 1e-6) / ideal  # the same whole totals
     proposal = ReCom.cut_edges_mst(
@@ -116,7 +124,9 @@ def gerrychain(instance: Instance, optimize: bool = False) -> Run:
         parts = {original(node): part for node, part in partition.assignment.mapping.items()}
         return [parts[vertex] for vertex in range(len(weights))]
 
-    def score(partition: Any) -> int:
+    def score(partition: Any) -> float:
+        if sides:  # just above one half, as a tie is no majority
+            return -Gingleator.reward_partial_dist(partition, "share", 0.5 + 1e-12)
         if region:
             return len(set(zip(counties, labels(partition), strict=True)))
         return len(partition["cut_edges"])
@@ -127,7 +137,7 @@ def gerrychain(instance: Instance, optimize: bool = False) -> Run:
             while best is None or optimize:
                 with suppress(RuntimeError, gc.tree.BalanceError, gc.tree.PopulationBalanceError):
                     best = best or gc.Partition.from_random_assignment(
-                        graph, instance.parts, epsilon, "pop", rng=rng
+                        graph, instance.parts, epsilon, "pop", updaters=updaters, rng=rng
                     )
                     if optimize:
                         optimizer = SingleMetricOptimizer(
