@@ -153,9 +153,11 @@ def test_refusals_show_in_the_page_and_names_stay_text(editor, visit):
 
 def test_tools_shading_and_panning(editor, visit):
     page = visit(editor.address)
+    page.get_by_label("Lock B", exact=True).check()
     page.select_option("#by", "county")
     page.wait_for_load_state("networkidle")
     page.keyboard.press("e")
+    drag(page, 5, 5)
     drag(page, 0, 0)
     expect(page.locator("#faults")).to_contain_text("No part holds")
     assert [unit for unit, part in enumerate(Client(editor.address).plan()) if not part] == [

@@ -107,7 +107,7 @@ class Run:
         if self.plan is not None and not question.judge(self.plan):
             self._solve(self._start(with_scores=True), settings | self._limits())
         if self.plan is not None:
-            self.message = f"Rebalanced: {self._moves()} Keep this plan?"
+            self.message = f"{self._moves()} The changes are bright. Keep this plan?"
 
     def _improve(self) -> None:
         question = self.question

@@ -46,7 +46,7 @@ function makeRow(name, part) {
     "tr",
     {
       title: "Click to paint with this part. Double-click to go there.",
-      onclick: () => choosePart(part),
+      onclick: ({ target }) => target.matches("input") || choosePart(part),
       ondblclick: ({ target }) => target.matches("input") || showPlace({ kind: "", part }),
     },
     make("th", {}, row.swatch, ` ${name}`),
