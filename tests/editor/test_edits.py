@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from editor.editing import FLAGS, HOSTILE, Refused, editing
+from editor.editing import FLAGS, HOSTILE, Refused, editing, write_map
 
 import evenpart
 from evenpart.cli import main
@@ -97,6 +97,15 @@ def test_edits_that_no_plan_can_meet_give_the_reason_and_the_units(editor):
     assert run["may_free"]
     editor.run("rebalance", keeps_painted=False)
     assert editor.verdict()["valid"]
+
+
+def test_islands_can_be_linked_from_the_page():
+    write_map(Path("map.geojson"), skip=[1, 8, 9])
+    with editing("map.geojson", *FLAGS) as editor:
+        assert "--connect-islands" in editor.run("rebalance")["message"]
+        set_flags(editor, "--bound pop=20% --start today --connect-islands yes")
+        assert editor.verdict()["valid"]
+        assert "--start today --connect-islands --minimize" in editor.state["command"]
 
 
 def test_a_locked_part_that_is_out_of_bounds_is_named(editor):

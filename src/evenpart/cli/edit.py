@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 # The page may set the flags of `solve` whose values are of these kinds, as none of them is a path.
 _PLAIN_VALUES = ("COLUMN", "COLUMN=BOUND", "NAME", "NAME=CAP", "NAME=FLOOR")
+_LINKING = "--connect-islands"  # it has no value, so the page gives it "yes"
 _SHOWN_ONLY = ("--score", "--share")
 _OWN_FLAGS = ("--port", "--tiles", "--overlay", *_SHOWN_ONLY)
 _USUAL_PARTS, _USUAL_TOLERANCE, _USUAL_AIM = 4, "5%", "cut"
@@ -74,7 +75,7 @@ def run(options: argparse.Namespace) -> ExitCode:
         line = _CommandLine(options, graph)
         with live_progress("Drawing"):
             drawing = Drawing(graph, options.overlay or (), options.tiles)
-        first = Question(graph, line.settle(line.flags), 0)  # wrong flags touch no saved work
+        first = Question(line.settle(line.flags), 0)  # wrong flags touch no saved work
         with closing(Journal(path)) as journal:
             work, news = open_work(journal, graph)
             desk, is_new = Desk(graph, work, line.settle), work.given is None
@@ -106,11 +107,12 @@ class _CommandLine:
 
     def __init__(self, options: argparse.Namespace, graph: Graph) -> None:
         self._graph, self._parser, self._fixed = graph, options.parser, list[str]()
+        self._graphs = {options.connect_islands: graph}
         self.choosable = _choosable(options.parser)
         flags, words = [], iter(shlex.split(options.command_line)[2:])
         for word in words:
             flag, equals, value = word.partition("=")
-            if flag in self.choosable or flag in _OWN_FLAGS:
+            if flag != _LINKING and (flag in self.choosable or flag in _OWN_FLAGS):
                 value = value if equals else next(words)
                 if self._may_choose(flag, value):
                     flags.append((flag, value))
@@ -122,6 +124,8 @@ class _CommandLine:
         self.is_guessed = any(flag != "--minimize" for flag, _ in self._guesses(options))
 
     def _may_choose(self, flag: str, value: str) -> bool:
+        if flag == _LINKING:
+            return value == "yes"
         if flag == "--parts":
             return value.isdecimal() or value in ("min", "max")
         return value in self._graph.columns if flag == "--start" else flag in self.choosable
@@ -139,6 +143,13 @@ class _CommandLine:
             guesses.append(("--parts", str(min(_USUAL_PARTS, len(self._graph)))))
         return (*guesses, *([] if options.minimize else [("--minimize", _USUAL_AIM)]))
 
+    def _graph_for(self, options: argparse.Namespace) -> Graph:
+        if options.connect_islands not in self._graphs:
+            if (graph := shared.read_graph(options)).ids != self._graph.ids:
+                raise InputError(f"{graph.source} has changed. Start the editor again.")
+            self._graphs[options.connect_islands] = graph
+        return self._graphs[options.connect_islands]
+
     def settle(self, flags: Flags) -> Settings:
         from evenpart.editor.question import Settings
 
@@ -153,10 +164,12 @@ class _CommandLine:
         solving = _words([pair for pair in flags if pair[0] not in _SHOWN_ONLY])
         command = shlex.join(["evenpart", "solve", *self._fixed, *solving])
         options.command_line = shlex.join(["evenpart", "edit", *self._fixed, *_words(flags)])
-        bounds, rules = bounds_of(options), rules_of(options, self._graph)
+        graph = self._graph_for(options)
+        bounds, rules = bounds_of(options), rules_of(options, graph)
         targets = solve.targets_of(options)
-        solve.check_targets(targets, self._graph, bounds, rules)
+        solve.check_targets(targets, graph, bounds, rules)
         return Settings(
+            graph,
             flags,
             command,
             bounds,
@@ -175,9 +188,9 @@ def _choosable(parser: argparse.ArgumentParser) -> dict[str, tuple[object, str]]
     """Each with the form of its value, and its help."""
     problem = next(group for group in parser._action_groups if group.title == "the problem")
     plain = [each for each in problem._group_actions if each.metavar in _PLAIN_VALUES]
-    named = ("--parts", "--start", "--time-limit", *_SHOWN_ONLY)
+    named = ("--parts", "--start", "--time-limit", _LINKING, *_SHOWN_ONLY)
     return {
-        flag: (each.metavar, (each.help or "").replace("%%", "%"))
+        flag: (each.metavar or "yes", (each.help or "").replace("%%", "%"))
         for each in parser._actions
         for flag in each.option_strings
         if flag in named or (each in plain and flag != "--part-column")
@@ -186,4 +199,10 @@ def _choosable(parser: argparse.ArgumentParser) -> dict[str, tuple[object, str]]
 
 def _words(flags: Flags | list[tuple[str, str]]) -> list[str]:
     """A value that begins with a dash must not pass for a flag."""
-    return [word for pair in flags for word in (["=".join(pair)] if pair[1][:1] == "-" else pair)]
+    words = []
+    for flag, value in flags:
+        if flag == _LINKING:
+            words.append(flag)
+        else:
+            words += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
+    return words

@@ -149,7 +149,7 @@ class Calls:
     def _map(self, _: Body) -> dict[str, Any]:
         columns = self._columns
         lists = {"columns": columns.names, "weights": columns.weights, "groups": columns.groups()}
-        return self._description | lists | {"notes": self._graph.notes}
+        return self._description | lists
 
     def _state(self) -> dict[str, Any]:
         desk = self._desk

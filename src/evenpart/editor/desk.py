@@ -45,7 +45,7 @@ class Desk:
                 in_use == was_in_use or not question.is_open
             ):
                 return question
-        question = Question(self.graph, self._settle(draft.flags), in_use)
+        question = Question(self._settle(draft.flags), in_use)
         self._asked = draft.flags, in_use, question
         return question
 

@@ -39,6 +39,7 @@ MOST_PARTS = 2000  # each is a row of the page's table
 class Settings:
     """What the flags come to."""
 
+    graph: Graph  # always of the same units
     flags: Flags  # those that the page can change
     command: str  # of `solve`
     bounds: Mapping[str, str]
@@ -55,8 +56,9 @@ class Settings:
 class Question:
     """Here a plan is each unit's place among `parts`, or -1."""
 
-    def __init__(self, graph: Graph, settings: Settings, in_use: int) -> None:
+    def __init__(self, settings: Settings, in_use: int) -> None:
         """`in_use` is the number of parts, where that is left to the solver."""
+        graph = settings.graph
         self.graph, self.settings = graph, settings
         self.is_open = isinstance(settings.parts, str)
         start = as_start(settings.start, graph)
@@ -76,6 +78,7 @@ class Question:
         ranks = signed_ranks(settings.run["minimize"], None)
         self.goal = make_goal(request, ranks, signed_caps(**settings.limits))
         self.scores = [*dict.fromkeys([*(o.spelt for o in self.goal.asked), *settings.scores])]
+        self._latest: tuple[Indices, Verdict] | None = None
         self._meanings: dict[str, str] = {}
         for name in settings.scores:  # a wrong one is refused now
             score(request, self.labelling(np.zeros(len(graph), np.int32)), name)
@@ -90,7 +93,12 @@ class Question:
 
     def judge(self, plan: Indices) -> Verdict:
         """The checker's verdict, in which a score beyond its limit is a violation too."""
-        labelling = self.labelling(plan)
+        latest = self._latest
+        if latest is None or not np.array_equal(latest[0], plan):
+            self._latest = latest = plan, self._judged(self.labelling(plan))
+        return latest[1]
+
+    def _judged(self, labelling: Labelling) -> Verdict:
         try:
             verdict = check_plan(self.request, labelling, self.scores if labelling.names else ())
         except InputError as fault:  # as when a part has no area, and so no shape
@@ -154,6 +162,7 @@ class Question:
             spread=score(request, labelling, "spread"),
             notes=goal.notes + verdict.notes,
             own=request.own,
+            ratios=request.ratios,
             start=request.start,
             details=tuple(scored(each, each.spelt) for each in goal.reported),
             repair=scored(goal.closeness, goal.closeness.kind) if goal.closeness else None,

@@ -104,7 +104,7 @@ class Run:
         settings = {name: question.settings.run[name] for name in _REPAIRING}
         # Limits on scores slow a repair down, and most repairs keep to them by themselves.
         self._solve(self._start(), settings)
-        if self.plan is not None and not question.judge(self.plan):
+        if self.plan is not None and question.goal.caps and not question.judge(self.plan):
             self._solve(self._start(with_scores=True), settings | self._limits())
         if self.plan is not None:
             self.message = f"{self._moves()} The changes are bright. Keep this plan?"

@@ -54,7 +54,7 @@ def verdict(question: Question, plan: Indices, shaded: str) -> dict[str, Any]:
         ],
         "scores": scores,
         "meanings": question.meanings(plan),
-        "notes": [*question.goal.notes, *found.notes],
+        "notes": [*question.goal.notes, *found.notes, *graph.notes],
     }
 
 

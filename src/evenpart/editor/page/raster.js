@@ -30,7 +30,7 @@ export class Raster {
     this.width = Math.ceil(width * density);
     this.height = Math.ceil(height * density);
     this.ids = new Int32Array(this.width * this.height); // the unit plus 1, or 0
-    this.dot = density * Math.max(1.5, Math.min(7, 0.16 * map.spacing * scale));
+    this.dot = density * Math.max(1.5, Math.min(4.5, 0.12 * map.spacing * scale));
     if (map.kind === "areas") this.#fillAreas();
     else this.#strokeLines();
     if (map.kind === "network") this.#stampDots();

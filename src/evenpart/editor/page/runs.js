@@ -4,6 +4,7 @@ import { button, find, say } from "./dom.js";
 import { ask } from "./server.js";
 import { change, on, oneAtATime, refresh, update, work } from "./work.js";
 
+const LINKING = "--connect-islands";
 const STOP = button("Stop", () => ask("stop"), "primary");
 const ACCEPT = button("Accept", () => change("accept"), "primary");
 const REJECT = button("Reject", () => change("reject"));
@@ -15,6 +16,10 @@ const follow = oneAtATime(async () => {
 
 const start = (kind, keeps_painted = true) =>
   change("run", { kind, keeps_painted, only: kind === "improve" ? [...work.chosen] : [] });
+
+async function linkIslands(kind) {
+  if (await change("settings", { flags: [...work.state.flags, [LINKING, "yes"]] })) start(kind);
+}
 
 function showRun(view) {
   const { run, plan, proposal, undo, redo } = work.state;
@@ -31,7 +36,9 @@ function showRun(view) {
     view.include(view.map.everything.filter((unit) => plan[unit] !== proposal[unit]));
   } else {
     const again = button("Let painted units move", () => start(run.kind, false), "primary");
-    const buttons = [...run.may_free ? [again] : [], button("OK", () => change("reject"))];
+    const link = button("Link the islands", () => linkIslands(run.kind), "primary");
+    const remedies = run.message.includes(LINKING) ? [link] : run.may_free ? [again] : [];
+    const buttons = [...remedies, button("OK", () => change("reject"))];
     say(run.message, { fault: run.failed, buttons });
     update({ lit: run.at_fault });
     view.include(run.at_fault);
@@ -47,7 +54,7 @@ export function answer(isYes) {
 
 export function startRuns(view) {
   on("state", () => showRun(view));
-  on("busy", () => find("#banner").animate({ scale: [1, 1.06, 1] }, 250));
+  on("busy", () => find("#banner").animate({ background: ["#f9d976", "#e9f2fb"] }, 600));
   find("#rebalance").onclick = () => start("rebalance");
   find("#improve").onclick = () => start("improve");
   find("#undo").onclick = () => change(work.state.proposal ? "reject" : "undo");

@@ -127,7 +127,9 @@ function showVerdict() {
     row.state.replaceChildren(...isEmpty ? [] : links.length ? links : ["✓"]);
     row.figures.forEach((cell, at) => cell.textContent = columns[at].texts[part] ?? "");
   });
-  const listed = isEmpty ? [] : faults.filter(({ kind }) => kind !== "empty-part").slice(0, 50);
+  const listed = isEmpty
+    ? []
+    : faults.filter((each) => !/\d|empty/.test(inBrief(each))).slice(0, 50);
   find("#faults").replaceChildren(
     ...listed.map((each) => button(each.message, () => showPlace(each))),
   );
@@ -135,16 +137,16 @@ function showVerdict() {
   find("#scores").replaceChildren(
     ...terms(scores.map(([name, value]) => [explained(name), value])),
   );
-  const allNotes = [...notes, ...view.map.notes];
-  find("#notes").hidden = !allNotes.length;
-  find("#notes summary").textContent = counted(allNotes.length, "note");
-  find("#notes ul").replaceChildren(...allNotes.map((note) => make("li", {}, note)));
+  find("#notes").hidden = !notes.length;
+  find("#notes summary").textContent = counted(notes.length, "note");
+  find("#notes ul").replaceChildren(...notes.map((note) => make("li", {}, note)));
 }
 
 export function startTable(mapView) {
   view = mapView;
   on("state", () => {
-    Object.assign(find("#status"), { textContent: "Checking", className: "" });
+    const isRunning = work.state.run?.running;
+    if (!isRunning) Object.assign(find("#status"), { textContent: "Checking", className: "" });
     showParts();
   });
   on("totals", showTotals);

@@ -6,6 +6,7 @@ import { ask, decode } from "./server.js";
 import { change, choosePart, emit, oneAtATime, sketch, work } from "./work.js";
 
 const BRUSHES = ["brush", "erase", "lock", "unlock"];
+const ABOUT = "The wheel zooms, and the right button pans.";
 
 let tool, groups, stroke, last;
 let [isPanning, isSpaceDown] = [false, false];
@@ -20,6 +21,7 @@ const showTotals = oneAtATime(async () => {
 
 function chooseTool(name) {
   tool = find("#map").dataset.tool = name;
+  find("#hint").textContent = `${find(`nav [data-tool=${name}]`).dataset.help}. ${ABOUT}`;
   for (const each of findAll("nav button")) each.ariaPressed = each.dataset.tool === name;
 }
 

@@ -54,9 +54,11 @@ export function sketch(stroke, units) {
 export function receive(state) {
   for (const name of ["plan", "before", "proposal"]) state[name] &&= decode(state[name]);
   state.marks = decode(state.marks, Uint8Array);
+  const isWaiting = work.state && state.run?.running && !state.proposal;
   work.state = state;
   work.part = Math.min(work.part, state.names.length - 1);
   emit("state");
+  if (isWaiting) return; // the plan is as it was, and the solver can use the time
   redraw();
   judge();
 }
