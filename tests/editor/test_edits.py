@@ -161,6 +161,23 @@ def test_ratios_and_scores_that_are_asked_for_are_shown(editor):
     assert editor.ask("shading", name="poor/pop")["legend"][0] == "0% to under 10%"
 
 
+def test_a_bounded_ratio_is_shown_judged_and_kept(editor):
+    set_flags(editor, "--bound pop=7% --bound poor/pop=17%.. --start today")
+    assert [column["name"] for column in editor.verdict()["columns"]] == ["poor/pop"]
+    assert {name for _, name in faults(editor)} == {"A", "C"}
+    editor.run("rebalance")
+    editor.change("accept")
+    assert evenpart.check("map.geojson", {"pop": "7%", "poor/pop": "17%.."}, editor.plan())
+    assert b"poor/pop" in editor.latest("download", format="html")
+
+
+def test_a_score_can_be_raised(editor):
+    flags = "--bound pop=30% --start today --maximize majority:poor/pop@16% --time-limit 600"
+    set_flags(editor, flags)
+    assert editor.verdict()["scores"] == [["majority:poor/pop@16%", "2"]]
+    assert "went from 2 to 4. It is proved best." in editor.run("improve")["message"]
+
+
 def test_settings_give_a_command_that_runs_and_can_be_undone(editor, capsys):
     before = editor.plan()
     set_flags(editor, "--bound @count=10% --parts 2 --keep-together county")

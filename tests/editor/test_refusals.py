@@ -86,6 +86,7 @@ def test_a_bad_request_is_told_why(untouched):
         ("--parts", "65"),
         ("--parts", "0"),
         ("--score", "x"),
+        ("--share", "x/pop"),
     ):
         body = json.dumps({"revision": stroke["revision"], "flags": [[flag, value]]})
         assert untouched.send("/api/settings", body)[0] == 400

@@ -44,6 +44,14 @@ def test_other_flags_change_the_settings_and_keep_the_plan():
         assert not editor.verdict()["valid"]
 
 
+def test_another_start_takes_the_place_of_the_plan_until_it_is_undone():
+    plans = edited()
+    with editing("map.geojson", *[flag.replace("today", "county") for flag in FLAGS]) as editor:
+        assert editor.plan()[:3] == ["c00", "c00", "c01"]
+        editor.change("undo")
+        assert editor.plan() == plans[2]
+
+
 def test_a_changed_map_is_told_and_the_old_work_is_kept(capsys):
     plans, old = edited(), WORK.read_bytes()
     write_map(Path("map.geojson"), skip=[0])

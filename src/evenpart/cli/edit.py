@@ -175,6 +175,7 @@ class _CommandLine:
             bounds,
             rules.parts,
             rules.start,
+            options.start,
             column_rules(options),
             rules.limits,
             solve.settings_of(options),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from evenpart.arrays import Indices
+from evenpart.clock import CLOCK
 from evenpart.data.categories import categories
 from evenpart.editor import downloads, table
 from evenpart.editor.columns import Columns
@@ -178,6 +179,7 @@ class Calls:
                 "run": run
                 and {
                     "running": is_running,
+                    "is_compiling": CLOCK.compiling,
                     **{
                         name: getattr(run, name)
                         for name in ("kind", "message", "at_fault", "failed", "may_free")

@@ -52,16 +52,17 @@ class Desk:
     def begin(self, asked: Question) -> str:
         """Take the command line's settings, unless the saved work began with the same."""
         work, flags = self.work, asked.settings.flags
-        given, is_new = list(map(list, flags)), work.given is None
+        given = {"flags": list(map(list, flags)), "start": asked.settings.start_name}
+        is_new, has_other_start = not work.given, (work.given or {}).get("start") != given["start"]
         self._asked = flags, 0, asked
         if work.given == given and self._is_usable(work.draft):
             return ""
         draft = work.draft._replace(flags=flags)
-        if asked.before is not None and draft.parts.max() < 0:  # a start replaces no edits
-            draft = draft._replace(parts=asked.before)
+        if asked.before is not None and has_other_start:
+            draft = Draft(asked.before, np.zeros_like(draft.marks), (), flags)
         work.change("" if is_new else "flags", draft)
         work.record({"do": "open", "given": given})
-        return "" if is_new else "The command's flags have changed, and the settings follow them."
+        return "" if is_new else "The command's flags have changed, and the work follows them. Undo goes back."
 
     def _is_usable(self, draft: Draft) -> bool:
         try:

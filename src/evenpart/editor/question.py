@@ -45,6 +45,7 @@ class Settings:
     bounds: Mapping[str, str]
     parts: int | str | list[Part] | None
     start: GivenPlan | None
+    start_name: str | None  # its column or file
     rules: dict[str, Any]  # this and the next two are arguments of `solve`
     limits: dict[str, Any]
     run: dict[str, Any]

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -49,7 +49,7 @@ class Work:
     def __init__(self, journal: Journal, size: int, records: Sequence[Record] = ()) -> None:
         self.journal, self.revision = journal, 0
         self.draft = Draft(np.full(size, -1, np.int32), np.zeros(size, np.int32))
-        self.given: Any = None  # what the command line last asked for
+        self.given: Record | None = None  # what the command line last asked for
         self.steps: dict[str, list[_Step]] = {"undo": [], "redo": []}
         for line, record in enumerate(records, 2):
             try:
@@ -71,7 +71,7 @@ class Work:
 
     def _play(self, record: Record) -> None:
         if (action := record["do"]) == "open":
-            self.given = list(record["given"])
+            self.given = dict(record["given"])
         elif action == "edit":
             step = _step_in(record, len(self.draft.parts))
             self.draft, back = step.taken(self.draft)

@@ -5,6 +5,7 @@ import { ask } from "./server.js";
 import { change, on, oneAtATime, refresh, update, work } from "./work.js";
 
 const LINKING = "--connect-islands";
+const COMPILING = "Preparing the solver for this machine. Later runs skip this step.";
 const STOP = button("Stop", () => ask("stop"), "primary");
 const ACCEPT = button("Accept", () => change("accept"), "primary");
 const REJECT = button("Reject", () => change("reject"));
@@ -29,7 +30,7 @@ function showRun(view) {
   Object.assign(find("#redo"), { disabled: !redo || isBusy, title: `Redo: ${redo} (Ctrl+Y)` });
   if (!run) return;
   if (run.running) {
-    say(run.message, { buttons: [STOP] });
+    say(run.is_compiling ? COMPILING : run.message, { buttons: [STOP] });
     follow();
   } else if (proposal) {
     say(run.message, { buttons: [ACCEPT, REJECT] });

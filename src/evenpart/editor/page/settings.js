@@ -6,7 +6,7 @@ import { change, on, work } from "./work.js";
 // The flag, the score, what to call it, and what it must be told.
 const AIMS = [
   ["--minimize", "cut", "Short borders"],
-  ["--minimize", "shape", "Compact shapes"],
+  ["--maximize", "polsby_popper", "Compact shapes"],
   ["--minimize", "spread", "Even totals"],
   ["--minimize", "distance", "Short ways to a centre"],
   ["--minimize", "change", "Little change from today"],
