@@ -12,11 +12,15 @@ const TICKS = [
 let view, layout;
 let rows = [];
 
-function inBrief({ kind, part }) {
-  const isOut = ({ gaps, places }) => gaps[part] && places[part] > 0.5 === (kind === "above");
-  const gap = work.state.totals.find(isOut)?.gaps[part] ?? "";
+/** How far a total is out of bounds, if that is the fault. */
+function gapOf({ part, message }) {
+  return work.state.totals.find(({ name }) => message.includes(` has ${name} `))?.gaps[part];
+}
+
+function inBrief(fault) {
+  const gap = gapOf(fault) || "ratio";
   const words = { above: `▲ ${gap} over`, below: `▼ ${gap} under`, disconnected: "in pieces" };
-  return kind === "empty-part" ? "empty" : words[kind] ?? "✕ rule";
+  return fault.kind === "empty-part" ? "empty" : words[fault.kind] ?? "✕ rule";
 }
 
 async function showPlace({ kind, part }) {
@@ -129,7 +133,7 @@ function showVerdict() {
   });
   const listed = isEmpty
     ? []
-    : faults.filter((each) => !/\d|empty/.test(inBrief(each))).slice(0, 50);
+    : faults.filter((each) => each.kind !== "empty-part" && !gapOf(each)).slice(0, 50);
   find("#faults").replaceChildren(
     ...listed.map((each) => button(each.message, () => showPlace(each))),
   );
