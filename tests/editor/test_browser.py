@@ -154,8 +154,9 @@ def test_refusals_show_in_the_page_and_names_stay_text(editor, visit):
 def test_tools_shading_and_panning(editor, visit):
     page = visit(editor.address)
     page.get_by_label("Lock B", exact=True).check()
-    page.select_option("#by", "county")
-    page.wait_for_load_state("networkidle")
+    with page.expect_request_finished(lambda asked: "groups" in asked.url):
+        page.select_option("#by", "county")
+    page.evaluate("new Promise(requestAnimationFrame)")
     page.keyboard.press("e")
     drag(page, 5, 5)
     drag(page, 0, 0)

@@ -120,6 +120,7 @@ def test_improve_touches_only_the_chosen_parts_and_can_be_undone(editor):
     for name, unit in (("A", 4), ("B", 27), ("C", 60), (HOSTILE, 35)):
         editor.paint(name, [unit])
     editor.change("release")
+    editor.paint(None, [0, 1, 2, 8, 9, 10, 16, 17, 6, 7, 14, 15, 22, 23], tool="lock")
     ragged, cut = editor.plan(), dict(editor.verdict()["scores"])["cut"]
     editor.run("improve", only=map(editor.state["names"].index, "AB"))
     assert editor.plan()[32:] == ragged[32:]

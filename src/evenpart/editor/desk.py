@@ -62,7 +62,11 @@ class Desk:
             draft = Draft(asked.before, np.zeros_like(draft.marks), (), flags)
         work.change("" if is_new else "flags", draft)
         work.record({"do": "open", "given": given})
-        return "" if is_new else "The command's flags have changed, and the work follows them. Undo goes back."
+        return (
+            ""
+            if is_new
+            else "The command's flags have changed, and the work follows them. Undo goes back."
+        )
 
     def _is_usable(self, draft: Draft) -> bool:
         try:

@@ -68,7 +68,7 @@ class Drawing:
         caption = "Ground has the colour of the nearest point." if has_dots else scene.caption
         self.description = {
             "kind": kind,
-            "has_dots": has_dots,
+            "towns": [graph.name_of(at) for at in range(len(graph) if has_dots else 0)],
             "caption": caption,
             "spacing": float((high - low).max() or 1.0) / math.sqrt(len(graph)),
             "origin": self._origin.tolist(),

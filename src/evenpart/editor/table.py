@@ -38,8 +38,7 @@ def totals(question: Question, plan: Indices) -> list[dict[str, Any]]:
 def verdict(question: Question, plan: Indices, shaded: str) -> dict[str, Any]:
     """The ratio that shades the map gets a column too."""
     graph, found = question.graph, question.judge(plan)
-    asked = [*question.settings.ratios, *([shaded] if is_ratio(graph, shaded) else [])]
-    ratios = [ratio_of(graph, name) for name in asked]
+    ratios = [*question.ratios, *([ratio_of(graph, shaded)] if is_ratio(graph, shaded) else [])]
     shares = {each.name: each.by_part(plan, len(question.parts)) for each in ratios}
     scores = [(name, brief(value)) for name, value in found.scores.items()]
     return {

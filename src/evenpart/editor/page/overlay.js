@@ -7,7 +7,7 @@ import { work } from "./work.js";
 const CELL = 6; // the page's pixels between the places that are tried for a name
 const MOST_RINGS = 40;
 const MOST_DOTS = 3000;
-const MOST_NAMES = 60; // of one layer's points in view
+const MOST_NAMES = 250; // of one layer's points in view
 const EQUATOR = 2 * Math.PI * 6378137;
 export const LAYER_COLOURS = ["#7a1f5c", "#0b4f8a", "#8a4b08", "#14603f"];
 
@@ -22,7 +22,7 @@ export function drawOverlay(raster) {
     (xy[2 * at] - raster.left) * raster.scale / density,
     (xy[2 * at + 1] - raster.top) * raster.scale / density,
   ];
-  if (map.layers.length || map.has_dots) pen.drawImage(groundOf(raster, place), 0, 0);
+  if (map.layers.length || map.towns.length) pen.drawImage(groundOf(raster, place), 0, 0);
   pen.scale(density, density);
   Object.assign(pen, { strokeStyle: "#e0201b", lineWidth: 2 });
   for (const unit of work.lit.length <= MOST_RINGS ? work.lit : []) {
@@ -50,8 +50,10 @@ function groundOf(raster, place) {
       .filter(([x, y]) => x > 0 && y > 0 && x < width / density && y < height / density);
   pen.scale(density, density);
   pen.fillStyle = "#1f293399";
-  const towns = map.has_dots ? inView(map.centres) : [];
+  const towns = map.towns.length ? inView(map.centres) : [];
   if (towns.length <= MOST_DOTS) towns.forEach((town) => pen.fill(disc(town, 1.8)));
+  pen.fillStyle = "#1f2933";
+  namePoints(pen, towns, map.towns);
   map.layers.forEach((layer, at) => {
     if (!layer.isShown) return;
     pen.strokeStyle = pen.fillStyle = LAYER_COLOURS[at % LAYER_COLOURS.length];
@@ -69,15 +71,26 @@ function groundOf(raster, place) {
       font: "600 11px system-ui",
     });
     const points = inView(layer.points);
-    for (const [x, y, row] of points) {
+    for (const [x, y] of points) {
       pen.strokeRect(x - 3, y - 3, 6, 6);
       pen.fillRect(x - 3, y - 3, 6, 6);
-      if (points.length > MOST_NAMES) continue;
-      pen.strokeText(layer.names[row] ?? "", x + 7, y + 4);
-      pen.fillText(layer.names[row] ?? "", x + 7, y + 4);
     }
+    namePoints(pen, points, layer.names);
   });
   return ground.canvas;
+}
+
+/** Those names that have room. */
+function namePoints(pen, points, names) {
+  Object.assign(pen, { strokeStyle: "#ffffffa0", lineWidth: 2, font: "11px system-ui" });
+  for (const [x, y, row] of points.length <= MOST_NAMES ? points : []) {
+    const name = names[row] ?? "", { width } = pen.measureText(name);
+    const isInTheWay = ([a, b, other]) =>
+      other !== row && a >= x && a < x + width + 10 && Math.abs(b - y) < 12;
+    if (points.some(isInTheWay)) continue;
+    pen.strokeText(name, x + 6, y + 4);
+    pen.fillText(name, x + 6, y + 4);
+  }
 }
 
 /** For each part in view, the place that is deepest inside it. */
