@@ -20,7 +20,7 @@ from evenpart.model.status import Progress
 
 _WARM_UP, _SIZES = 1000, (10_000, 100_000)
 _PARTS, _BOUNDS, _SECONDS, _STEPS = 8, {"pop": "1%"}, 2.0, 10
-_OBJECTIVES = "cut spread change splits:county distance inertia shape variance:a,b,c"
+_OBJECTIVES = "cut spread deviation change splits:county distance inertia radius shape"
 
 # Edges, columns and edge columns.
 Arrays = tuple[np.ndarray, dict[str, np.ndarray], dict[str, np.ndarray]]
@@ -42,6 +42,9 @@ def arrays(n: int) -> Arrays:
         "today": np.array(list(today.values())),
         "town": np.full(n, "", object),
     }
+    for part in np.unique(columns["today"]):
+        inside = columns["today"] == part
+        columns[f"to {part}"] = abs(x - x[inside].mean()) + abs(y - y[inside].mean())
     # One unit in a hundred is in a town, with another of its part that it seldom touches.
     pairs = np.argsort(columns["today"], kind="stable").reshape(-1, 200)[:, [0, 5]]
     for number, pair in enumerate(pairs):
@@ -58,9 +61,14 @@ def questions(graph: evenpart.Graph) -> dict[str, dict[str, Any]]:
         evenpart.Part(centre=units[len(units) // 2], holds=[units[len(units) // 3]])
         for units in members
     ]
+    travelling = [evenpart.Part(travel=f"to {part}") for part in np.unique(today)]
     rows: dict[str, dict[str, Any]] = {name: {"minimize": name} for name in _OBJECTIVES.split()}
     rows["change"]["start"] = "today"
     return rows | {
+        "variance:a,b,c": {"minimize": "variance:a,b,c"},
+        "polsby_popper": {"maximize": "polsby_popper"},
+        "travel": {"parts": travelling, "minimize": "distance"},
+        "cap on deviation": {"at_most": {"deviation": "0.1%"}},
         "shares": {"parts": [evenpart.Part(share=1 + part % 3) for part in range(_PARTS)]},
         "held units, centres": {"parts": held},
         "start": {"start": "today"},

@@ -61,13 +61,15 @@ def solve(
             `"@count"` and `"@area"` are built in.
         parts: A number, `"min"`, `"max"`, or a list of `Part`s with rules of their own.
         minimize: An objective, or a list of them in order of rank, after the number of parts:
-            `"cut[:EDGE_COLUMN]"`, `"spread[:W]"`, `"change[:W]"`, `"splits:COLUMN"`,
-            `"distance[:W]"`, `"inertia[:W]"`, `"shape"` or `"variance:A,B"`. W is a weight, by
+            `"cut[:EDGE_COLUMN]"`, `"spread[:W]"`, `"deviation[:W]"`, `"change[:W]"`,
+            `"splits:COLUMN"`, `"distance[:W]"`, `"inertia[:W]"`, `"radius"`, `"shape"`,
+            `"variance:A,B"`, `"dissimilarity:A/B"` or a count of `maximize`. W is a weight, by
             default the first bounded one. A leading "-" raises an entry.
-        maximize: The same for scores that can be raised. They rank before those of `minimize`.
+        maximize: The same for `"polsby_popper"` and the counts `"majority:A/B[@50%]"` and
+            `"competitive:A/B[@5%]"`. They rank before those of `minimize`.
         at_most: Caps on objectives that every plan must meet, as in `{"splits:county": 13}`.
             A percentage, such as "105%", is of the total weight for `change`, of the ideal for
-            `spread`, and otherwise of the score of `start`.
+            `spread` and `deviation`, and otherwise of the score of `start`.
         at_least: Floors, likewise, on scores that can be raised.
         start: Today's plan, to repair and improve: a mapping from id to part, the name of a
             column, or a plan file. It may be invalid or partial. Parts keep its names.

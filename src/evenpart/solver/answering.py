@@ -64,10 +64,11 @@ def answer_of(claims: Claims, seconds: float, kind: type[Kind]) -> Kind:
             None,
             goal.closeness.explain(request, assignment),
         )
+    told = {score.name: score.bound for score in details if score.bound is not None}
     return replace(
         answer,
         assignment=assignment,
-        bound=next((score.bound for score in details if score.name == objective), bound),
+        bound=told.get(objective or "", bound),
         cut=goal.borders.amount(goal.borders.value(plan)),
         spread=goal.evenness.amount(goal.evenness.value(plan)),
         notes=answer.notes + verdict.notes,
@@ -86,11 +87,13 @@ def _score(
             f"{checked}; please report this."
         )
     limits, better = claims.goal.limits, max if objective.raised else min
+    bound = checked if floor == value else better(checked, objective.amount(floor))
+    proved = objective.proves(floor, value)
     return Score(
         objective.spelt,
         checked,
-        checked if floor == value else better(checked, objective.amount(floor)),
-        objective.proves(floor, value),
+        None if objective.raised and objective.says_nothing(floor) and not proved else bound,
+        proved,
         limits.get(objective.spelt),
         objective.explain(claims.goal.instance.request, assignment),
         limits.get(f"-{objective.spelt}"),

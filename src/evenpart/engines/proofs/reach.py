@@ -44,7 +44,7 @@ def reach_engine(
         ways, loosely, weights = yield from _cells(points, vertex, problem, budget)
         refutes = partial(_cannot_be_covered, problem, parts, ways, loosely, weights)
     reaches = np.unique(ways[(ways > ledger.floor) & (ways <= ledger.score * (1 + _ROUNDING))])
-    yield 30.0 * ways.size
+    yield 8.0 * ways.size
     while len(reaches):
         budget.check_time()
         middle = len(reaches) // 2
