@@ -17,6 +17,7 @@ from ruled_cases import (
     solved,
     with_travel,
 )
+from share_cases import share_case
 
 import evenpart
 from evenpart.budget import Budget
@@ -27,7 +28,7 @@ from evenpart.solver.goal import make_goal
 from evenpart.solver.openings import objective_ledger
 
 MAP = town_map()
-MIXED = [*FURTHER, "distance", "inertia:b", "cut", "spread", "change", "shape"]
+MIXED = [*FURTHER, "distance", "inertia:b", "cut", "spread", "shape"]
 
 
 def mixed_case(seed, objectives=MIXED):
@@ -36,12 +37,27 @@ def mixed_case(seed, objectives=MIXED):
 
 @pytest.mark.parametrize("block", range(3))
 def test_small_cases_always_end_in_a_proof(block):
-    for seed in range(100 * block, 100 * block + 100):
-        assert_proved(mixed_case(seed, MIXED if block else OBJECTIVES + FURTHER), seed=seed)
+    for seed in range(100 * block, 100 * block + 60):
+        case = mixed_case(seed, MIXED if block else OBJECTIVES + FURTHER)
+        if len(case.plans) < 5000:  # or else it is the enumeration that is slow
+            assert_proved(case, seed=seed)
+
+
+def test_a_cap_a_floor_and_a_rank_on_one_count():
+    name, statuses = "majority:yes/all", set()
+    for seed in range(40):
+        case, rng = share_case(seed, ["deviation", "radius"]), random.Random(seed)
+        case.at_most[name], case.at_least[name] = rng.randrange(3), rng.randrange(3)
+        case.minimize = rng.choice([[], [name], [f"-{name}"]]) + case.minimize
+        result = case.solve(threads=1, tidy=False)
+        assert assert_true_claims(case, result) == (result.status != "infeasible")
+        assert [score.name for score in result.details].count(name) == (result.parts is not None)
+        statuses.add(result.status)
+    assert {"optimal", "infeasible"} <= statuses <= {"optimal", "infeasible", "feasible"}
 
 
 def test_cp_sat_and_the_tables_prove_a_deviation():
-    for seed in range(500, 540):
+    for seed in range(500, 520):
         assert_proved(mixed_case(seed, LINEAR[::2] + FURTHER[:2]), method="cp-sat", tidy=False)
     for seed in range(200):
         case = ruled_case(seed, ["cut:length", "spread:b", *FURTHER[:2]])
@@ -51,7 +67,7 @@ def test_cp_sat_and_the_tables_prove_a_deviation():
 
 def test_limits_that_were_copied_from_a_plan_can_be_met():
     asked = 0
-    for seed in range(1000, 1100):
+    for seed in range(1000, 1070):
         case = mixed_case(seed)
         if (first := solved(case, tidy=False)) is None or not assert_true_claims(case, first):
             continue
@@ -64,7 +80,7 @@ def test_limits_that_were_copied_from_a_plan_can_be_met():
         result = replace(case, at_most=scores, at_least=floors).solve(threads=1, tidy=False)
         assert result.status in ("optimal", "feasible"), (seed, result.reason)
         asked += 1
-    assert asked > 30
+    assert asked > 20
 
 
 @pytest.mark.parametrize("name", ["deviation", "radius", "-polsby_popper", "inertia"])

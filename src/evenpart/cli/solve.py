@@ -56,6 +56,9 @@ objectives (W is a weight, by default the first bounded one):
   shape              the mean of perimeter^2 / (4 pi area)
   polsby_popper      the mean of its inverse; raised
   variance:A,B,...   the share of the columns' variance that is left within parts
+  majority:A/B[@50%]    the parts whose ratio is above that level; raised or lowered
+  competitive:A/B[@5%]  the parts whose ratio is within that of a half; raised or lowered
+  dissimilarity:A/B     the share of A that must move for all parts to have one ratio
 """
 
 

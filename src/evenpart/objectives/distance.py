@@ -81,7 +81,7 @@ def table_term(costs: Floats, vertex: Indices) -> Term:
     """From each unit's cost in each part."""
     from evenpart.engines.search.costs.terms import TABLE, Term
 
-    summed = np.stack([np.bincount(vertex, column) for column in costs.T], axis=1)
+    summed = np.stack([np.bincount(vertex, column) for column in costs.T], axis=1, dtype=float)
     return Term(TABLE, np.arange(len(summed), dtype=np.int32), data=summed)
 
 
