@@ -14,14 +14,25 @@ from evenpart.engines.search.flips import MOST_CARRIED
 from evenpart.engines.search.groups.pieces import Grouped, groupings_of
 from evenpart.engines.search.mixing import tuning
 from evenpart.engines.search.mixing.cuts import Cutter, new_cutter
-from evenpart.engines.search.mixing.needs import HIGHEST, JUMP, Needs, margins, new_needs, wishes_of
-from evenpart.engines.search.mixing.walk import Pace, Tariff, Walk, walk_on
+from evenpart.engines.search.mixing.needs import (
+    FALL,
+    HIGHEST,
+    JUMP,
+    RISE,
+    Needs,
+    margins,
+    new_needs,
+    wishes_of,
+)
+from evenpart.engines.search.mixing.walk import Tariff, Walk, walk_on
 from evenpart.engines.search.partition import Partition
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.state import Penalties, WeightedGraph
+from evenpart.engines.search.strategies.episodes import about
 from evenpart.engines.search.targets import Targets
 
 _SLICE, _LEAST_SLICES, _CALL = 1_000_000, 50, 15_000
+_EFFORT_PER_WORK = 1.2
 _OPEN_END, _HIGHEST_PRICE = 2**61, 1e5
 
 
@@ -41,8 +52,13 @@ class Episode:
         """
         self._searcher, self._guide, self._chunk = searcher, guide, chunk
         self._q, self._parts = searcher.problem.q, targets.parts
-        self._style = tuning.BUILDING if guide is None else tuning.LOWERING
-        self._style = tuning.UNSPLITTING if isinstance(guide, Grouped) else self._style
+        style = tuning.BUILDING if guide is None else tuning.LOWERING
+        style = tuning.UNSPLITTING if isinstance(guide, Grouped) else style
+        self._style = style._replace(
+            first_ceiling=about(searcher.rng, style.first_ceiling, 0.5),
+            hot=about(searcher.rng, style.hot),
+            smoothing=about(searcher.rng, style.smoothing),
+        )
         self._measures = [guide] * (guide is not None) + [c.measure for c in searcher.priced_caps]
         self._grouped = groupings_of(self._measures)[:1]
         columns = graph.weights.shape[1]
@@ -71,40 +87,42 @@ class Episode:
         self, effort: float, begin: float = 0.0, leaps: bool = True
     ) -> Generator[float, None, Indices]:
         """Cool from this far along, and offer what is found. Returns the problem's labels."""
-        searcher, partition, style = self._searcher, self._partition, self._style
+        searcher, partition, needs = self._searcher, self._partition, self._walk.needs
         cutter, saved, n = self._cutter(), False, len(self._chunk)
+        pace = self._style.pace._replace(leaping=self._style.pace.leaping * leaps)
         yield 100_000.0 + 50 * n
-        end = partition.effort + effort
-        while partition.effort < end:
-            done = 1 - (1 - begin) * (end - partition.effort) / effort
-            split_price = self._cool(done)
-            cutter.habits[:] = style.likeness, style.keeping, split_price, style.noise
-            cutter.appeal[:] = np.where(self._ask(), 1.0, style.idle_appeal)
-            pace = Pace(
-                style.sweeps,
-                float(style.leaping * leaps),
-                style.boldness,
-                style.hope + split_price,
-                style.smoothings,
-                style.trust,
-                style.cap_rise,
-                style.cap_fall,
-            )
+        end, landing = partition.effort + effort, False
+        while partition.effort < end + tuning.LANDING * effort:
+            if partition.effort >= end and not landing:
+                # No price falls any more, so that all needs come to be met at once.
+                landing, needs.terms[:, FALL], needs.terms[:, RISE] = True, 0, tuning.LANDING_RISE
+                pace = pace._replace(leaping=pace.leaping / 4, rise=10 * pace.rise, fall=0.0)
+            split_price = self._cool(1 - (1 - begin) * max(0, end - partition.effort) / effort)
+            cutter.habits[:] = tuning.LIKENESS, tuning.KEEPING_CHANCE, split_price, tuning.NOISE
+            cutter.appeal[:] = np.where(self._ask(), 1.0, self._style.idle_appeal)
             until = partition.effort + 1 + int(min(_SLICE, effort / _LEAST_SLICES))
-            if walk_on(self._walk, cutter, pace, until):
+            if walk_on(self._walk, cutter, pace._replace(hope=pace.hope + split_price), until):
                 saved, score = True, searcher.score
                 searcher.offer(partition.state.saved[self._chunk])
                 yield 30_000.0 + 20 * n
                 if self._guide is None and searcher.score == score:
                     break  # as good as this graph allows, with its wider windows
-            yield partition.new_effort() + _CALL
+            yield _EFFORT_PER_WORK * partition.new_effort() + _CALL
+            if landing and self._has_landed():
+                break
         return (partition.state.saved if saved else partition.labels)[self._chunk]
+
+    def _has_landed(self) -> bool:
+        needs, tariff = self._walk.needs, self._walk.tariff
+        met = (margins(needs, self._partition.totals) > 0).sum(axis=0) >= needs.enough
+        over = (self._walk.costs.value > tariff.limit) & (tariff.below < 1)
+        return bool(met.all() and not over.any())
 
     def _cool(self, done: float) -> float:
         """Set the prices that go by time. Returns that of a split."""
         style, tariff, guide = self._style, self._walk.tariff, self._guide
         ceiling = style.first_ceiling * (style.last_ceiling / style.first_ceiling) ** done
-        self._walk.needs.terms[self._q :, HIGHEST] = ceiling
+        self._walk.needs.terms[self._q :, HIGHEST] = ceiling if done < 1 else _HIGHEST_PRICE
         tariff.price[:] = tariff.price.clip(
             self._per_move / _HIGHEST_PRICE, self._per_move * _HIGHEST_PRICE
         )
@@ -146,8 +164,8 @@ class Episode:
         capped = slice(len(self._measures) - len(caps), len(self._measures))
         price, below = self._per_move * style.smoothing, np.ones(terms)
         limit, tightens = np.full(terms, math.inf), np.zeros(terms)
-        price[capped] = self._per_move[capped] * style.first_cap_price
-        below[capped], limit[capped] = style.within_cap, [as_float(*cap) for cap in caps]
+        price[capped] = self._per_move[capped] * tuning.FIRST_CAP_PRICE
+        below[capped], limit[capped] = tuning.WITHIN_CAP, [as_float(*cap) for cap in caps]
         tightens[0] = self._guide is not None
         return Tariff(price, below, limit, tightens)
 
@@ -155,10 +173,10 @@ class Episode:
         style, q, wishes = self._style, self._q, wishes_of(self._searcher, self._parts)
         needs = new_needs(targets, wishes, self._partition.graph.weights)
         # So seldom may a total be outside, if all are often to be inside at once.
-        fall = style.windows.fall / max(5, self._parts)
-        needs.terms[:q, JUMP:] = *style.windows._replace(fall=fall), _HIGHEST_PRICE
+        fall = tuning.WINDOWS.fall / max(5, self._parts)
+        needs.terms[:q, JUMP:] = *tuning.WINDOWS._replace(fall=fall), _HIGHEST_PRICE
         needs.terms[q:, JUMP:HIGHEST] = style.wishes
-        needs.price[:, :q], needs.price[:, q:] = style.first_window_price, style.first_ceiling
+        needs.price[:, :q], needs.price[:, q:] = tuning.FIRST_WINDOW_PRICE, style.first_ceiling
         return needs
 
     def _cutter(self) -> Cutter:

@@ -62,13 +62,16 @@ class _Mixer:
         return bool((roomy.sum(axis=0) >= needs.enough)[q:].all())
 
     def search(self) -> Engine:
+        """Episodes grow longer, but not while they gain whole steps."""
+        searcher, length = self._searcher, float(tuning.LENGTH)
         for episode in count():
-            targets = self._targets()
-            length = tuning.LENGTH * min(tuning.LONGEST, tuning.GROWTH**episode)
+            targets, score = self._targets(), searcher.score
             with suppress(NoStart):
                 labels = yield from self._begin(targets, episode)
                 if labels.max() + 1 == targets.parts:
                     yield from self._episode(labels, targets, length)
+            if not (isinstance(score, int) and searcher.score < score):
+                length = min(tuning.LONGEST * tuning.LENGTH, length * tuning.GROWTH)
             yield 10_000.0
 
     def _targets(self) -> Targets:

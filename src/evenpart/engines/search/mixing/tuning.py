@@ -1,7 +1,8 @@
 """The tuned numbers of the walk. Prices are in temperatures, for a mean vertex or typical move."""
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+from evenpart.engines.search.mixing.walk import Pace
 
 
 class Terms(NamedTuple):
@@ -14,39 +15,32 @@ class Terms(NamedTuple):
     lowest: float
 
 
-_WINDOWS = Terms(jump=0.1, cushion=0.05, rise=0.1, fall=0.1, lowest=0.3)
-
-
-@dataclass(frozen=True)
-class Style:
+class Style(NamedTuple):
     wishes: Terms
     first_ceiling: float  # on the price of a wish, which also begins there
     last_ceiling: float
+    pace: Pace
     hot: float = 1.0  # the objective's temperatures
     cold: float = 1.0
     smoothing: float = 1.0  # the price of a longer border, where the objective leaves it free
-    windows: Terms = _WINDOWS
-    first_window_price: float = 2.0
-    first_cap_price: float = 2.0
-    within_cap: float = 0.7  # the fraction of its price that is paid even within a cap
-    cap_rise: float = 0.003
-    cap_fall: float = 0.0012
-    sweeps: int = 3
-    leaping: float = 2.0
-    boldness: float = 3.0
-    hope: float = 3.0
-    smoothings: int = 6
-    trust: float = 3.0
-    likeness: float = 3.0
-    keeping: float = 0.2
-    noise: float = 0.5
-    idle_appeal: float = 0.15  # of a border between parts of which nothing is wished
+    idle_appeal: float = 1.0  # of a border between parts of which nothing is wished
 
 
+_PACE = Pace(
+    sweeps=3, leaping=2.0, boldness=3.0, hope=3.0, smoothings=6, trust=3.0, rise=0.003, fall=0.0012
+)
 # Without an objective that has move costs, with one, and with one that counts splits.
-BUILDING = Style(Terms(0.0, 0.3, 0.1, 0.005, 0.5), first_ceiling=2.0, last_ceiling=50.0)
-LOWERING = Style(Terms(0.1, 0.1, 0.1, 0.005, 0.5), 30.0, 1000.0, hot=0.4, cold=0.07, idle_appeal=1)
-UNSPLITTING = replace(LOWERING, hot=0.15, cold=0.015)
+BUILDING = Style(
+    Terms(0.0, 0.3, 0.1, 0.005, 0.5), 2.0, 50.0, _PACE._replace(leaping=1.0), idle_appeal=0.15
+)
+LOWERING = Style(Terms(0.1, 0.1, 0.1, 0.005, 0.5), 30.0, 1000.0, _PACE, hot=0.4, cold=0.07)
+UNSPLITTING = LOWERING._replace(hot=0.15, cold=0.015)
+
+WINDOWS = Terms(jump=0.1, cushion=0.05, rise=0.1, fall=0.1, lowest=0.3)
+FIRST_WINDOW_PRICE, FIRST_CAP_PRICE = 3.0, 2.0
+WITHIN_CAP = 0.7  # the fraction of its price that is paid even within a cap
+LANDING, LANDING_RISE = 0.2, 0.3  # the most effort after an episode, beside its own
+LIKENESS, KEEPING_CHANCE, NOISE = 3.0, 0.2, 0.5  # of trees and their cuts
 
 # The effort of the first episode for each vertex, its growth, and the most that it grows.
 LENGTH, GROWTH, LONGEST = 5000, 1.5, 100
