@@ -21,11 +21,18 @@ LIKENESS, KEEPING, SPLIT_PRICE, NOISE = range(4)
 class Cutter(NamedTuple):
     region: Region
     group: Indices  # of each vertex
-    tone: Floats  # of each vertex: its ratio, in standard deviations
+    tone: Floats  # of each vertex
     appeal: Floats  # of each part: the chance that a border of it is taken
     habits: Floats
     unsorted: Places2D
     filled: Ints
+
+
+def tones(graph: WeightedGraph, column: int) -> Floats:
+    """A signed weight for each unit of the first weight, in standard deviations."""
+    size = graph.weights[:, 0].astype(np.float64)
+    tone = graph.weights[:, column] / (size + size.mean() / 10 + 1e-9)
+    return tone / (tone.std() or 1.0)
 
 
 def new_cutter(graph: WeightedGraph, group: Indices, tone: Floats, parts: int) -> Cutter:

@@ -13,7 +13,7 @@ from evenpart.engines.search.costs.terms import EDGES, Costs, Term, for_parts, p
 from evenpart.engines.search.flips import MOST_CARRIED
 from evenpart.engines.search.groups.pieces import Grouped, groupings_of
 from evenpart.engines.search.mixing import tuning
-from evenpart.engines.search.mixing.cuts import Cutter, new_cutter
+from evenpart.engines.search.mixing.cuts import Cutter, new_cutter, tones
 from evenpart.engines.search.mixing.needs import (
     FALL,
     HIGHEST,
@@ -30,6 +30,7 @@ from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.state import Penalties, WeightedGraph
 from evenpart.engines.search.strategies.episodes import about
 from evenpart.engines.search.targets import Targets
+from evenpart.problem.levels import PartCount
 
 _SLICE, _LEAST_SLICES, _CALL = 1_000_000, 50, 15_000
 _EFFORT_PER_WORK = 1.2
@@ -166,7 +167,9 @@ class Episode:
         limit, tightens = np.full(terms, math.inf), np.zeros(terms)
         price[capped] = self._per_move[capped] * tuning.FIRST_CAP_PRICE
         below[capped], limit[capped] = tuning.WITHIN_CAP, [as_float(*cap) for cap in caps]
-        tightens[0] = self._guide is not None
+        tightens[0] = self._guide is not None and not isinstance(
+            self._searcher.objective, PartCount
+        )
         return Tariff(price, below, limit, tightens)
 
     def _needs(self, targets: Targets) -> Needs:
@@ -181,9 +184,8 @@ class Episode:
 
     def _cutter(self) -> Cutter:
         graph, needs = self._walk.graph, self._walk.needs
-        group, size = np.zeros(len(graph.weights), np.int32), graph.weights[:, 0].astype(float)
+        group = np.zeros(len(graph.weights), np.int32)
         for each in self._grouped:
             group[self._chunk] = each.vertex_group
         wish = self._searcher.rng.integers(self._q, len(needs.enough))
-        tone = graph.weights[:, needs.column[needs.first[wish]]] / (size + size.mean() / 10 + 1e-9)
-        return new_cutter(graph, group, tone / (tone.std() or 1.0), self._parts)
+        return new_cutter(graph, group, tones(graph, needs.column[needs.first[wish]]), self._parts)

@@ -3,24 +3,24 @@
 from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import accumulate, count
 
 import numpy as np
 
 from evenpart.arrays import Indices, sum_by
 from evenpart.engines.ledger import Engine
-from evenpart.engines.search.annealer import Priced
 from evenpart.engines.search.coarsen import levels_of
 from evenpart.engines.search.groups.pieces import groupings_of, pieces_of
 from evenpart.engines.search.mixing import tuning
+from evenpart.engines.search.mixing.cuts import tones
 from evenpart.engines.search.mixing.episode import Episode
 from evenpart.engines.search.mixing.needs import columns_of, margins, new_needs, wishes_of
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Labelling, NoStart
 from evenpart.engines.search.state import WeightedGraph
-from evenpart.engines.search.strategies.episodes import fresh, happens, repair_for
+from evenpart.engines.search.strategies.episodes import about, fresh, happens, repair_for
 from evenpart.engines.search.targets import Targets
-from evenpart.engines.search.tuning import SHRINKINGS
+from evenpart.engines.search.tuning import REACHES, SHRINKINGS
 from evenpart.problem.levels import PartCount
 from evenpart.problem.measure import Measure, OfTotals
 
@@ -48,9 +48,7 @@ class _Mixer:
             columns_of(wishes_of(searcher, searcher.task.fewest)),
         )
         self._graph = graph._replace(weights=np.column_stack([graph.weights, *columns]))
-        self._guide = searcher.objective if isinstance(searcher.objective, Priced) else None
-        if searcher.objective == "any" and searcher.problem.start is not None:
-            self._guide = next((each for each in searcher.to_come if each.mends_start), None)
+        self._guide: Measure | None = None
 
     def is_slack(self) -> bool:
         """Whether the best plan meets every wish with room to spare."""
@@ -63,16 +61,27 @@ class _Mixer:
 
     def search(self) -> Engine:
         """Episodes grow longer, but not while they gain whole steps."""
-        searcher, length = self._searcher, float(tuning.LENGTH)
+        searcher, length, failures = self._searcher, float(tuning.LENGTH), 0
         for episode in count():
             targets, score = self._targets(), searcher.score
+            self._guide = self._next_guide(failures)
             with suppress(NoStart):
                 labels = yield from self._begin(targets, episode)
                 if labels.max() + 1 == targets.parts:
                     yield from self._episode(labels, targets, length)
-            if not (isinstance(score, int) and searcher.score < score):
+            failures = 0 if searcher.score < score else failures + 1
+            if failures or not isinstance(score, int):
                 length = min(tuning.LONGEST * tuning.LENGTH, length * tuning.GROWTH)
             yield 10_000.0
+
+    def _next_guide(self, failures: int) -> Measure | None:
+        """What the walk is to lower. Where that is left open, it mostly stays near the start."""
+        searcher, objective = self._searcher, self._searcher.objective
+        if isinstance(objective, Measure) and not isinstance(objective, PartCount | OfTotals):
+            return objective.priced(searcher.score * self._rng.choice(REACHES)).measure
+        stays = objective == "any" or isinstance(objective, PartCount)
+        menders = (each for each in searcher.to_come if each.mends_start)
+        return next(menders, None) if stays and failures % 4 < 3 else None
 
     def _targets(self) -> Targets:
         searcher, rng = self._searcher, self._rng
@@ -94,55 +103,61 @@ class _Mixer:
     def _begin(self, targets: Targets, episode: int) -> Labelling:
         searcher, guide = self._searcher, self._guide
         best, penalties = searcher.best, repair_for(searcher, targets, 0)[1]
-        mends = isinstance(guide, Measure) and guide.mends_start
-        if mends and episode % 4 < (3 if best is None else 1):
+        if guide is not None and guide.mends_start and (best is None or episode % 3 == 0):
             return (yield from self._starts.from_start(targets))
-        if best is not None and best.parts == targets.parts:
-            return best.labels
-        near = best or searcher.task.hint
+        # Where a few large parts lie is settled early, and a walk seldom changes it.
+        anew = guide is None and happens(searcher, min(0.5, tuning.FRESH_PARTS / targets.parts))
+        near = None if anew and episode > 1 else best or searcher.task.hint
+        if near is not None and near.parts == targets.parts:
+            return near.labels
         if near is not None and 4 * abs(near.parts - targets.parts) <= near.parts + 4:
             return (yield from self._starts.resized(near, targets, penalties)).labels
         return (yield from fresh(searcher, targets, penalties, episode)).labels
 
     def _episode(self, labels: Indices, targets: Targets, length: float) -> Engine:
         """On chunks first, if the parts are large. A miss of a narrow window is repaired."""
-        searcher, n, guide = self._searcher, len(labels), self._guide
-        score, effort, begin = searcher.score, length * n, 0.0
-        if n > 2 * tuning.CHUNKS_PER_PART * targets.parts:
-            effort = length * tuning.CHUNKS_PER_PART * targets.parts
-            if searcher.best is None or not happens(searcher, tuning.FINE_ONLY_CHANCE):
-                graph, chunk, coarse = yield from self._coarsened(labels, targets)
-                loose = _at_least_a_vertex_wide(targets, len(coarse))
-                labels = yield from Episode(searcher, guide, loose, graph, chunk, coarse).run(
-                    effort
-                )
-            effort, begin = effort / 2 + tuning.FINE_EFFORT_PER_VERTEX * n, tuning.FINE_FROM
-        episode = Episode(
-            searcher, guide, targets, self._graph, np.arange(n, dtype=np.int32), labels
-        )
-        labels = yield from episode.run(effort, begin, leaps=begin == 0)
+        searcher, n, score, begin = self._searcher, len(labels), self._searcher.score, 0.0
+        stages = [(self._graph, np.arange(n, dtype=np.int32))]
+        enough = about(self._rng, tuning.CHUNKS_PER_PART, 0.5) * targets.parts
+        if n > 3 * enough and (searcher.best is None or happens(searcher, tuning.COARSE_CHANCE)):
+            stages = (yield from self._coarser(labels, targets, enough)) + stages
+        effort = length * min(n, 3 * enough)
+        for graph, chunk in stages:
+            size = len(graph.weights)
+            own = np.empty(size, np.int32)
+            own[chunk] = labels
+            windows = targets if size == n else _at_least_a_vertex_wide(targets, size)
+            episode = Episode(searcher, self._guide, windows, graph, chunk, own)
+            effort = max(effort, tuning.LEAST_LENGTH * size)
+            leaps = size < tuning.LEAPS_BELOW * targets.parts
+            labels = yield from episode.run(effort, begin, leaps)
+            effort, begin = effort / 2, tuning.FINER_FROM
         if searcher.score == score and targets.windows_per_vertex(n) > 1:
             repair, penalties = repair_for(searcher, targets, 0)
             partition = self._starts.partition(labels, penalties)
             settings = repair.settings._replace(roam=0.0, tree_chance=0.0)
-            yield from searcher.repair(partition, settings, effort / 4)
+            yield from searcher.repair(partition, settings, effort / 2)
 
-    def _coarsened(
-        self, labels: Indices, targets: Targets
-    ) -> Generator[float, None, tuple[WeightedGraph, Indices, Indices]]:
-        """A graph of chunks that cross no part or group, each vertex's chunk, and their labels."""
-        searcher, enough = self._searcher, tuning.CHUNKS_PER_PART * targets.parts
+    def _coarser(
+        self, labels: Indices, targets: Targets, enough: float
+    ) -> Generator[float, None, list[tuple[WeightedGraph, Indices]]]:
+        """Some graphs of chunks, the coarsest first, each with the chunk of every vertex.
+
+        Chunks cross no part or group, and join like vertices first.
+        """
+        searcher, graph = self._searcher, self._graph
         grouped = groupings_of([self._guide, *(cap.measure for cap in searcher.caps)])
         piece = pieces_of(searcher.problem, labels, *(each.vertex_group for each in grouped[:1]))
-        heaviest = np.full(self._graph.weights.shape[1], 2**62)
-        heaviest[: len(targets.total)] = 3 * (targets.total // enough + 1)
-        levels, _ = yield from levels_of(self._graph, piece, heaviest, enough, 0, self._rng)
-        chunk = np.arange(len(labels), dtype=np.int32)
-        for level in levels[1:]:
-            chunk = level.chunk[chunk]
-        coarse = np.empty(len(levels[-1].size), np.int32)
-        coarse[chunk] = labels
-        return levels[-1].graph, chunk, coarse
+        heaviest = np.full(graph.weights.shape[1], 2**62)
+        heaviest[: len(targets.total)] = targets.total * min(1, 3 / enough) + 1
+        tone = tones(graph, len(targets.total))
+        gaps = np.repeat(tone, np.diff(graph.start)) - tone[graph.neighbours]
+        likeness = graph.cost / graph.cost.mean().clip(1) / (1 + gaps**2)
+        graph = graph._replace(cost=(tuning.LIKENESS_STEPS * likeness).astype(np.int64))
+        levels, _ = yield from levels_of(graph, piece, heaviest, enough, 0, self._rng)
+        chunks = accumulate((level.chunk for level in levels[1:]), lambda fine, step: step[fine])
+        stages = [(level.graph, chunk) for level, chunk in zip(levels[1:], chunks, strict=True)]
+        return stages[:: -tuning.LEVELS_APART]
 
 
 def _at_least_a_vertex_wide(targets: Targets, n: int) -> Targets:

@@ -44,9 +44,12 @@ LIKENESS, KEEPING_CHANCE, NOISE = 3.0, 0.2, 0.5  # of trees and their cuts
 
 # The effort of the first episode for each vertex, its growth, and the most that it grows.
 LENGTH, GROWTH, LONGEST = 5000, 1.5, 100
-CHUNKS_PER_PART = 300  # a finer graph is coarsened to this
-FINE_FROM, FINE_EFFORT_PER_VERTEX = 0.6, 150  # the walk on the vertices takes up the cooling there
-FINE_ONLY_CHANCE = 0.3
+LEAST_LENGTH = 100  # of the walk on any level
+FRESH_PARTS = 3  # over the number of parts: the chance to begin from a new partition
+# Large parts are first walked on chunks, and finer levels take up the cooling from there.
+COARSE_CHANCE, CHUNKS_PER_PART, LEVELS_APART, FINER_FROM = 0.75, 120, 3, 0.5
+LEAPS_BELOW = 1500  # vertices in a part
+LIKENESS_STEPS = 64  # in a mean edge, as costs are whole numbers
 # The usual search's effort beside 1 for walks: with no plan yet, where a wish binds, and otherwise.
 USUAL_AT_FIRST, USUAL_IF_BOUND, USUAL_IF_SLACK = 0.4, 0.05, 3.0
 SLACK = 3.0  # a wish with a margin of so many mean vertices does not bind
