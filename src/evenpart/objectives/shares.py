@@ -186,7 +186,9 @@ class Dissimilarity(Objective):
         from evenpart.engines.search.costs.terms import IMBALANCES, Term
 
         data = np.bincount(vertex, self._surplus[:, 0].astype(np.float64) * self._factor)
-        return Term(IMBALANCES, np.arange(len(data), dtype=np.int32), data=data[:, None])
+        return Term(
+            IMBALANCES, np.arange(len(data), dtype=np.int32), data=data.astype(float)[:, None]
+        )
 
     def explain(self, request: Request, plan: Assignment) -> Explanation:
         return Explanation(

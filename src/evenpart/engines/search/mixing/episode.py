@@ -52,6 +52,7 @@ class Episode:
         Each of the problem's vertices lies in `chunk[vertex]` of that graph.
         """
         self._searcher, self._guide, self._chunk = searcher, guide, chunk
+        self._lowers = guide is searcher.objective
         self._q, self._parts = searcher.problem.q, targets.parts
         style = tuning.BUILDING if guide is None else tuning.LOWERING
         style = tuning.UNSPLITTING if isinstance(guide, Grouped) else style
@@ -129,7 +130,7 @@ class Episode:
         )
         if guide is not None:
             tariff.price[0] = self._per_move[0] / (style.hot * (style.cold / style.hot) ** done)
-        if guide is self._searcher.objective:
+        if self._lowers:
             better = as_float(guide, guide.better_than(self._searcher.score))
             tariff.limit[0] = min(tariff.limit[0], better)
         return float(sum(tariff.price[self._measures.index(each)] for each in self._grouped))
@@ -140,10 +141,10 @@ class Episode:
         margin = margins(needs, self._partition.totals)
         for at, wish in enumerate(wishes_of(self._searcher, self._parts), start=self._q):
             price = needs.price[:, at]
-            if wish.count is not None:
-                needs.enough[at], nearest = wish.count, np.argsort(-margin[:, at])
+            if wish.enough is not None:
+                needs.enough[at], nearest = wish.enough, np.argsort(-margin[:, at])
                 price[price == 0] = price[price > 0].mean() if price.any() else 1.0
-                price[nearest[wish.count :]] = 0
+                price[nearest[wish.enough :]] = 0
             wished |= (price > 0) & np.isfinite(margin[:, at])
         return wished
 

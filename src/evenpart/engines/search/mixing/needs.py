@@ -26,7 +26,7 @@ class Wish(NamedTuple):
     condition: Condition
     sign: int  # -1 if parts are to fail it
     parts: tuple[int, ...] | None  # those that it binds, if not all
-    count: int | None  # how many parts are enough, if it does not matter which
+    enough: int | None  # how many parts are enough, if it does not matter which
 
 
 class Needs(NamedTuple):
@@ -81,7 +81,7 @@ def new_needs(targets: Targets, wishes: Sequence[Wish], weights: Ints) -> Needs:
     column, scale, edges = zip(*tests, strict=True)
     terms = np.ones((len(sizes), HIGHEST + 1))
     terms[q:, SIGN] = [wish.sign for wish in wishes]
-    enough = [parts] * q + [parts if wish.count is None else wish.count for wish in wishes]
+    enough = [parts] * q + [parts if wish.enough is None else wish.enough for wish in wishes]
     return Needs(
         np.cumsum([0, *sizes]),
         np.array(column),

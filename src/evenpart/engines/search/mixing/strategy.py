@@ -10,7 +10,7 @@ import numpy as np
 from evenpart.arrays import Indices, sum_by
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search.coarsen import levels_of
-from evenpart.engines.search.groups.pieces import groupings_of, pieces_of
+from evenpart.engines.search.groups.pieces import groupings_of
 from evenpart.engines.search.mixing import tuning
 from evenpart.engines.search.mixing.cuts import tones
 from evenpart.engines.search.mixing.episode import Episode
@@ -147,14 +147,16 @@ class _Mixer:
         """
         searcher, graph = self._searcher, self._graph
         grouped = groupings_of([self._guide, *(cap.measure for cap in searcher.caps)])
-        piece = pieces_of(searcher.problem, labels, *(each.vertex_group for each in grouped[:1]))
+        for each in grouped[:1]:
+            pairs = each.vertex_group * np.int64(targets.parts) + labels
+            labels = np.unique(pairs, return_inverse=True)[1].astype(np.int32)
         heaviest = np.full(graph.weights.shape[1], 2**62)
         heaviest[: len(targets.total)] = targets.total * min(1, 3 / enough) + 1
         tone = tones(graph, len(targets.total))
         gaps = np.repeat(tone, np.diff(graph.start)) - tone[graph.neighbours]
         likeness = graph.cost / graph.cost.mean().clip(1) / (1 + gaps**2)
         graph = graph._replace(cost=(tuning.LIKENESS_STEPS * likeness).astype(np.int64))
-        levels, _ = yield from levels_of(graph, piece, heaviest, enough, 0, self._rng)
+        levels, _ = yield from levels_of(graph, labels, heaviest, enough, 0, self._rng)
         chunks = accumulate((level.chunk for level in levels[1:]), lambda fine, step: step[fine])
         stages = [(level.graph, chunk) for level, chunk in zip(levels[1:], chunks, strict=True)]
         return stages[:: -tuning.LEVELS_APART]
