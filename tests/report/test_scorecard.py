@@ -88,6 +88,14 @@ def test_each_ratio_stands_against_its_level_exactly(asked, allowed, met):
     )
 
 
+def test_a_bound_says_which_way_it_goes_where_a_score_is_raised():
+    result = evenpart.solve(MAP, BOUNDS, 2, maximize="majority:poor/pop", minimize="cut")
+    rows = [" ".join(line.split()) for line in str(result).splitlines()]
+    assert "majority:poor/pop 1 at most 1 proved parts with poor/pop above 50%" in rows
+    assert "cut 3 at least 3 proved edges between parts" in rows
+    assert "poor/pop is above 50% in 1 of 2 parts: 1. Over all units it is 40.9%." in rows
+
+
 def test_a_ratio_above_one_is_no_percentage():
     card = evenpart.check(path_graph([20, 35]), {"pop/@count": (15, 30)}, [1, 2])
     (gauge,) = ratio_gauges(card._shown)
@@ -136,7 +144,7 @@ def test_the_page_shades_the_map_by_a_ratio(visit):  # noqa: F811
     page.click("text=by part")
     assert plain[0] != fills()[0] == fills()[1] != fills()[2]
     assert page.locator(".label.met").all_text_contents() == ["0"]
-    assert "Part above 75%: 1 of 2" in page.inner_text(".legend")
+    assert "A part where it is above 75%" in page.inner_text(".legend")
     page.click("text=by unit")
     assert len(set(fills())) == 3
     page.click("#views >> text=Parts")

@@ -71,7 +71,8 @@ def render_page(template: str, shown: Answer, scene: Scene, **facts: Any) -> str
     from evenpart.report.svg import Drawing
 
     script = (files("evenpart.report") / "templates" / "page.js").read_text(encoding="utf-8")
-    shadings = [(gauge, gauge.shading(scene.marks_are_units)) for gauge in ratio_gauges(shown)]
+    of_units, on_paper = scene.marks_are_units, scene.marks.outlines is None
+    shadings = [(gauge, gauge.shading(of_units, on_paper)) for gauge in ratio_gauges(shown)]
     shades = [shading._asdict() | {"met": gauge.met} for gauge, shading in shadings]
     return _TEMPLATES.get_template(template).render(
         {"result": shown, "before": None, "opens_on_moves": False} | facts,

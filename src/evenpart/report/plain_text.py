@@ -123,7 +123,8 @@ def _score_lines(scores: list[ScoreRow]) -> list[str]:
     for score in scores:
         best = "proved" if score.proved else "not proved"
         given = [getattr(score, kind) for kind in limits]
-        rows.append([score.name, score.value, score.bound, *given, best, score.meaning])
+        bound = score.side + score.bound
+        rows.append([score.name, score.value, bound, *given, best, score.meaning])
     return aligned(rows, left={0, 3 + len(limits), 4 + len(limits)})
 
 

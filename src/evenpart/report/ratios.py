@@ -2,9 +2,11 @@
 
 import math
 from collections import Counter
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,16 +16,17 @@ from evenpart.checker.judged import Judged
 from evenpart.checker.tally import Level, Watched, overall, watched
 from evenpart.data.ratios import Ratio
 from evenpart.model.answer import Answer
-from evenpart.report.colours import NO_PART
+from evenpart.model.assignment import Assignment
+from evenpart.report.colours import NO_PART, deepened
 from evenpart.report.gauge import Track, range_in_words
 from evenpart.report.printable import printable
-from evenpart.text.wording import counted, number
+from evenpart.text.wording import counted, listing, number
 
 # From light to dark, so that they read in grey too. The hue turns at the level.
 _BELOW, _WITHIN = ("#fffcf0", "#fdeebc", "#f7d488"), "#8fcdb4"
 _ABOVE = ("#b09fd8", "#8468bf", "#55358f")
 _STEPS = [digit * Fraction(10) ** power for power in range(-3, 40) for digit in (1, 2, 5)]
-_MOST_DECIMALS = 13
+_MOST_DECIMALS, _MOST_NAMED = 13, 40
 
 
 class _Style(NamedTuple):
@@ -77,6 +80,7 @@ class RatioGauge(Track):
     levels: list[Level | None]
     met: list[bool]
     axis: tuple[float, float]
+    names: Sequence[Hashable]
 
     @cached_property
     def style(self) -> _Style:
@@ -97,8 +101,11 @@ class RatioGauge(Track):
     def sentence(self) -> str:
         held = sum(level is not None for level in self.levels)
         parts = counted(held, "part") + " with one" * self.differs
+        met = [printable(name) for name in compress(self.names, self.met)]
+        if met and not self.binding:
+            parts += f": {listing(met, _MOST_NAMED)}"
         return (
-            f"{self.name} is {self.allowed} in {sum(self.met):,} of {parts}. "
+            f"{self.name} is {self.allowed} in {len(met):,} of {parts}. "
             f"Over all units it is {self.style.value(float(overall(self.ratio)))}."
         )
 
@@ -117,8 +124,8 @@ class RatioGauge(Track):
         )
         return start, stop
 
-    def shading(self, of_units: bool) -> Shading:
-        """Round steps on either side of the commonest level."""
+    def shading(self, of_units: bool, of_dots: bool = False) -> Shading:
+        """Round steps on either side of the commonest level. Dots need darker shades than areas."""
         level = Counter(filter(None, self.levels)).most_common(1)[0][0]
         ends = [end for end in level[:2] if end is not None] or [overall(self.ratio)]
         reach = max(ends[0] - self.axis[0], self.axis[1] - ends[-1])
@@ -126,6 +133,7 @@ class RatioGauge(Track):
         below = [x for x in (ends[0] - 2 * step, ends[0] - step) if x > 0]
         breaks = [*below, *ends, ends[-1] + step, ends[-1] + 2 * step]
         colours = [*_BELOW[-1 - len(below) :], *[_WITHIN] * (len(ends) - 1), *_ABOVE, NO_PART]
+        colours = deepened(colours, 0.78) if of_dots else colours
         cuts = np.array(breaks, float)
         if level.low is not None and not level.strict:  # a value at the level lies within it
             cuts[len(below)] = np.nextafter(cuts[len(below)], -1)
@@ -146,11 +154,12 @@ def watched_in(result: Answer) -> list[Watched]:
 def ratio_gauges(result: Answer) -> list[RatioGauge]:
     if (plan := result.assignment) is None:
         return []
-    gauges = (_gauge(each, plan.numbers - 1, len(plan.names)) for each in watched_in(result))
+    gauges = (_gauge(each, plan) for each in watched_in(result))
     return [gauge for gauge in gauges if any(gauge.levels)]
 
 
-def _gauge(watch: Watched, labels: np.ndarray, parts: int) -> RatioGauge:
+def _gauge(watch: Watched, plan: Assignment) -> RatioGauge:
+    labels, parts = plan.numbers - 1, len(plan.names)
     ratio, common = watch.ratio, watch.levels.get(None)
     levels = [watch.levels.get(row, common) for row in range(parts)]
     sums = list(zip(*ratio.sums(labels, parts + 1), strict=True))[:parts]
@@ -176,6 +185,7 @@ def _gauge(watch: Watched, labels: np.ndarray, parts: int) -> RatioGauge:
         levels,
         met,
         (first, last),
+        plan.names,
     )
 
 

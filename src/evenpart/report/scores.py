@@ -24,11 +24,12 @@ class ScoreRow:
     cap: str
     proved: bool
     floor: str
+    side: str  # of the bound, as words before it. It goes without saying if all are lowered.
 
     @property
     def in_brief(self) -> str:
         """`splits:county 13 (bound 3, cap 15)`."""
-        claim = "proved best" if self.proved else self.bound and f"bound {self.bound}"
+        claim = "proved best" if self.proved else self.bound and f"bound {self.side}{self.bound}"
         limits = self.floor and f"floor {self.floor}", self.cap and f"cap {self.cap}"
         aside = ", ".join(filter(None, [claim, *limits]))
         return f"{self.name} {self.value}" + (aside and f" ({aside})")
@@ -54,6 +55,8 @@ class Account:
 
 
 def score_rows(result: Answer) -> list[ScoreRow]:
+    any_raised = any(score.raised for score in result.details)
+    sides = ("at least ", "at most ") if any_raised else ("", "")
     return [
         ScoreRow(
             printable(score.name),
@@ -63,6 +66,7 @@ def score_rows(result: Answer) -> list[ScoreRow]:
             "" if score.cap is None else brief(score.cap),
             score.proved,
             "" if score.floor is None else brief(score.floor),
+            "" if score.bound is None else sides[score.raised],
         )
         for score in result.details
     ]

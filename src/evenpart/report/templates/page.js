@@ -156,6 +156,10 @@ function shade({ shading: chosen, units }) {
     const byPart = shading?.parts[mark.parentNode.dataset.part - 1];
     paint(mark, units === undefined ? byPart : shading.units[mark.dataset.mark]);
   }
+  for (const edges of drawing.querySelectorAll("g[data-part] > .edges")) {
+    const byPart = shading?.colours[shading.parts[edges.parentNode.dataset.part - 1]];
+    edges.style.stroke = (units === undefined && byPart) || "";
+  }
   for (const { label } of labels) {
     label.classList.toggle("met", Boolean(shading?.met[label.dataset.part - 1]));
   }
