@@ -79,8 +79,8 @@ export function colourPixels(pixels, raster, look, [x0, y0, x1, y1]) {
   const { ids, width, height, map: { kind, widths } } = raster;
   const { fills, sides, patterns, regions } = look;
   const least = LEAST_OUTLINED * raster.density / raster.scale, hasBorders = kind === "areas";
-  for (let y = Math.max(1, y0); y < Math.min(height - 1, y1); y++) {
-    for (let x = Math.max(1, x0), end = Math.min(width - 1, x1); x < end; x++) {
+  for (let y = Math.max(1, y0); y < Math.min(height - 2, y1); y++) {
+    for (let x = Math.max(1, x0), end = Math.min(width - 2, x1); x < end; x++) {
       const at = y * width + x, id = ids[at];
       let colour = patterns[id] ? patterned(fills[id], patterns[id], x, y) : fills[id];
       const a = ids[at + 1], b = ids[at + width], c = ids[at - 1], d = ids[at - width];
@@ -91,7 +91,7 @@ export function colourPixels(pixels, raster, look, [x0, y0, x1, y1]) {
           colour = mixed(colour, INK, widths[id - 1] > least ? 0.24 : 0.08);
         }
       }
-      const e = ids[at + 2], f = ids[Math.min(at + 2 * width, ids.length - 1)];
+      const e = ids[at + 2], f = ids[at + 2 * width];
       if (hasBorders && (e !== id || f !== id) && differs(sides, id, e, f, id, id)) colour = INK;
       pixels[at] = colour;
     }
