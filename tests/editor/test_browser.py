@@ -148,7 +148,28 @@ def test_refusals_show_in_the_page_and_names_stay_text(editor, visit):
     page.get_by_label("Tolerance").fill("20%")
     press(page, "Apply")
     expect(page.locator("#command")).to_contain_text("--bound pop=20%")
-    assert page.goto(editor.address.partition("?")[0]).status == 403
+
+
+def test_a_browser_is_refused_all_but_the_pages_own_requests(editor, visit):
+    own, token = editor.address.split("?")
+    alias, wrong = (own.replace("127.0.0.1", host) for host in ("localhost", "other.localhost"))
+    page = visit(editor.address, alias, wrong)
+
+    def post(call, **fields):
+        body = json.dumps({"revision": editor.state["revision"], **fields})
+        script = """([url, body]) => fetch(url, {method: "POST", mode: "no-cors", body})
+            .then((response) => response.status, () => 0)"""
+        return page.evaluate(script, [f"{own}api/{call}?{token}", body])
+
+    stroke = {"tool": "paint", "part": 0, "units": [4]}
+    assert post("settings", flags=[["--start", "plan.csv"]]) == 400
+    assert post("stroke", **stroke, padding="x" * 140_000) == 413
+    assert page.goto(own).status == page.goto(f"{wrong}?{token}").status == 403
+    page.goto(f"{alias}none?{token}")  # a page of another origin, without a policy of its own
+    post("stroke", **stroke)
+    assert Client(editor.address).state == editor.state
+    page.goto(f"{own}none?{token}")
+    assert post("stroke", **stroke) == 200
 
 
 def test_tools_shading_and_panning(editor, visit):

@@ -176,6 +176,7 @@ def test_a_score_can_be_raised(editor):
     flags = "--bound pop=30% --start today --maximize majority:poor/pop@16% --time-limit 600"
     set_flags(editor, flags)
     assert editor.verdict()["scores"] == [["majority:poor/pop@16%", "2"]]
+    assert [column["name"] for column in editor.verdict()["columns"]] == ["poor/pop"]
     assert "went from 2 to 4. It is proved best." in editor.run("improve")["message"]
 
 

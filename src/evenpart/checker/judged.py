@@ -42,7 +42,7 @@ def judged(request: Request, plan: Labelling, verdict: Verdict, shares: Sequence
         Assignment(graph, labels, plan.names) if parts else None,
         cut=score(request, plan, "cut"),
         spread=score(request, plan, "spread"),
-        at_fault=() if verdict else tuple(graph.ids[at] for at in _cut_off(request, plan.label)),
+        at_fault=() if verdict else tuple(graph.ids[at] for at in cut_off(request, plan.label)),
         notes=verdict.notes,
         own=_rules_by_part(request, rows) if rows else None,
         ratios=tuple(
@@ -56,7 +56,7 @@ def judged(request: Request, plan: Labelling, verdict: Verdict, shares: Sequence
     )
 
 
-def _cut_off(request: Request, label: Ints) -> list[int]:
+def cut_off(request: Request, label: Ints) -> list[int]:
     """The units outside the largest piece of their part."""
     edges = request.graph.edges
     piece = components_of(len(label), edges[label[edges[:, 0]] == label[edges[:, 1]]])[1]

@@ -13,9 +13,9 @@ from evenpart.arrays import Indices
 from evenpart.checker.labels import Labelling, labelling_of, with_rows
 from evenpart.checker.plans import check_plan
 from evenpart.checker.scores import score
+from evenpart.checker.tally import watched
 from evenpart.checker.verdict import Verdict, Violation
 from evenpart.data.graph import Graph
-from evenpart.data.ratios import ratio_of
 from evenpart.editor.work import Flags
 from evenpart.errors import InputError
 from evenpart.model.answer import Score
@@ -80,8 +80,8 @@ class Question:
         ranks = signed_ranks(settings.run["minimize"], None)
         self.goal = make_goal(request, ranks, signed_caps(**settings.limits))
         self.scores = [*dict.fromkeys([*(o.spelt for o in self.goal.asked), *settings.scores])]
-        self.ratios = [each.ratio for each in request.ratios]
-        self.ratios += [ratio_of(graph, name) for name in settings.ratios]
+        shown = watched(graph, request.ratios, self.scores, settings.ratios)
+        self.ratios = [each.ratio for each in shown]
         self._latest: tuple[Indices, Verdict] | None = None
         self._meanings: dict[str, str] = {}
         for name in settings.scores:  # a wrong one is refused now

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from evenpart.arrays import Indices, components_of, sum_by
+from evenpart.arrays import Indices, sum_by
+from evenpart.checker.judged import cut_off
 from evenpart.data.ratios import is_ratio, ratio_of
 from evenpart.editor.question import Question
 from evenpart.report.amounts import brief
@@ -60,10 +61,8 @@ def verdict(question: Question, plan: Indices, shaded: str) -> dict[str, Any]:
 def units_of(question: Question, plan: Indices, kind: str, part: int) -> list[int]:
     """Where a violation is on the map."""
     if kind == "disconnected":
-        edges = question.graph.edges
-        piece = components_of(len(plan), edges[(plan[edges] == part).all(axis=1)])[1]
-        largest = np.bincount(piece[plan == part], minlength=1).argmax()
-        return np.flatnonzero((plan == part) & (piece != largest)).tolist()
+        strays = cut_off(question.request, plan.astype(np.int64))
+        return [unit for unit in strays if plan[unit] == part]
     return np.flatnonzero(plan == part).tolist()
 
 
