@@ -96,6 +96,12 @@ def test_a_bound_says_which_way_it_goes_where_a_score_is_raised():
     assert "poor/pop is above 50% in 1 of 2 parts: 1. Over all units it is 40.9%." in rows
 
 
+def test_a_scored_ratio_that_divides_by_0_throughout_is_still_shown():
+    graph = Graph.from_edges([(0, 1)], {"a": [1, 0], "b": [0, 0]})
+    card = evenpart.check(graph, {"a": ".."}, [1, 2], scores="majority:a/b")
+    assert "in 1 of 2 parts: 1. Over all units it is none." in card.to_html()
+
+
 def test_a_ratio_above_one_is_no_percentage():
     card = evenpart.check(path_graph([20, 35]), {"pop/@count": (15, 30)}, [1, 2])
     (gauge,) = ratio_gauges(card._shown)

@@ -50,7 +50,7 @@ def watched(
     asked = [("", text) for text in shares] + [each for each in asked if each[0] in _OF_RATIOS]
     others: dict[tuple[str, Level], Ratio] = {}
     for kind, text in asked:
-        ratio = share_of(graph, text)
+        ratio = ratio_of(graph, text) if kind else share_of(graph, text)
         level = Level(level_of(ratio), strict=True)
         if kind == "competitive":
             margin = _CLOSE if ratio.level is None else ratio.level

@@ -104,9 +104,10 @@ class RatioGauge(Track):
         met = [printable(name) for name in compress(self.names, self.met)]
         if met and not self.binding:
             parts += f": {listing(met, _MOST_NAMED)}"
+        whole = float(overall(self.ratio)) if self.ratio.denominator.total else math.nan
         return (
             f"{self.name} is {self.allowed} in {len(met):,} of {parts}. "
-            f"Over all units it is {self.style.value(float(overall(self.ratio)))}."
+            f"Over all units it is {self.style.value(whole)}."
         )
 
     def answer(self, row: int) -> str:
