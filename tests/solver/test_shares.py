@@ -1,7 +1,10 @@
 """Bounds and scores on ratios: against brute force, and on maps where luck will not do."""
 
+import csv
+import json
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
 from brute_force import goal_of
@@ -10,6 +13,8 @@ from share_cases import LINEAR, share_case
 
 import evenpart
 from evenpart import Part
+from evenpart.cli import main
+from evenpart.problem.problem import Plan
 
 MAJORITY = "majority:group/all"
 
@@ -58,7 +63,7 @@ def towns(side=24, seed=0):
     people = rng.integers(80, 120, side * side)
     group = (people * np.where(in_town, 0.85, 0.1)).astype(int)
     columns = {"all": people, "group": group, "county": x * 4 // side + y * 4 // side * 4}
-    return evenpart.Graph.from_edges(edges, columns | {"stripe": 1 + x * 8 // side})
+    return evenpart.Graph.from_edges(edges, columns | {"x": x, "y": y, "stripe": 1 + x * 8 // side})
 
 
 def shares_of(graph, assignment):
@@ -171,3 +176,49 @@ def test_the_forms_of_a_bound(spec, ends):
 def test_bad_input_is_refused(bounds, options, words):
     with pytest.raises(evenpart.InputError, match=words):
         evenpart.solve(towns(6), {"all": "5%"} | bounds, 2, **options)
+
+
+def test_a_violation_that_rounding_hides_is_called_just_that():
+    graph = evenpart.Graph.from_edges([(0, 1)], {"a": [10**9 - 1, 1], "b": [2 * 10**9, 0]})
+    assert list(map(str, evenpart.check(graph, {"a/b": "50%..60%"}, ["N", "S"]))) == [
+        "Part N has a/b just below the lower bound 50%.",
+        "Part S has a/b with a denominator of 0, above the upper bound 60%.",
+    ]
+
+
+def test_a_table_of_parts_and_the_flag_bound_ratios(tmp_path):
+    graph, parts, plan = (tmp_path / name for name in ("graph.json", "parts.csv", "plan.csv"))
+    path = nx.path_graph(4)
+    nx.set_node_attributes(path, dict(enumerate([1, 3, 4, 3])), "yes")
+    nx.set_node_attributes(path, dict(enumerate([3, 1, 0, 1])), "no")
+    graph.write_text(json.dumps(nx.adjacency_data(path)))
+    parts.write_text("name,yes/yes+no\nHigh,80%..\nRest,\n")
+    words = ["solve", graph, "--parts", parts, "--bound", "yes/yes+no=45%..55%", "-o", plan]
+    assert main(list(map(str, words))) == 0
+    rows = csv.DictReader(plan.read_text(encoding="utf-8-sig").splitlines())
+    assert [row["part"] for row in rows] == ["Rest", "Rest", "High", "High"]
+
+
+def test_a_part_s_own_ratio_holds_where_parts_are_cut_out():
+    graph = evenpart.Graph.from_edges([(0, 1), (1, 2)], {"a": [0, 0, 1], "b": [1, 1, 1]})
+    parts = [Part(), Part(), Part(bounds={"a/b": (1, None)})]
+    inner = goal_of(graph, {"b": (1, 1)}, parts).instance.problem.inside(*[np.array([1, 2])] * 2)
+    plans = (Plan.of(inner, np.array(labels, np.int32)) for labels in ([0, 1], [1, 0]))
+    assert list(map(inner.admits, plans)) == [True, False]
+
+
+@pytest.mark.parametrize(("parts", "minimize"), [("max", None), (8, "deviation"), (8, "radius")])
+def test_other_questions_are_pressed_within_a_window(parts, minimize):
+    graph, first = towns(), []
+
+    def until_better(now):
+        first.extend([(now.parts, now.scores)] * bool(now.parts))
+        if now.stage != "done" and first and first[0] != first[-1] and (minimize or now.parts > 7):
+            raise KeyboardInterrupt
+
+    bounds = {"all": (4000, 30_000), "group/all": (0.22, 0.25)}
+    options = {"minimize": minimize, "progress": until_better, "threads": 1}
+    result = evenpart.solve(graph, bounds, parts, **options)
+    assert result.parts >= 8
+    assert not minimize or result.scores[minimize] < first[0][1][minimize]
+    assert (abs(shares_of(graph, result.assignment) - 0.235) <= 0.015 + 1e-12).all()

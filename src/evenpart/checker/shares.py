@@ -31,7 +31,8 @@ def broken_ratios(
             else:
                 continue
             share = bound.show(a / b) if b else "with a denominator of 0"
-            message = f"Part {names[at]} has {bound.ratio.name} {share}, {words}."
+            share = "just" if words.endswith(f" {share}") else f"{share},"
+            message = f"Part {names[at]} has {bound.ratio.name} {share} {words}."
             violations.append(Violation(kind, names[at], message))
     return violations
 

@@ -42,6 +42,14 @@ class RatioWindow(Rule):
             return bool(met.all())
         return max(self.parts) < len(met) and bool(met[list(self.parts)].all())
 
+    def inside(self, vertices: Ints, parts: Ints | None) -> "RatioWindow | None":
+        condition = replace(self.condition, values=self.condition.values[vertices])
+        if self.parts is None:
+            return RatioWindow(condition, None)
+        assert parts is not None
+        bound = tuple(np.flatnonzero(np.isin(parts, self.parts)).tolist())
+        return RatioWindow(condition, bound) if bound else None
+
 
 class PartCount(Measure):
     """The number of parts that meet a condition, negated if it is to be raised."""

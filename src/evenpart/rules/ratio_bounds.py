@@ -64,6 +64,7 @@ class RatioRule:
         share = self.bound.ratio.by_part(component[instance.vertex], count)[at]
         where = f"the island of {instance.names_of(vertices)}" if count > 1 else "the whole"
         has = "a denominator of 0" if np.isnan(share) else self.bound.show(float(share))
+        has = "nearly but not quite that" if claim.endswith(f" {has}") else has
         raise BrokenRule(
             f"{claim}, as {where} has {has}; widen that bound.",
             instance.ids_of(vertices) if count > 1 else (),
