@@ -1,8 +1,9 @@
-"""The interface that was released as commit f1e3092. It may grow, but nothing in it may change.
+"""The interface that was released as f1e3092 and bef260e. It may grow, but nothing may change.
 
-That commit wrote the files in `plans`, some with `--dissolve`:
+The first wrote the files in `plans`, some with `--dissolve`, and the second those in `ensembles`:
 
     evenpart solve map.geojson --id code --bound pop=5..5 --parts 3 -o plans/plan.csv ...
+    evenpart sample map.geojson --id code --bound pop=5..5 --all -o ensembles/columns.csv
 """
 
 import inspect
@@ -12,6 +13,7 @@ import shutil
 from operator import attrgetter
 from pathlib import Path
 
+import pyarrow.parquet as pq
 import pytest
 
 import evenpart
@@ -20,16 +22,24 @@ from evenpart.cli import main
 HERE = Path(__file__).parent
 MAP = "map.geojson --id code --bound pop=5..5"
 LIMITS = "time_limit=None, memory_limit=None, keep_together=None"
+DRAWING = f"steps=None, start=None, at_most=None, threads=None, executor=None, {LIMITS}"
 SIGNATURES = {
     "solve": "graph, bounds, parts, *, minimize=None, method='auto', seed=0, threads=None, "
-    f"tidy=True, progress=None, edge_weight=None, decomposition=None, executor=None, {LIMITS}",
-    "check": "graph, bounds, assignment, *, keep_together=None",
+    "at_most=None, start=None, tidy=True, progress=None, edge_weight=None, decomposition=None, "
+    f"executor=None, {LIMITS}",
+    "check": "graph, bounds, assignment, *, parts=None, start=None, scores=None, "
+    "keep_together=None",
+    "compare": "graph, bounds, plan, *, scores=None, shares=None, size=1000, seed=0, "
+    f"distribution='recom', parts=None, {DRAWING}",
+    "Comparison.to_html": "self",
+    "Part": "name=None, *, share=1, bounds=None, holds=(), centre=None",
     "feasible_counts": f"graph, bounds, *, {LIMITS}",
     "count_plans": f"graph, bounds, parts=None, *, {LIMITS}",
     "all_plans": f"graph, bounds, parts=None, *, {LIMITS}",
-    "sample_plans": f"graph, bounds, parts=None, size=1, seed=0, *, {LIMITS}",
+    "sample_plans": "graph, bounds, parts=None, size=1, seed=0, *, distribution='uniform', "
+    + DRAWING,
     "read": "path, *, id=None, layer=None, edges=None, join=None, join_id=None, links=None, "
-    "adjacency='rook', snap=None, connect_islands=False, encoding=None, decimal=None",
+    "adjacency='rook', snap=None, pieces='all', connect_islands=False, encoding=None, decimal=None",
     "Graph.from_edges": "edges, weights, ids=None, *, edge_weights=None",
     "Graph.from_networkx": "graph, *, id=None",
     "Graph.from_scipy": "matrix, weights=None, ids=None",
@@ -42,16 +52,19 @@ SIGNATURES = {
 }
 READING = (
     "--id --layer --edges --join --join-id --links --adjacency --snap --connect-islands "
-    "--encoding --decimal"
+    "--encoding --decimal --pieces"
 )
 RUN = "--bound --keep-together --time-limit --memory-limit"
+PARTS = "--parts --shares --fixed --start --part-column --unassigned"
+CHAINS = "--size --seed --distribution --steps --at-most --threads --scheduler"
 FLAGS = {
-    "solve": f"{RUN} --parts --minimize --edge-weight -o --output --dissolve --report --plot "
-    "--json --method --seed --threads --no-tidy --decomposition --scheduler",
-    "check": "--bound --keep-together --json",
+    "solve": f"{RUN} {PARTS} --minimize --at-most --edge-weight -o --output --dissolve --report "
+    "--plot --json --method --seed --threads --no-tidy --decomposition --scheduler",
+    "check": f"--bound --keep-together --json --score {PARTS}",
     "range": f"{RUN} --json",
     "count": f"{RUN} --parts --json",
-    "sample": f"{RUN} --parts --size --all -o --output --seed",
+    "sample": f"{RUN} {PARTS} {CHAINS} --all -o --output --layout",
+    "compare": f"{RUN} {PARTS} {CHAINS} --score --share --report --json",
     "info": "",
 }
 SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
@@ -64,6 +77,7 @@ RECORD = json.loads((HERE / "plans/plan.json").read_text())
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     shutil.copy(HERE / "map.geojson", tmp_path)
+    shutil.copy(HERE / "parts.csv", tmp_path)
     shutil.copytree(HERE / "plans", tmp_path / "plans")
     monkeypatch.chdir(tmp_path)
     return lambda line: (main(shlex.split(line)), capsys.readouterr().out)
@@ -193,3 +207,37 @@ def test_plans_without_names_are_written_as_they_were(run):
     run(f"solve {MAP} --start plans/plan.json {' '.join(f'-o {name}' for name in names)}")
     for name in names:
         assert Path(name).read_bytes() == Path("plans", name).read_bytes()
+
+
+def test_a_comparison(run, graph):
+    asked = {"scores": ["cut"], "shares": ["pop/pop"], "size": 20, "distribution": "uniform"}
+    comparison = evenpart.compare(graph, {"pop": (5, 5)}, RECORD["assignment"], **asked)
+    counts = attrgetter("value", "percentile", "below", "equal", "above")
+    assert counts(comparison.scores["cut"]) == (4, 50, 0, 20, 0)
+    assert list(comparison.scores["cut"].ensemble) == [4] * 20
+    share = comparison.shares["pop/pop"]
+    assert (len(share.parts), len(share.ranks), share.majorities.value) == (3, 3, 3)
+    assert comparison.percentiles == {"cut": 50}
+    assert (comparison.diagnostics.exact, comparison.stopped_by) == (True, "")
+    assert comparison.verdict
+    code, out = run(f"compare {MAP} plans/plan.csv --size 20 --distribution uniform --json")
+    record = json.loads(out)
+    assert record.keys() >= {"valid", "scores", "shares", "diagnostics", "warnings"}
+    assert (code, record["scores"]["cut"]["quantiles"]["50"]) == (0, 4)
+
+
+def test_a_released_table_of_parts(run):
+    code, out = run(f"solve {MAP} --parts parts.csv --minimize cut --json")
+    record = json.loads(out)
+    assert (code, record["names"]) == (0, {"1": "North", "2": "South", "3": "East"})
+    assert record["assignment"]["001"] == 1
+
+
+@pytest.mark.parametrize("file", sorted((HERE / "ensembles").iterdir()), ids=attrgetter("name"))
+def test_ensembles_are_written_as_they_were(run, file):
+    layout = "rows" if file.stem == "rows" else "columns"
+    assert run(f"sample {MAP} --all --layout {layout} -o {file.name}")[0] == 0
+    if file.suffix == ".parquet":  # its bytes name the version of the library
+        assert pq.read_table(file.name).equals(pq.read_table(file), check_metadata=True)
+    else:
+        assert Path(file.name).read_bytes() == file.read_bytes()
