@@ -61,6 +61,8 @@ class Episode:
             hot=about(searcher.rng, style.hot),
             smoothing=about(searcher.rng, style.smoothing),
         )
+        self._whims = searcher.rng.lognormal(0, tuning.WHIM * searcher.rng.random(), self._parts)
+        self._further = searcher.rng.integers(1 + int(tuning.FURTHER * self._parts))
         self._measures = [guide] * (guide is not None) + [c.measure for c in searcher.priced_caps]
         self._grouped = groupings_of(self._measures)[:1]
         columns = graph.weights.shape[1]
@@ -99,9 +101,10 @@ class Episode:
                 # No price falls any more, so that all needs come to be met at once.
                 landing, needs.terms[:, FALL], needs.terms[:, RISE] = True, 0, tuning.LANDING_RISE
                 pace = pace._replace(leaping=pace.leaping / 4, rise=10 * pace.rise, fall=0.0)
-            split_price = self._cool(1 - (1 - begin) * max(0, end - partition.effort) / effort)
+            done = 1 - (1 - begin) * max(0, end - partition.effort) / effort
+            split_price = self._cool(done)
             cutter.habits[:] = tuning.LIKENESS, tuning.KEEPING_CHANCE, split_price, tuning.NOISE
-            cutter.appeal[:] = np.where(self._ask(), 1.0, self._style.idle_appeal)
+            cutter.appeal[:] = np.where(self._ask(done), 1.0, self._style.idle_appeal)
             until = partition.effort + 1 + int(min(_SLICE, effort / _LEAST_SLICES))
             if walk_on(self._walk, cutter, pace._replace(hope=pace.hope + split_price), until):
                 saved, score = True, searcher.score
@@ -135,16 +138,22 @@ class Episode:
             tariff.limit[0] = min(tariff.limit[0], better)
         return float(sum(tariff.price[self._measures.index(each)] for each in self._grouped))
 
-    def _ask(self) -> np.ndarray:
-        """Of each count, ask the parts that come nearest. Says of which anything is wished."""
+    def _ask(self, done: float) -> np.ndarray:
+        """Of each count, ask the parts that come nearest. Says of which anything is wished.
+
+        A count that is to improve first tries a few more, and not only the nearest.
+        """
         needs, wished = self._walk.needs, np.zeros(self._parts, np.bool_)
-        margin = margins(needs, self._partition.totals)
+        margin, early = margins(needs, self._partition.totals), max(0, 1 - done / tuning.TRYING)
         for at, wish in enumerate(wishes_of(self._searcher, self._parts), start=self._q):
-            price = needs.price[:, at]
-            if wish.enough is not None:
-                needs.enough[at], nearest = wish.enough, np.argsort(-margin[:, at])
+            price, asked = needs.price[:, at], wish.enough
+            if asked is not None:
+                needs.enough[at], nearness = asked, margin[:, at]
+                if isinstance(self._searcher.objective, PartCount) and at == len(needs.enough) - 1:
+                    nearness = nearness * self._whims**early
+                    asked += math.ceil(self._further * early)
                 price[price == 0] = price[price > 0].mean() if price.any() else 1.0
-                price[nearest[wish.enough :]] = 0
+                price[np.argsort(-nearness)[asked:]] = 0
             wished |= (price > 0) & np.isfinite(margin[:, at])
         return wished
 

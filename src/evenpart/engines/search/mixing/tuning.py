@@ -39,6 +39,8 @@ UNSPLITTING = LOWERING._replace(hot=0.15, cold=0.015)
 WINDOWS = Terms(jump=0.1, cushion=0.05, rise=0.1, fall=0.1, lowest=0.3)
 FIRST_WINDOW_PRICE, FIRST_CAP_PRICE = 3.0, 2.0
 WITHIN_CAP = 0.7  # the fraction of its price that is paid even within a cap
+# Early in an episode, so many more of the parts may be asked, and their margins blurred so much.
+TRYING, FURTHER, WHIM = 0.6, 0.1, 1.5
 LANDING, LANDING_RISE = 0.2, 0.3  # the most effort after an episode, beside its own
 LIKENESS, KEEPING_CHANCE, NOISE = 3.0, 0.2, 0.5  # of trees and their cuts
 
