@@ -28,8 +28,8 @@ from evenpart.engines.proofs.peeling.workers import CALL, DEPTH, SLICE, Work, Wo
 def walk_lister(graph: ArcGraph, drawn: Flags, cost: Ints, workers: Workers) -> Work["WalkLister"]:
     n, resources = len(graph.weights), resources_of(graph)
     workers.hold(object(), n * n // 8 + 1500 * n)
-    dual = dual_of(graph, drawn, cost, resources)
-    yield 10_000.0 * n
+    dual = yield from dual_of(graph, drawn, cost, resources)
+    yield 1000.0 * n
     roots = yield from roots_of(graph, dual)
     return WalkLister(graph, dual, WalkTables(dual, resources, roots, workers), workers)
 

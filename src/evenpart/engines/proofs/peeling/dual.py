@@ -11,6 +11,7 @@ import numpy as np
 from evenpart.arrays import Flags, Indices, Ints, Ints2D
 from evenpart.engines.proofs.peeling.graph import ArcGraph, set_of, words_for
 from evenpart.engines.proofs.peeling.planar import faces_of
+from evenpart.engines.proofs.peeling.workers import Work
 
 # Weights are also kept as angles: fractions of their total, in this many bits.
 ANGLE_BITS = 40
@@ -61,8 +62,8 @@ def _resource(graph: ArcGraph, j: int) -> Resource:
     return Resource(angle, angles(graph.low[:, j]) - error, angles(graph.high[:, j]) + error)
 
 
-def dual_of(graph: ArcGraph, drawn: Flags, cost: Ints, resources: list[Resource]) -> Dual:
-    faces = faces_of(graph, drawn)
+def dual_of(graph: ArcGraph, drawn: Flags, cost: Ints, resources: list[Resource]) -> Work[Dual]:
+    faces = yield from faces_of(graph, drawn)
     sizes = [len(face) for face in faces]
     arc = np.concatenate(faces).astype(np.int32)
     step_of = np.zeros(len(drawn), np.int32)

@@ -17,6 +17,7 @@ from evenpart.engines.proofs.peeling.workers import Work
 Pairs = list[tuple[int, int]]
 # The effort of a test of planarity, for each edge.
 _TEST = 60
+_EMBEDDING = 600.0  # and of finding the faces
 _FIRST_PATCH, _PATCH_GROWTH = 50.0, 1.6  # vertices
 _LONGEST_CHAIN = 60  # a vertex with more neighbours says nothing of the map
 # A face with this many sides may hide a peninsula.
@@ -82,11 +83,12 @@ def _spoils(graph: ArcGraph, arcs: Ints, last: int) -> bool:
     return _crosses(graph, arcs[: last + 1])
 
 
-def faces_of(graph: ArcGraph, drawn: Flags) -> list[list[int]]:
+def faces_of(graph: ArcGraph, drawn: Flags) -> Work[list[list[int]]]:
     """The arcs around each face, in order. The largest face is made as large as can be."""
     arcs = np.flatnonzero(drawn)
     ends = _ends(graph, arcs)
     faces = _faces(ends, [])
+    yield _EMBEDDING * len(ends)
     faces.sort(key=len, reverse=True)
     outer = set(faces[0])
     # A peninsula may have been drawn inside a face, where walks could round it again and again.
@@ -98,8 +100,10 @@ def faces_of(graph: ArcGraph, drawn: Flags) -> list[list[int]]:
     for vertex in inner[: _TESTED_EDGES // len(ends)]:
         if _add_if_planar(drawing, outside, vertex):
             outer.add(vertex)
+        yield _TEST * len(ends) / 4
     if len(outer) > at_first:
         faces = _faces(ends, [(outside, vertex) for vertex in sorted(outer)])
+        yield _EMBEDDING * len(ends)
     arc_between = dict(zip(ends, arcs.tolist(), strict=True))
     return [[arc_between[side] for side in pairwise(face + face[:1])] for face in faces]
 
