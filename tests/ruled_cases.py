@@ -249,7 +249,10 @@ def with_travel(case, rng):
     if isinstance(case.parts, list) and rng.random() < 0.6:
         for part in case.parts:
             case.columns[part.name] = [rng.choice([0, 2, 9 * rng.random()]) for _ in range(case.n)]
-        case.parts = [replace(part, travel=part.name) for part in case.parts]
+        case.parts = [
+            replace(part, travel=part.name) if part.centre is None or rng.random() < 0.6 else part
+            for part in case.parts
+        ]
 
 
 def near_ties(case, rng):

@@ -61,7 +61,7 @@ def test_a_table_of_parts_names_the_columns_of_travel(run, ways):
 
 @pytest.mark.parametrize(
     ("cell", "fault"),
-    [("", "travel is blank"), ("to_x", "no column 'to_x'"), ("back", "negative for b")],
+    [("to_x", "no column 'to_x'"), ("back", "negative for b")],
 )
 def test_bad_travel_is_named_by_its_row(run, ways, cell, fault):
     ways.write_text(f"name,travel\nWest,to_a\nEast,{cell}\n")

@@ -248,3 +248,11 @@ def test_travel_needs_no_positions_and_gets_the_transport_bound(monkeypatch):
     for name in ("distance", "radius"):
         result = evenpart.solve(graph, {"w": "2%"}, parts, minimize=name, threads=1, tidy=False)
         assert result.scores[name] >= result.bound > 0.97 * result.scores[name]
+
+
+def test_a_part_without_travel_goes_by_straight_lines_and_says_so():
+    graph = path_of(1, 1, 1, x=[0, 3, 7], y=[0, 0, 0], far=[0, 5, 9])
+    parts = [evenpart.Part("A", travel="far"), evenpart.Part("B", centre=2)]
+    result = evenpart.solve(graph, {"w": (1, 2)}, parts, minimize="distance")
+    assert (result.status, result.scores["distance"]) == ("optimal", 4)
+    assert "mixes travel with straight lines, for B" in " ".join(result.notes)

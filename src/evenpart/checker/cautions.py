@@ -15,6 +15,7 @@ from evenpart.data.graph import Graph
 from evenpart.data.positions import locate, off_earth
 from evenpart.errors import InputError
 from evenpart.model.request import Request
+from evenpart.text.wording import listing
 
 _OF_OUTLINES = ("shape", "polsby_popper")
 _OF_DISTANCES = ("distance", "inertia", "radius")
@@ -42,6 +43,12 @@ def cautions(request: Request, scores: Iterable[str]) -> tuple[str, ...]:
                 notes += _in_degrees(name, _why_borders_are_in_degrees(graph))
             elif kind in _OF_DISTANCES and (request.own is None or request.own.travel is None):
                 notes += _in_degrees(name, _why_positions_are_in_degrees(graph))
+            elif kind in _OF_DISTANCES and request.own and request.own.going_straight:
+                notes.append(
+                    f"The score {name!r} mixes travel with straight lines, for "
+                    f"{listing([request.own.title(part) for part in request.own.going_straight])}. "
+                    "Make sure that both are in one unit."
+                )
             elif kind == "splits" and ("+" not in column or column in graph.columns):
                 notes += _reused_codes(request, name, categories(graph, column))
     return tuple(notes)

@@ -41,7 +41,7 @@ def _parts(request: Request, plan: Labelling) -> Iterator[tuple[Ints, Floats, Fl
             order[ends[part] : ends[part + 1]],
             -1 if plan.rows is None else plan.rows[part],
         )
-        if own is None or own.travel is None:
+        if own is None or own.travel is None or row in own.going_straight:
             points = request.graph.positions().points
             centre = -1 if own is None or row < 0 else own.centres[row]
             yield units, points[units], points[units if centre < 0 else [centre]]

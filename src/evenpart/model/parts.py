@@ -40,7 +40,7 @@ class Part:
         centre: An id, such as a depot, that lies in this part and from which its distances are
             measured.
         travel: A column with each unit's time or distance to this part's centre, which then
-            stands in for the straight line. If one part has it, all must.
+            stands in for the straight line. If one part has it, each needs it or a centre.
     """
 
     name: Hashable | None = None
@@ -73,7 +73,7 @@ class PartRules:
     ratios: tuple[tuple[RatioBound, ...], ...]  # [part]; the common ones too
     held: Indices  # for each unit, the part that must hold it, or -1
     centres: Indices  # for each part, its given centre, or -1
-    travel: Floats | None = None  # [unit, part]
+    travel: Floats | None = None  # [unit, part]; NaN in a part that goes by straight lines
 
     def __len__(self) -> int:
         return len(self.names)
@@ -85,6 +85,11 @@ class PartRules:
     def row(self, part: int) -> str:
         """How a complaint about the input names a part: `part 1 (North)`."""
         return f"part {part + 1}" + ("" if self.names[part] is None else f" ({self.names[part]})")
+
+    @property
+    def going_straight(self) -> list[int]:
+        """The parts without travel, where others have it. Each has a centre."""
+        return [] if self.travel is None else np.flatnonzero(np.isnan(self.travel[0])).tolist()
 
     def rules_of(self, part: int) -> Hashable:
         """Equal for parts that differ only in their names and holds."""
@@ -137,15 +142,15 @@ def resolve_parts(graph: Graph, specs: BoundSpecs | None, parts: Sequence[Part])
 def _travel(graph: Graph, parts: Sequence[Part], rows: list[str]) -> Floats | None:
     if all(part.travel is None for part in parts):
         return None
-    columns = []
+    columns, straight = [], np.full(len(graph), np.nan)
     for part, row in zip(parts, rows, strict=True):
-        if part.travel is None:
+        if part.travel is None and part.centre is None:
             raise InputError(
-                f"{row} has no travel column, but other parts have. Give each part one, so that "
-                "times and straight lines are not mixed."
+                f"{row} has no travel column, but other parts have. Give it one, or a centre from "
+                "which to measure straight lines."
             )
         try:
-            columns.append(travel_column(graph, part.travel))
+            columns.append(straight if part.travel is None else travel_column(graph, part.travel))
         except InputError as fault:
             raise InputError(f"{row}: {fault}") from None
     return np.stack(columns, axis=1)

@@ -39,6 +39,10 @@ class FromCentres(Objective):
         if self.travel is None:
             points, self._length = graph.positions()
             self.units[:, 1 : 1 + points.shape[1]] = points
+        elif own is not None and (straight := own.going_straight):
+            points, self.travel = graph.positions().points, self.travel.copy()
+            offsets = points[:, None] - points[own.centres[straight]]
+            self.travel[:, straight] = np.linalg.norm(offsets, axis=2)
         self.given = np.zeros(0, np.int32)
         if own is not None and (self.travel is not None or (own.centres >= 0).any()):
             self.given = own.centres

@@ -223,11 +223,9 @@ def _travel(sheet: PartSheet, graph: Graph) -> tuple[str | None, dict[int, str]]
     has_other_use = sheet.points is not None or same_name("travel", graph.columns)
     if has_other_use and not any(same_name(cell, graph.columns) for cell in cells.values()):
         return None, {}
-    for row in range(len(sheet.lines) if cells else 0):
-        if row not in cells:
-            raise sheet.fault(row, "travel is blank. Name a column for every part, or for none.")
+    for row, cell in cells.items():
         try:
-            travel_column(graph, cells[row])
+            travel_column(graph, cell)
         except InputError as fault:
             raise sheet.fault(row, f"for its travel, {fault}") from None
     return column, cells

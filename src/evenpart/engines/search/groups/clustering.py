@@ -117,10 +117,9 @@ class Clustering:
         )
         wanted = 0.01 * (1 + self._failures) ** self._rng.random() * targets.total / n
         margin = np.r_[np.minimum(wanted, slack / 2).astype(np.int64), 0, 0]
-        own = (ends[: 0 if targets.alike else None].copy() for ends in (low, high))
-        return Fit(
-            np.r_[low[0], 1, 0], np.r_[high[0], n, 1], margin, *own, targets.parts, self._banned
-        )
+        own_low, own_high = (ends[: 0 if targets.alike else None].copy() for ends in (low, high))
+        least, most = np.r_[low[0], 1, 0], np.r_[high[0], n, 1]
+        return Fit(least, most, margin, own_low, own_high, targets.parts, self._banned)
 
     def _begin(self, labels: Indices, quota: Ints) -> Clusters:
         """`quota` has a row for each cluster: its number of parts, and their bits."""
