@@ -157,7 +157,7 @@ def test_the_process_finds_a_package_in_the_working_folder_and_nothing_else_ther
         ("import ortools_is_missing", "No module named 'ortools_is_missing'"),
         ("import os; os._exit(7)", "exit code 7"),
         ("import os; os.kill(os.getpid(), 9)", "signal 9|exit code 9"),
-        ("print('Welcome', flush=True); input()", "could not be read"),
+        ("import os; os.write(1, b'Welcome'); os.read(0, 1)", "could not be read"),
     ],
 )
 def test_a_process_that_fails_is_named_in_a_warning_and_in_the_reason(monkeypatch, fault, cause):

@@ -120,7 +120,7 @@ def test_claims_hold_beside_other_rules_ranks_and_caps(monkeypatch):
         )
 
     def at_once(*arguments, usual=Cut.provers):
-        return [replace(turn, wait=-1e9) for turn in usual(*arguments)[2:]]
+        return [replace(turn, wait=-1e9) for turn in usual(*arguments)[1:]]
 
     monkeypatch.setattr(Cut, "provers", at_once)
     provers = []
