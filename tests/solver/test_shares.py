@@ -114,6 +114,7 @@ def test_a_floor_beyond_the_supply_is_refuted_by_counting():
     assert result.status == "infeasible"
     assert "any 3 parts must hold all" in result.reason
     assert "group/all of at most 50%" in result.reason
+    assert "or try up to 2," in result.reason
 
 
 def test_the_bound_by_counting_never_cuts_off_a_plan():

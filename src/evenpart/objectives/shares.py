@@ -107,13 +107,14 @@ class _Count(Objective, PartCount):
         return Explanation(f"parts with {self._ratio.name} {self._range}")
 
     def phrase(self, value: Value) -> str:
-        return f"{counted(abs(int(value)), 'part')} of {self._ratio.name} {self._range}"
+        return f"{self._ratio.name} {self._range} in {counted(abs(int(value)), 'part')}"
 
     def phrase_below(self, value: Value) -> str:
-        return f"{'more' if self.raised else 'fewer'} than {self.phrase(value)}"
+        side, parts = "more" if self.raised else "fewer", counted(abs(int(value)), "part")
+        return f"{self._ratio.name} {self._range} in {side} than {parts}"
 
     def phrase_better(self) -> str:
-        return f"{'more' if self.raised else 'fewer'} parts of {self._ratio.name} {self._range}"
+        return f"{self._ratio.name} {self._range} in {'more' if self.raised else 'fewer'} parts"
 
 
 class Majority(_Count):

@@ -98,6 +98,8 @@ def _about_proof(instance: Instance, ledger: Ledger, furthest: Ledger) -> str:
         rules = f"the {_kinds_of_limit([*names, objective.name])}"
         ease = f"{'lower' if objective.raised else 'raise'} the {limit_on(objective.name)}"
         remedy = f"{_best_found(furthest)}, so {ease} to {plain(objective.amount(furthest.score))}"
+        if objective.raised and objective.whole and furthest.floor < furthest.score:
+            remedy += f", or try up to {plain(objective.amount(furthest.floor))}"
     elif furthest.closest is not None and _misses_only_bounds(instance, furthest.closest):
         remedy = _wider_bounds(instance, furthest.closest)
     elif instance.problem.rules or instance.request.without_groups().rules:
