@@ -12,6 +12,7 @@ from evenpart.engines.turns import capped
 from evenpart.errors import LimitReached
 from evenpart.kernels.loading import to_the_end
 from evenpart.objectives.base import Objective
+from evenpart.problem.levels import RatioWindow
 from evenpart.problem.measure import Cap
 from evenpart.solver.caps import CapWork
 from evenpart.solver.claims import Claims
@@ -130,7 +131,8 @@ class _Stages:
             ledger = self._ledger_of(objective, goal.ranked + goal.tidying[:done])
             self._claims.tidied = ledger
             assert ledger.best is not None
-            effort = objective.tidying_effort(ledger.best, bool(ledger.caps))
+            hemmed_in = bool(ledger.caps or ledger.problem.rule(RatioWindow))
+            effort = objective.tidying_effort(ledger.best, hemmed_in)
             for _ in capped(portfolio.search(ledger), effort) if effort else ():
                 if ledger.settled:
                     break
