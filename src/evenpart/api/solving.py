@@ -58,7 +58,8 @@ def solve(
         graph: A `Graph`, a NetworkX graph, a GeoDataFrame, or the path of a file.
         bounds: For each weight, what every part's total must be: `(100, 200)`, `(100, None)`,
             `"0.5%"` (of total / parts) or `"50000+-5%"`. Ends are inclusive. The weights
-            `"@count"` and `"@area"` are built in.
+            `"@count"` and `"@area"` are built in. A ratio such as `"dem/dem+rep"` may be bounded
+            too: `(0.45, 0.55)` or `"45%..55%"`.
         parts: A number, `"min"`, `"max"`, or a list of `Part`s with rules of their own.
         minimize: An objective, or a list of them in order of rank, after the number of parts:
             `"cut[:EDGE_COLUMN]"`, `"spread[:W]"`, `"deviation[:W]"`, `"change[:W]"`,

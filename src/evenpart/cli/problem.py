@@ -29,7 +29,7 @@ def add_problem(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         action="append",
         default=[],
         metavar="COLUMN=BOUND",
-        help="each part's total of COLUMN lies within BOUND; repeat for more weights",
+        help="each part's total of COLUMN, or its ratio A/B, lies within BOUND; repeat for more",
     )
     for name, meaning in _COLUMN_RULES.items():
         flag, text = f"--{name.replace('_', '-')}", f"{meaning}; may be repeated"

@@ -13,7 +13,6 @@ from evenpart.cli.exit_code import ExitCode
 from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import Rules, add_rules, rules_of
-from evenpart.data.ratios import is_ratio
 from evenpart.errors import InputError
 from evenpart.model.status import Status
 from evenpart.text.spelling import reverse
@@ -171,6 +170,8 @@ def check_targets(
     targets: list[Target], graph: Graph, bounds: dict[str, str], rules: Rules
 ) -> None:
     """Refuse now what could not be written after the run."""
+    from evenpart.data.ratios import is_ratio
+
     listed = rules.parts if isinstance(rules.parts, list) else []
     columns = [*bounds, *(column for part in listed for column in part.bounds or ())]
     columns = [column for column in columns if not is_ratio(graph, column)]
