@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from evenpart.checker.scores import _least_sum
+from evenpart.checker.centres import _least_sum
 from evenpart.kernels.medoids import medoids
 
 
