@@ -95,7 +95,7 @@ class Client:
 
     def plan(self, key="plan"):
         names = [*self.state["names"], None]
-        return [names[at] for at in np.frombuffer(b64decode(self.state[key]), "<i4")]
+        return [names[at] for at in np.frombuffer(b64decode(self.state[key]), "<i2")]
 
     def verdict(self):
         return self.ask("verdict", shown="")

@@ -166,10 +166,10 @@ class Calls:
                     name: steps[-1].title if steps else ""
                     for name, steps in desk.work.steps.items()
                 },
-                "plan": _packed(draft.parts),
+                "plan": _packed(draft.parts, "<i2"),
                 "marks": _packed(draft.marks, "u1"),
-                "proposal": _packed(proposal),
-                "before": _packed(question.before),
+                "proposal": _packed(proposal, "<i2"),
+                "before": _packed(question.before, "<i2"),
                 "locked": draft.locked,
                 "names": list(map(printable, question.names)),
                 "colours": self._colours,

@@ -68,8 +68,8 @@ def units_of(question: Question, plan: Indices, kind: str, part: int) -> list[in
 
 def colours_for(edges: Indices, plan: Indices, count: int, old: Sequence[str]) -> list[str]:
     """A part keeps its colour until it meets another that has the same."""
-    pairs = plan[edges]
-    borders = edges[(pairs[:, 0] != pairs[:, 1]) & (pairs.min(axis=1) >= 0)]
+    borders = edges[plan.take(edges[:, 0]) != plan.take(edges[:, 1])]
+    borders = borders[(plan[borders] >= 0).all(axis=1)]
     if len(old) == count:
         pairs, colours = np.sort(plan[borders], axis=1), np.array(old)
         clashing = np.unique(pairs[colours[pairs[:, 0]] == colours[pairs[:, 1]], 1])

@@ -37,6 +37,7 @@ export async function fetchPaths(name) {
 }
 
 export function decode(base64, Kind = Int32Array) {
+  if (Uint8Array.fromBase64) return new Kind(Uint8Array.fromBase64(base64).buffer);
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);

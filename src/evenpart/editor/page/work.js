@@ -52,7 +52,9 @@ export function sketch(stroke, units) {
 }
 
 export function receive(state) {
-  for (const name of ["plan", "before", "proposal"]) state[name] &&= decode(state[name]);
+  for (const name of ["plan", "before", "proposal"]) {
+    state[name] &&= decode(state[name], Int16Array);
+  }
   state.marks = decode(state.marks, Uint8Array);
   const isWaiting = work.state && state.run?.running && !state.proposal;
   work.state = state;
