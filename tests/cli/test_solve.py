@@ -69,6 +69,7 @@ def test_every_flag_reaches_the_solver_and_unknown_exits_4(run, folder, monkeypa
         "minimize": ["cut"],
         "start": None,
         "at_most": {},
+        "at_least": {},
         "edge_weight": "road",
         "method": "search",
         "keep_together": "town",

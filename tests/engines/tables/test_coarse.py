@@ -129,7 +129,7 @@ def test_effort_does_not_grow_with_the_bounds(q, objective):
 
 
 def test_coarse_passes_go_on_when_the_exact_one_is_out_of_memory(monkeypatch):
-    monkeypatch.setattr(tables, "COARSE_SHARE", 0)
+    monkeypatch.setattr(tables, "COARSE_FRACTION", 0)
     problem, circuit = compiled(ladder(1)[0], {"a": (2000, 4000)})
     budget = Budget(None, "12MB")
     assert filled(tables.Tables(problem, circuit, budget, 4, 4))[0] == {4}
