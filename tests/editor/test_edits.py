@@ -233,3 +233,10 @@ def test_an_invalid_plan_is_not_saved_but_its_draft_can_be_read_back(editor):
 def test_warming_up_leaves_no_trace(capsys):
     warm_up()
     assert capsys.readouterr() == ("", "")
+
+
+def test_added_links_are_a_layer():
+    write_map(Path("map.geojson"), skip=[1, 8, 9])
+    with editing("map.geojson", *FLAGS, "--connect-islands") as editor:
+        assert [layer["name"] for layer in editor.ask("map")["layers"]] == ["added links"]
+        assert len(editor.send("/arrays/layer0.xy")[1]) == 16  # two ends

@@ -26,7 +26,7 @@ from evenpart.readers.places import table_points, unit_shapes
 from evenpart.readers.text import Reading
 from evenpart.report.marks import Areas
 from evenpart.report.printable import printable
-from evenpart.report.scene import unit_marks
+from evenpart.report.scene import link_ends, unit_marks
 
 _WEB_MERCATOR = 3857
 _HOST = re.compile(r"[A-Za-z0-9.-]+(:\d+)?")
@@ -66,6 +66,13 @@ class Drawing:
         self.arrays: dict[str, bytes] = {"centres": self._on_page(centres).astype("<f4").tobytes()}
         self._add("units", paths)
         caption = "Ground has the colour of the nearest point." if has_dots else scene.caption
+        drawn = [self._layer(f"layer{at}", path) for at, path in enumerate(layers)]
+        if len(graph.added_links):
+            ends = link_ends(scene, centres, graph.added_links)
+            self._add(f"layer{len(drawn)}", _paths(shapely.linestrings(ends)))
+            middles = self._on_page(ends.mean(axis=1))  # a short link would not be seen
+            self.arrays[f"layer{len(drawn)}.points"] = middles.astype("<f4").tobytes()
+            drawn.append({"name": "added links", "names": [], "is_dashed": True})
         self.description = {
             "kind": kind,
             "towns": [graph.name_of(at) for at in range(len(graph) if has_dots else 0)],
@@ -73,7 +80,7 @@ class Drawing:
             "spacing": float((high - low).max() or 1.0) / math.sqrt(len(graph)),
             "origin": self._origin.tolist(),
             "tiles": tiles,
-            "layers": [self._layer(f"layer{at}", path) for at, path in enumerate(layers)],
+            "layers": drawn,
         }
 
     def _on_page(self, xy: Floats) -> Floats:

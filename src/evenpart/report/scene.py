@@ -125,7 +125,7 @@ def scene_of(result: Answer) -> Scene:
         labels=labels,
         faulty=faulty if scene.marks_are_units else scene.faulty,
         rings=_known(centres[_easily_missed(scene, faulty)[:_MOST_RINGS]]),
-        links=_known(_link_ends(scene, centres, graph.added_links)),
+        links=_known(link_ends(scene, centres, graph.added_links)),
         overlays=Overlays(regions, _known(centres[middles]), _known(centres[held]), moves),
         before=before,
     )
@@ -202,7 +202,7 @@ def _regions(result: Answer, draw: _Draw) -> Iterator[Regions]:
                 yield Regions(printable(each.region_name), outlines[np.unique(scene.parts) >= 0])
 
 
-def _link_ends(scene: Scene, centres: Floats, links: Indices) -> Floats:
+def link_ends(scene: Scene, centres: Floats, links: Indices) -> Floats:
     """On a map, a link is drawn across the gap, however far off the units' middles are."""
     shapes = scene.marks.shapes if isinstance(scene.marks, Areas) else scene.marks.lines
     if shapes is None or not scene.marks_are_units:

@@ -57,7 +57,9 @@ function groundOf(raster, place) {
   map.layers.forEach((layer, at) => {
     if (!layer.isShown) return;
     pen.strokeStyle = pen.fillStyle = LAYER_COLOURS[at % LAYER_COLOURS.length];
-    Object.assign(pen, { lineWidth: 0.9, globalAlpha: 0.6 });
+    pen.lineWidth = layer.is_dashed ? 2 : 0.9;
+    pen.globalAlpha = layer.is_dashed ? 1 : 0.6;
+    pen.setLineDash(layer.is_dashed ? [6, 5] : []);
     pen.beginPath();
     for (let path = 0, corner = 0; path < layer.paths.ends.length; path++) {
       pen.moveTo(...place(layer.paths.xy, corner));
