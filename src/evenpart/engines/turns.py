@@ -1,4 +1,4 @@
-"""Portfolio several engines side by side, each with its share of the effort."""
+"""Run several engines side by side, each with its share of the effort."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _TABLE_METHODS = ("series-parallel", "treewidth")
 # CP-SAT joins `auto` only while it has at most this many pairs of a vertex and a part.
 _CP_SAT_PAIRS = 2500
+_CP_SAT_STARTS = 0.4 * SECOND  # the other engines go on while its process does
 _PEELED_FOR_EXISTENCE = 1000  # vertices
 # Without a time limit, the effort for which a run may fail to improve.
 _PATIENCE = 4 * SECOND
@@ -149,12 +150,13 @@ class Portfolio(ExitStack):
         forests = Turn("searching", self._forests(ledger), share, 2.5 * wait)
         if method == "search":
             return [search, presolve, probing, forests]
-        cp_sat = Turn("running CP-SAT", self._cp_sat(ledger))
+        cp_sat = Turn("running CP-SAT", iter(()))
+        cp_sat.engine = self._cp_sat(ledger, cp_sat)
         if method == "cp-sat":
             search.engine, cp_sat.wait = capped(search.engine, 2 * wait), math.inf
             return [search, presolve, cp_sat]
         tables.share, tables.wait = 0.25, 2 * wait
-        cp_sat.share, cp_sat.wait = 0.3, SECOND
+        cp_sat.share, cp_sat.wait = 0.3, SECOND - _CP_SAT_STARTS
         small = Turn("listing plans", self._listing(ledger), 1.0 if n <= 40 else 0.1)
         small.wait = (
             10 * wait if tables_apply or ledger.best is None else wait * min(1, (n / 25) ** 4)
@@ -221,9 +223,13 @@ class Portfolio(ExitStack):
 
             yield from listing_engine(ledger, self.budget)
 
-    def _cp_sat(self, ledger: Ledger) -> Engine:
+    def _cp_sat(self, ledger: Ledger, turn: Turn) -> Engine:
         alone = self.options.method == "cp-sat"
         if alone or self.problem.n * ledger.open_counts()[1] <= _CP_SAT_PAIRS:
             from evenpart.engines.proofs.cp_sat.engine import cp_sat_engine
+            from evenpart.engines.proofs.cp_sat.process import start_ahead
 
+            start_ahead()
+            turn.wait += _CP_SAT_STARTS
+            yield 0.0
             yield from cp_sat_engine(ledger, self.budget, self.options.seed, alone)

@@ -113,6 +113,11 @@ class _Process:
 _IDLE: list[_Process] = []
 
 
+def start_ahead() -> None:
+    if (process := _idle_process()) is not None:
+        _IDLE.append(process)
+
+
 def answers_to(job: Job, budget: Budget) -> Iterator[object]:
     """Solutions and floors as they come, and last `Ended`. A limit or Ctrl-C ends the process."""
     budget.check_time()
