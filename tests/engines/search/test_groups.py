@@ -127,12 +127,16 @@ def test_planted_clusters_are_found_for_unequal_parts(held):
     assert goal.ranked[0].value(searched(goal, 6, [(SPLITS, (), 1, 3)])) <= 1
 
 
-def test_a_division_splits_one_group_for_each_cut():
+@pytest.mark.parametrize("quick", [False, True])
+def test_a_division_splits_one_group_for_each_cut(quick):
     case = planted_grid(1)
     goal = goal_for(case)
     objective, problem = goal.ranked[0], goal.instance.problem
     starts = Starts(problem, False, np.random.default_rng(0))
-    divider, labels = Divider(starts, [objective.vertex_group]), np.empty(problem.n, np.int32)
+    divider, labels = (
+        Divider(starts, [objective.vertex_group], quick),
+        np.empty(problem.n, np.int32),
+    )
 
     def divided(targets):
         everything = np.arange(problem.n), np.arange(targets.parts)

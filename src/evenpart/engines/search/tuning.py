@@ -211,6 +211,9 @@ HALVING = Schedule(25, 0.5, 0.2, first_price=0.2, last_price=0.7, rise=1.05, fal
 FLOW_LEVELS, FLOW_LEEWAY, FLOW_DEPTH = (0, 2, 4), 3.0, 5
 ODDS_PER_VERTEX = 5  # a few open vertices have few totals, which a longer walk only repeats
 HALVING_TRIES, WHOLE_TRIES, DEAD_ENDS = 4, 3, 3  # WHOLE_TRIES come first, and split nothing
+# Clusters are divided along trees if there are more parts than this, with fewer vertices than that.
+HALVED_PARTS, TREE_CUT_BELOW = 60, 300
+TREE_TRIES, TREE_ROUNDS = 3, 25
 SLACK_KEPT = 0.5  # by a side of several parts
 DIVIDING_EFFORT, DIVIDING_EFFORT_PER_VERTEX = 2e6, 300  # for each cut, and for each round of cuts
 

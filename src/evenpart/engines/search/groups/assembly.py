@@ -5,6 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from evenpart.arrays import Indices, Ints
+from evenpart.engines.search import tuning
 from evenpart.engines.search.groups.division import Divider
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.targets import Targets
@@ -15,7 +16,13 @@ _KEPT = 10  # whole maps' worth of divisions
 class Assembly:
     def __init__(self, searcher: Searcher, group: Indices) -> None:
         self._searcher, roles = searcher, searcher.problem.roles
-        self._divider = Divider(searcher.starts, [group])
+        targets, starts = searcher.targets(), searcher.starts
+        many = (
+            targets.parts > tuning.HALVED_PARTS
+            and len(group) < tuning.TREE_CUT_BELOW * targets.parts
+        )
+        quick = many and targets.alike and not len(starts.graph.token)
+        self._divider = Divider(starts, [group], quick)
         held = np.zeros(0, np.int32) if roles is None else roles.held
         parts, first = np.unique(held, return_index=True)
         # Of each part that has holds: its label, one of those vertices, and their tokens' sum.

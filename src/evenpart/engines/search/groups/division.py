@@ -14,6 +14,7 @@ from evenpart.arrays import Flags, Indices, Ints
 from evenpart.engines.search import tuning
 from evenpart.engines.search.groups.halving import Halver, Halving, on_both_sides
 from evenpart.engines.search.groups.pieces import groupings_of
+from evenpart.engines.search.groups.tree_cuts import TreeCutter
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.targets import Targets
@@ -26,8 +27,12 @@ class _Division(NamedTuple):
 
 
 class Divider:
-    def __init__(self, starts: Starts, groupings: Sequence[Indices]) -> None:
-        """The groupings have no blanks, and the one with the largest groups is the first."""
+    def __init__(self, starts: Starts, groupings: Sequence[Indices], quick: bool = False) -> None:
+        """The groupings have no blanks, and the one with the largest groups is the first.
+
+        If `quick`, a `TreeCutter` has the first tries at each cut.
+        """
+        self._cutter = TreeCutter(starts, groupings[0]) if quick else None
         self._starts, self._rng, self._halver = starts, starts.rng, Halver(starts.graph, starts.rng)
         self._groups, first = np.empty((len(groupings), starts.problem.n), np.int32), 0
         for row, group in zip(self._groups, groupings, strict=True):
@@ -114,12 +119,19 @@ class Divider:
         allowances = [allowance] * tuning.WHOLE_TRIES * (0 in allowance) + [
             allowance.clip(1)
         ] * tuning.HALVING_TRIES
-        for allowance in allowances:
-            halves = self._halves(parts, vertices)
-            task = self._task(vertices, halves, division.targets, allowance)
-            if (sides := (yield from self._halver.halve(task))) is None:
-                continue
-            split = (np.unique(row[on_both_sides(row, sides)]) for row in task.groups)
+        for attempt, allowance in enumerate(allowances):
+            found = None
+            if self._cutter is not None and attempt < tuning.TREE_TRIES:
+                found = yield from self._cutter.cut(vertices, len(parts), division.targets)
+            if found is None:
+                halves = self._halves(parts, vertices)
+                task = self._task(vertices, halves, division.targets, allowance)
+                if (sides := (yield from self._halver.halve(task))) is None:
+                    continue
+            else:
+                halves, sides = np.split(parts, found[:1]), found[1]
+            groups = self._groups[:, vertices]
+            split = (np.unique(row[on_both_sides(row, sides)]) for row in groups)
             spent = np.array(list(map(len, split)), np.int64)
             if division.strict and (spent > allowance).any():
                 continue
