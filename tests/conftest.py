@@ -21,6 +21,7 @@ def ticking_clock(monkeypatch):
     """Each look at the clock takes one second, so that a time limit becomes a limit on work."""
     ticks = count()
     monkeypatch.setattr(CLOCK, "now", lambda: float(next(ticks)))
+    monkeypatch.setattr(type(CLOCK), "paused_for", 0.0)
 
 
 @pytest.fixture(autouse=True, scope="module")

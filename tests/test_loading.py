@@ -9,6 +9,7 @@ import pytest
 from numba.core.codegen import JITCodeLibrary
 
 import evenpart
+from evenpart.budget import Budget
 from evenpart.cli.signals import terminate_as_interrupt
 from evenpart.clock import CLOCK
 from evenpart.kernels import folders
@@ -144,3 +145,11 @@ def test_the_clock_stands_still_for_our_own_imports_alone(library, importer, pau
     with AHEAD.compiling():
         first, second = import_library(importer).seen
     assert (first == second, builtins.__import__) == (paused, usual)
+
+
+@pytest.mark.parametrize(("limit", "loading", "left"), [(1, 5, 0.9), (30, 1, 29), (30, 9, 28)])
+def test_loading_takes_little_of_a_time_limit(monkeypatch, limit, loading, left):
+    monkeypatch.setattr(CLOCK, "now", lambda: 0.0)
+    budget = Budget(limit)
+    monkeypatch.setattr(CLOCK, "_paused_for", CLOCK.paused_for + loading)
+    assert budget.remaining == pytest.approx(left)

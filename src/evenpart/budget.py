@@ -13,6 +13,9 @@ from evenpart.text.wording import counted, number
 # Without a time limit, a call stops by itself after this many seconds at the latest.
 DEFAULT_SECONDS = 60.0
 
+# Loading may take this fraction of a limit, and so many seconds, so that a long run ends on time.
+_SPARED, _MOST_SPARED = 0.1, 2.0
+
 _SIZE = re.compile(r"(\d+\.?\d*)\s*([KMGT]?)(?:i?B)?", re.IGNORECASE)
 
 
@@ -32,10 +35,10 @@ class Budget:
         )
         self.held = 0  # bytes, by all engines together
         self.interrupted = False
-        self._start = CLOCK.now()
+        self.restart()
 
     def restart(self) -> None:
-        self._start = CLOCK.now()
+        self._start, self._paused_before = CLOCK.now(), CLOCK.paused_for
 
     @property
     def elapsed(self) -> float:
@@ -43,7 +46,10 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed)
+        loading = min(
+            CLOCK.paused_for - self._paused_before, _SPARED * self.time_limit, _MOST_SPARED
+        )
+        return 0.0 if self.interrupted else max(0.0, self.time_limit - self.elapsed - loading)
 
     @property
     def free(self) -> int:

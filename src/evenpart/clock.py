@@ -23,6 +23,10 @@ class _Clock:
     def compiling(self) -> bool:
         return True in self._pauses
 
+    @property
+    def paused_for(self) -> float:
+        return self._paused_for
+
     def now(self) -> float:
         with self._lock:
             return (self._paused_at if self._pauses else time.perf_counter()) - self._paused_for

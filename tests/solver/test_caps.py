@@ -80,6 +80,7 @@ def test_overlaps_are_compared_exactly():
 def test_a_reason_names_the_time_limit_that_ended_a_stage(monkeypatch):
     ticks = itertools.count()
     monkeypatch.setattr(CLOCK, "now", lambda: next(ticks) / 400)
+    monkeypatch.setattr(type(CLOCK), "paused_for", 0.0)
     weights = {"a": np.random.default_rng(0).integers(1, 10**9, 400)}
     asked = {"minimize": "spread", "method": "search", "threads": 1, "time_limit": 5}
     result = evenpart.solve(grid(20, 20, weights), {"a": "5%"}, 4, **asked)

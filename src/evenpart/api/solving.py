@@ -76,7 +76,7 @@ def solve(
             column, or a plan file. It may be invalid or partial. Parts keep its names.
         method: `"auto"`, `"series-parallel"`, `"treewidth"`, `"search"` or `"cp-sat"`.
         time_limit: Seconds, all of which may be used. Without one, a run stops at a proof, when it
-            stops improving, or after a minute. Loading and compiling code do not count.
+            stops improving, or after a minute. Loading code takes a tenth of it at most.
         memory_limit: Bytes, or text such as `"4GB"`. The default is half of what is free.
         seed: The same seed and threads give the same plan, unless the clock cut the run.
         threads: The default is all cores that the process may use.
