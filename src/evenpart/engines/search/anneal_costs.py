@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from evenpart.arrays import Floats, Floats2D
 from evenpart.engines.search.anneal import adjust_pressure
-from evenpart.engines.search.costs.moves import move_cost, refresh, too_hopeful
+from evenpart.engines.search.costs.moves import move_cost, refresh, sets_record
 from evenpart.engines.search.costs.terms import Costs, Move, flag
 from evenpart.engines.search.flips import (
     MOST_CARRIED,
@@ -98,7 +98,9 @@ def anneal_costs(
                 work = refresh(costs, state.label, state.random)
                 counters[WORK] += work
                 prices.now[_REFRESH_AT] = counters[WORK] + 3 * work
-            if counters[VIOLATED] == 0 and _is_record(costs, prices, state):
+            if counters[VIOLATED] == 0 and sets_record(
+                costs, state.label, prices.limit, prices.tightens
+            ):
                 saved = True
                 save(state)
         prices.now[PER_COST] *= growth.cost
@@ -210,19 +212,6 @@ def _energy(
         for j in range(len(penalties.pull)):
             penalty += _penalty(state, penalties, prices, part, j, state.totals[part, j])
     return cost * prices.now[PER_COST] + penalty * prices.now[PER_PENALTY]
-
-
-@inlined
-def _is_record(costs: Costs, prices: Weighting, state: State) -> bool:
-    for t in range(len(costs.form)):
-        if costs.value[t] > prices.limit[t]:
-            return False
-    if too_hopeful(costs, state.label):
-        return False
-    for t in range(len(costs.form)):
-        if prices.tightens[t]:
-            prices.limit[t] = costs.value[t]
-    return True
 
 
 @inlined

@@ -1,6 +1,6 @@
 """A move's cost in any form, and the first sums of a partition."""
 
-from evenpart.arrays import Indices
+from evenpart.arrays import Floats, Indices
 from evenpart.engines.search.costs.centres import centres_cost, centres_stray, recentre, table_cost
 from evenpart.engines.search.costs.terms import (
     CENTRES,
@@ -59,12 +59,19 @@ def refresh(costs: Costs, label: Indices, random: RandomState) -> int:
 
 
 @inlined
-def too_hopeful(costs: Costs, label: Indices) -> bool:
-    """Whether a value may be below the true one, until the next `refresh`."""
-    hopeful = False
+def sets_record(costs: Costs, label: Indices, limit: Floats, tightens: Floats) -> bool:
+    """Whether no value is above its limit. If so, the limits that tighten come down to them."""
     for t in range(len(costs.form)):
-        hopeful |= costs.form[t] == CENTRES and centres_stray(costs, wide(t), label)
-    return hopeful
+        if costs.value[t] > limit[t]:
+            return False
+    for t in range(len(costs.form)):
+        # Such a value may be below the true one, until the next `refresh`.
+        if costs.form[t] == CENTRES and centres_stray(costs, wide(t), label):
+            return False
+    for t in range(len(costs.form)):
+        if tightens[t]:
+            limit[t] = costs.value[t]
+    return True
 
 
 @kernel

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from evenpart.arrays import Floats, Indices, Ints2D
-from evenpart.engines.search.costs.moves import move_cost, refresh, too_hopeful
+from evenpart.engines.search.costs.moves import move_cost, refresh, sets_record
 from evenpart.engines.search.costs.terms import Costs, Move, flag
 from evenpart.engines.search.flips import (
     MOST_CARRIED,
@@ -247,16 +247,10 @@ def _reprice(walk: Walk, pace: Pace) -> None:
 
 @subroutine
 def _keep_record(walk: Walk) -> bool:
-    costs, tariff, state = walk.costs, walk.tariff, walk.state
-    for t in range(len(costs.form)):
-        if costs.value[t] > tariff.limit[t]:
-            return False
+    tariff, state = walk.tariff, walk.state
     if state.counters[VIOLATED] > 0 or not all_met(walk.needs, state.totals):
         return False
-    if too_hopeful(costs, state.label):
+    if not sets_record(walk.costs, state.label, tariff.limit, tariff.tightens):
         return False
-    for t in range(len(costs.form)):
-        if tariff.tightens[t]:
-            tariff.limit[t] = costs.value[t]
     save(state)
     return True
