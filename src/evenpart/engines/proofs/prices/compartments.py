@@ -8,13 +8,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from evenpart.arrays import Indices, adjacency_of, components_of, sum_by
 from evenpart.engines.proofs.prices.covering import Covering
+from evenpart.problem.measure import membership
 from evenpart.problem.problem import Plan, Problem
-
-
-def _listed_by(home: Indices, count: int) -> csr_array:
-    """Row r lists, in order, the items that lie in compartment r."""
-    items = np.arange(len(home))
-    return csr_array((np.ones(len(home), np.bool_), (home, items)), (count, len(home)))
 
 
 class Compartments:
@@ -31,8 +26,8 @@ class Compartments:
         alone = np.logical_and(self._packing, (problem.weights >= problem.low).all(axis=1))
         self._alone, edges = alone, problem.edges[~alone[problem.edges].any(axis=1)]
         count, self._home = components_of(problem.n, edges)
-        self._vertices = _listed_by(self._home, count)
-        self._edges, self._edge_rows = edges, _listed_by(self._home[edges[:, 0]], count)
+        self._vertices = membership(self._home, count)
+        self._edges, self._edge_rows = edges, membership(self._home[edges[:, 0]], count)
         self.sizes = np.bincount(self._home)
         totals = sum_by(self._home, problem.weights, count)
         most = np.where(problem.low > 0, totals // np.maximum(problem.low, 1), problem.n)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from evenpart.arrays import Flags, Floats, Indices, Ints
+from evenpart.problem.counts import parts_that_fit
 from evenpart.problem.problem import Problem
 
 
@@ -28,8 +29,9 @@ class Covering(NamedTuple):
 
     def parts_needed(self, sets: csr_array) -> Ints:
         """What each set takes of `parts`."""
-        totals = sets.astype(np.int64) @ self.problem.weights
-        needed = (-(-totals // np.maximum(self.problem.high, 1))).max(axis=1, initial=1)
+        problem = self.problem
+        totals = sets.astype(np.int64) @ problem.weights
+        needed = parts_that_fit(totals, problem.low, problem.high, problem.n)[0].max(axis=1)
         return needed if self.parts else 0 * needed
 
     def fills(self) -> Floats:
