@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
@@ -86,7 +87,7 @@ class PartRules:
         """How a complaint about the input names a part: `part 1 (North)`."""
         return f"part {part + 1}" + ("" if self.names[part] is None else f" ({self.names[part]})")
 
-    @property
+    @cached_property
     def going_straight(self) -> list[int]:
         """The parts without travel, where others have it. Each has a centre."""
         return [] if self.travel is None else np.flatnonzero(np.isnan(self.travel[0])).tolist()
