@@ -147,11 +147,8 @@ BALANCING = Schedule(300, hot=0.5, cold=0.3, first_price=0.2, last_price=0.6, ri
 HIT_HEATS = (1, 1.5, 2.5)
 
 HIT_ODDS = 50  # beyond so many windows in a mean vertex, their sweeps grow in step
-WARM_CHANCE, WARM_END, WARM_PRICE = (
-    0.5,
-    0.06,
-    5,
-)  # for coarse parts, which only a warm walk makes valid
+# For coarse parts, which only a warm walk makes valid.
+WARM_CHANCE, WARM_END, WARM_PRICE = 0.5, 0.06, 5
 COARSE_CHANCE, COARSEST_PER_PART = 0.8, 50  # that roomy parts are annealed on coarse levels first
 
 # First plans

@@ -39,7 +39,7 @@ class Halving(NamedTuple):
     """The arrays are beside `vertices`."""
 
     vertices: Indices
-    groups: Indices2D  # [grouping, vertex]; -1 where a vertex is alone. No two fraction a number.
+    groups: Indices2D  # [grouping, vertex]; -1 where a vertex is alone. No two share a number.
     allowed: Ints  # by grouping: how many groups may be split
     targets: Targets  # of the two sides
     tie: Indices | None  # 0 or 1 where a side holds it; those with one higher number share a side
