@@ -1,5 +1,6 @@
 """A plan as a pandas table or a GeoPandas map."""
 
+import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -11,17 +12,18 @@ from evenpart.data.graph import Graph
 from evenpart.data.weights import Weight
 from evenpart.model.assignment import Assignment
 from evenpart.writers.dissolve import dissolve
-from evenpart.writers.names import free_name, name_column
+from evenpart.writers.names import Plans, free_name, graph_of, name_column, titled
 
 
-def unit_frame(plan: Assignment, as_map: bool = False) -> Any:
-    """A copy of the user's map, or a table of the graph's columns, with a column of parts."""
-    graph = plan.graph
+def unit_frame(plans: Plans, as_map: bool = False) -> Any:
+    """A copy of the user's map, or a table of the graph's columns, with a column for each plan."""
+    graph = graph_of(plans)
     plain = graph.frame is None or (graph.listed_table and not as_map)
     frame = _table(graph) if plain else graph.frame.copy()
-    frame[free_name("part", [*frame.columns, *frame.index.names])] = _typed(plan.names)[
-        plan.numbers - 1
-    ]
+    taken = [*frame.columns, *frame.index.names]
+    with warnings.catch_warnings(action="ignore", category=pandas.errors.PerformanceWarning):
+        for title, plan in titled(plans).items():
+            frame[free_name(title, taken)] = _typed(plan.names)[plan.numbers - 1]
     return frame
 
 
@@ -30,10 +32,10 @@ def _typed(names: Sequence[Hashable]) -> np.ndarray:
     return np.array(column, object if isinstance(column[0], str) else np.int64)
 
 
-def unit_map(plan: Assignment) -> Any:
+def unit_map(plans: Plans) -> Any:
     """`unit_frame` for a file, in which an index that holds the ids needs a name."""
-    frame = unit_frame(plan, as_map=True)
-    is_nameless = plan.graph.id_column is None and frame.index.names == [None]
+    frame = unit_frame(plans, as_map=True)
+    is_nameless = graph_of(plans).id_column is None and frame.index.names == [None]
     if is_nameless and not frame.index.equals(pandas.RangeIndex(len(frame))):
         frame.index = frame.index.rename(free_name("index", frame.columns))
     return frame
@@ -72,3 +74,13 @@ def part_frame(plan: Assignment, weights: Sequence[Weight], shapes: Any) -> Any:
         name = free_name(weight.name.removeprefix("@"), [*columns, "geometry"])
         columns[name] = [weight.amount(total) for total in totals]
     return GeoDataFrame(columns, geometry=shapes.array)
+
+
+def part_map(plans: Plans, weights: Sequence[Weight]) -> Any:
+    """`part_frame` with the merged shapes. Several plans are stacked, and told by a column."""
+    if isinstance(plans, Assignment):
+        return part_frame(plans, weights, part_shapes(plans.graph, plans.numbers))
+    frames = [part_map(plan, weights) for plan in plans]
+    for number, frame in enumerate(frames, 1):
+        frame.insert(0, free_name("plan", frame.columns), number)
+    return pandas.concat(frames, ignore_index=True)

@@ -7,6 +7,9 @@ from numbers import Integral
 
 from evenpart.data.graph import Graph
 from evenpart.errors import InputError
+from evenpart.model.assignment import Assignment
+
+Plans = Assignment | Sequence[Assignment]  # one, or those of a trade-off
 
 
 def free_name(wanted: str, taken: Iterable[object]) -> str:
@@ -30,9 +33,20 @@ def name_column(names: Sequence[Hashable]) -> list[int] | list[str]:
     return whole if len(whole) == len(names) else list(map(str, names))
 
 
-def plan_header(graph: Graph) -> tuple[str, str]:
+def titled(plans: Plans) -> dict[str, Assignment]:
+    """Each plan by the title that its column should have."""
+    if isinstance(plans, Assignment):
+        return {"part": plans}
+    return {f"plan_{number}": plan for number, plan in enumerate(plans, 1)}
+
+
+def graph_of(plans: Plans) -> Graph:
+    return (plans if isinstance(plans, Assignment) else plans[0]).graph
+
+
+def plan_header(graph: Graph, titles: Iterable[str] = ("part",)) -> list[str]:
     id_title = graph.id_column or "id"
-    return id_title, free_name("part", [id_title])
+    return [id_title, *(free_name(title, [id_title]) for title in titles)]
 
 
 def require_distinct_texts(graph: Graph) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from evenpart.model.curve import Curve, findings_of
 from evenpart.writers.names import plain_name
 
 if TYPE_CHECKING:
@@ -12,7 +13,9 @@ if TYPE_CHECKING:
     from evenpart.model.answer import Answer
 
 
-def record_of(result: Answer) -> dict[str, Any]:
+def record_of(result: Answer | Curve) -> dict[str, Any]:
+    if isinstance(result, Curve):
+        return _curve_record(result)
     plan = result.assignment
     return {
         "status": result.status,
@@ -31,6 +34,22 @@ def record_of(result: Answer) -> dict[str, Any]:
         "names": None if plan is None else dict(enumerate(map(plain_name, plan.names), 1)),
         "scores": None if plan is None else result.scores,
         "notes": result.notes,
+    }
+
+
+def _curve_record(curve: Curve) -> dict[str, Any]:
+    axes, whole, complete, limit, today = findings_of(curve)
+    names = [axis.name for axis in axes]
+    return {
+        "status": whole.status,
+        "reason": whole.reason,
+        "complete": complete,
+        "limit": [dict(zip(names, corner, strict=True)) for corner in limit],
+        "start": today
+        and {"scores": dict(zip(names, today.point, strict=True)), "valid": today.valid},
+        "at_fault": list(map(str, whole.at_fault)),
+        "notes": whole.notes,
+        "plans": list(map(record_of, curve)),
     }
 
 

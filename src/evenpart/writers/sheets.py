@@ -1,4 +1,4 @@
-"""A plan as two columns, id and part: CSV, TSV and Excel. No cell may run as a formula."""
+"""Plans as columns beside the ids: CSV, TSV and Excel. No cell may run as a formula."""
 
 import csv
 import re
@@ -9,7 +9,14 @@ from typing import IO, Any
 from evenpart.data.graph import Graph
 from evenpart.errors import InputError
 from evenpart.model.assignment import Assignment
-from evenpart.writers.names import plain_name, plan_header, require_distinct_texts
+from evenpart.writers.names import (
+    Plans,
+    graph_of,
+    plain_name,
+    plan_header,
+    require_distinct_texts,
+    titled,
+)
 
 # The csv module leaves these bare, but a spreadsheet may start a new cell at them.
 _CELL_BREAK = re.compile(r"[;\t\r]")
@@ -40,13 +47,16 @@ def check_delimited(graph: Graph, path: Path, names: Sequence[Hashable] = ()) ->
             )
 
 
-def write_delimited(plan: Assignment, path: Path) -> None:
-    graph, rows = plan.graph, zip(_by_unit(plan, [inert(plain_name(n)) for n in plan.names]))
+def write_delimited(plans: Plans, path: Path) -> None:
+    graph, columns = graph_of(plans), titled(plans)
+    names = [name for plan in columns.values() for name in plan.names]
+    rows = zip(*(_by_unit(plan, is_guarded=True) for plan in columns.values()), strict=True)
     with path.open("w", encoding="utf-8", newline="") as file:
-        write_rows(graph, plan_header(graph), rows, file, path.suffix, plan.names)
+        write_rows(graph, plan_header(graph, columns), rows, file, path.suffix, names)
 
 
-def _by_unit(plan: Assignment, by_part: list[object]) -> Iterable[object]:
+def _by_unit(plan: Assignment, is_guarded: bool = False) -> Iterable[object]:
+    by_part = [inert(name) if is_guarded else name for name in map(plain_name, plan.names)]
     return map(by_part.__getitem__, (plan.numbers - 1).tolist())
 
 
@@ -93,7 +103,7 @@ def check_workbook(graph: Graph, path: Path, names: Sequence[Hashable] = ()) -> 
     _require_storable(graph, names, path, _NOT_IN_EXCEL)
 
 
-def write_workbook(plan: Assignment, path: Path) -> None:
+def write_workbook(plans: Plans, path: Path) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -108,10 +118,10 @@ def write_workbook(plan: Assignment, path: Path) -> None:
         text.number_format = "@"
         return text
 
-    sheet.append([cell(title) for title in plan_header(plan.graph)])
-    parts = _by_unit(plan, list(map(plain_name, plan.names)))
-    for unit, part in zip(plan, parts, strict=True):
-        sheet.append([cell(unit), cell(part)])
+    graph, columns = graph_of(plans), titled(plans)
+    sheet.append(list(map(cell, plan_header(graph, columns))))
+    for row in zip(graph.ids, *map(_by_unit, columns.values()), strict=True):
+        sheet.append(list(map(cell, row)))
     book.save(path)
 
 

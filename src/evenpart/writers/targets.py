@@ -7,23 +7,23 @@ import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from evenpart.data.graph import Graph
 from evenpart.data.weights import Weight
 from evenpart.errors import InputError
+from evenpart.model.answer import Answer
 from evenpart.model.assignment import Assignment
+from evenpart.model.curve import Curve
 from evenpart.model.names import name_key
 from evenpart.text.wording import listing
 from evenpart.writers import geopackage, sheets
 from evenpart.writers.files import staged
-from evenpart.writers.names import name_column, require_distinct_texts
+from evenpart.writers.names import Plans, name_column, require_distinct_texts
 from evenpart.writers.record import record_of
 
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
+Outcome = Answer | Curve
 
 _MAP_ENDINGS = (".geojson", ".gpkg", ".shp", ".zip", ".parquet", ".geoparquet")
 _METIS_NAME = re.compile(r".*\.part\.([0-9]+)", re.IGNORECASE | re.DOTALL)
@@ -38,20 +38,20 @@ class Target:
     def check(self, graph: Graph, weights: list[Weight], names: Sequence[Hashable] = ()) -> None:
         """Refuse a graph, or names of parts, that the format cannot hold."""
 
-    def write(self, result: Answer) -> list[str]:
+    def write(self, result: Outcome) -> list[str]:
         """Put the complete file in place, and return notes for the user."""
         with staged(self.path) as temporary:
             return self._write(result, temporary) or []
 
-    def _write(self, result: Answer, temporary: Path) -> list[str] | None:
+    def _write(self, result: Outcome, temporary: Path) -> list[str] | None:
         raise NotImplementedError
 
 
 class PlanTarget(Target):
     """A file that holds a plan. Without one, what is there already stays."""
 
-    def write(self, result: Answer) -> list[str]:
-        if result.assignment is None:
+    def write(self, result: Outcome) -> list[str]:
+        if not _plans(result):
             return [f"There is no plan, so {self.path} was not written."]
         return super().write(result)
 
@@ -71,41 +71,43 @@ def plan_target(path: Path, *, dissolve: bool = False, parts: int | None = None)
         )
     if parts is not None and int(metis[1]) != parts:
         raise InputError(f"{path} is named for {metis[1]} parts. End its name in .part.{parts}.")
-    return _MetisTarget(path)
+    return MetisTarget(path)
 
 
-def _plan(result: Answer) -> Assignment:
-    assert result.assignment is not None
-    return result.assignment
+def _plans(result: Outcome) -> Plans:
+    if isinstance(result, Curve):
+        return [each.assignment for each in result]
+    return result.assignment or []
 
 
 class _DelimitedTarget(PlanTarget):
     def check(self, graph: Graph, weights: list[Weight], names: Sequence[Hashable] = ()) -> None:
         sheets.check_delimited(graph, self.path, names)
 
-    def _write(self, result: Answer, temporary: Path) -> None:
-        sheets.write_delimited(_plan(result), temporary)
+    def _write(self, result: Outcome, temporary: Path) -> None:
+        sheets.write_delimited(_plans(result), temporary)
 
 
 class _WorkbookTarget(PlanTarget):
     def check(self, graph: Graph, weights: list[Weight], names: Sequence[Hashable] = ()) -> None:
         sheets.check_workbook(graph, self.path, names)
 
-    def _write(self, result: Answer, temporary: Path) -> None:
-        sheets.write_workbook(_plan(result), temporary)
+    def _write(self, result: Outcome, temporary: Path) -> None:
+        sheets.write_workbook(_plans(result), temporary)
 
 
 class _JsonTarget(PlanTarget):
     def check(self, graph: Graph, weights: list[Weight], names: Sequence[Hashable] = ()) -> None:
         require_distinct_texts(graph)
 
-    def _write(self, result: Answer, temporary: Path) -> None:
+    def _write(self, result: Outcome, temporary: Path) -> None:
         temporary.write_text(json.dumps(record_of(result)) + "\n", encoding="ascii")
 
 
-class _MetisTarget(PlanTarget):
-    def _write(self, result: Answer, temporary: Path) -> list[str]:
-        plan, notes = _plan(result), []
+class MetisTarget(PlanTarget):
+    def _write(self, result: Outcome, temporary: Path) -> list[str]:
+        plan, notes = _plans(result), []
+        assert isinstance(plan, Assignment), "the format holds one plan"
         numbers, names = plan.numbers, [name_key(name) for name in plan.names]
         # Plans are read back by name, so a part that is called 2 must be the file's second.
         by_name = set(names) == set(range(1, len(names) + 1))
@@ -113,8 +115,8 @@ class _MetisTarget(PlanTarget):
             numbers = np.array(names)[numbers - 1]
         lines = "\n".join(map(str, (numbers - 1).tolist()))
         temporary.write_text(lines + "\n", encoding="ascii", newline="\n")
-        if int(temporary.suffix[1:]) != result.parts:
-            notes.append(f"{self.path} holds {result.parts} parts, whatever its name says.")
+        if int(temporary.suffix[1:]) != len(names):
+            notes.append(f"{self.path} holds {len(names)} parts, whatever its name says.")
         if not by_name:
             pairs = [f"{line} is {name}" for line, name in enumerate(plan.names)]
             notes.append(f"{self.path} has no room for names: {listing(pairs)}.")
@@ -152,15 +154,14 @@ class MapTarget(PlanTarget):
         maps.check_map(trial, self.path)
         self._require_replaceable()
 
-    def _write(self, result: Answer, temporary: Path) -> list[str]:
+    def _write(self, result: Outcome, temporary: Path) -> list[str]:
         from evenpart.writers import frames, maps
 
-        plan = _plan(result)
         if self.dissolve:
-            weights = [limit.weight for limit in result.limits]
-            frame = frames.part_frame(plan, weights, frames.part_shapes(plan.graph, plan.numbers))
+            limits = (result[0] if isinstance(result, Curve) else result).limits
+            frame = frames.part_map(_plans(result), [limit.weight for limit in limits])
         else:
-            frame = frames.unit_map(plan)
+            frame = frames.unit_map(_plans(result))
         notes = maps.write_map(frame, temporary)
         self._require_replaceable()  # it may have been opened or added to during the run
         return notes
