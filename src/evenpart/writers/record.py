@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from evenpart.model.curve import Curve, findings_of
+from evenpart.model.curve import Curve, Point, findings_of
 from evenpart.writers.names import plain_name
 
 if TYPE_CHECKING:
@@ -39,12 +39,15 @@ def record_of(result: Answer | Curve) -> dict[str, Any]:
 
 def _curve_record(curve: Curve) -> dict[str, Any]:
     axes, whole, complete, limit, today = findings_of(curve)
-    names = [axis.name for axis in axes]
+
+    def named(point: Point) -> dict[str, int | float]:
+        return {axis.name: value for axis, value in zip(axes, point, strict=True)}
+
     return {
         "status": whole.status,
         "reason": whole.reason,
         "complete": complete,
-        "limit": [dict(zip(names, corner, strict=True)) for corner in limit],
+        "limit": list(map(named, limit)),
         "start": today
         and {"scores": dict(zip(names, today.point, strict=True)), "valid": today.valid},
         "at_fault": list(map(str, whole.at_fault)),
