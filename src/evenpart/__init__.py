@@ -13,12 +13,12 @@ if TYPE_CHECKING:
     from evenpart.api.comparing import Comparison, compare
     from evenpart.api.counting import all_plans, count_plans, feasible_counts
     from evenpart.api.sampling import sample_plans
-    from evenpart.api.solving import solve
+    from evenpart.api.solving import solve, tradeoff
     from evenpart.builders.constructors import Graph
     from evenpart.model.parts import Part
     from evenpart.model.status import Status
     from evenpart.readers import read
-    from evenpart.result import Result
+    from evenpart.result import Result, Tradeoff
 
 # Loaded on first use, so that `evenpart --help` does not wait for NumPy.
 _HOMES = {
@@ -27,6 +27,7 @@ _HOMES = {
     "Part": "evenpart.model.parts",
     "Result": "evenpart.result",
     "Status": "evenpart.model.status",
+    "Tradeoff": "evenpart.result",
     "all_plans": "evenpart.api.counting",
     "check": "evenpart.api.checking",
     "compare": "evenpart.api.comparing",
@@ -35,6 +36,7 @@ _HOMES = {
     "read": "evenpart.readers",
     "sample_plans": "evenpart.api.sampling",
     "solve": "evenpart.api.solving",
+    "tradeoff": "evenpart.api.solving",
 }
 
 __all__ = [
@@ -45,6 +47,7 @@ __all__ = [
     "Part",
     "Result",
     "Status",
+    "Tradeoff",
     "all_plans",
     "check",
     "compare",
@@ -53,6 +56,7 @@ __all__ = [
     "read",
     "sample_plans",
     "solve",
+    "tradeoff",
 ]
 
 

@@ -1,9 +1,10 @@
-"""What `solve` returns."""
+"""What `solve` and `tradeoff` return."""
 
 from typing import TYPE_CHECKING
 
 from evenpart.errors import InputError
 from evenpart.model.answer import Answer
+from evenpart.model.curve import Curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,3 +66,16 @@ class Result(Answer):
         from evenpart.report.page import notebook_table
 
         return notebook_table(self)
+
+
+class Tradeoff(Curve[Result]):
+    """A list of results of which none beats another in both scores, best first in the first.
+
+    One is `optimal` only if it is proved that no plan beats it. Its `bound` holds among the plans
+    that are as good in the other score.
+
+    Attributes:
+        complete: It is proved that no point is missing.
+        status: `optimal` if the curve is complete, and otherwise as for one result.
+        reason: What is proved, why no plan exists, or what stopped the run.
+    """

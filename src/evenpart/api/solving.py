@@ -1,10 +1,10 @@
-"""Find a plan."""
+"""Find a plan, or the plans along a trade-off."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath
 from evenpart.budget import Budget
@@ -17,12 +17,15 @@ from evenpart.model.parts import Part
 from evenpart.model.request import Columns, Request, make_request, whole_number
 from evenpart.model.status import Progress
 from evenpart.readers import as_graph, as_start, read_decomposition
-from evenpart.result import Result
+from evenpart.result import Result, Tradeoff
 from evenpart.solver.answering import answer_of
-from evenpart.solver.goal import make_goal
+from evenpart.solver.curves import curve_of
+from evenpart.solver.goal import Goal, make_goal
 from evenpart.solver.options import Options
-from evenpart.solver.stages import solve_goal
+from evenpart.solver.stages import Kind, solve_goal
+from evenpart.solver.tracing import trace_goal
 from evenpart.text.spelling import signed_caps, signed_ranks
+from evenpart.text.wording import listing
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -98,36 +101,86 @@ def solve(
         InputError: The graph, a bound or an option cannot be used.
     """
     with AHEAD.compiling(first_kernels(method), threads):
-        graph = as_graph(graph)
-        today = as_start(start, graph)
-        budget = Budget(time_limit, memory_limit)
-        extreme = parts if isinstance(parts, str) and parts in ("min", "max") else None
-        if extreme is None and not isinstance(parts, list | tuple):
-            parts = whole_number(
-                "The number of parts", parts, 1, ", 'min', 'max' or a list of Part"
-            )
-        options = Options(
-            method, seed, threads, time_limit is not None, progress, executor=executor
-        )
-        given = None if isinstance(parts, str) else parts
-        request = make_request(
-            graph,
-            bounds,
-            given,
-            today,
-            edge_weight=edge_weight,
-            keep_together=keep_together,
-            within=within,
-            keep_apart=keep_apart,
-        )
-        if decomposition is not None:
-            options = replace(options, order=_order(decomposition, request, method))
-        ranks, caps = signed_ranks(minimize, maximize), signed_caps(at_most, at_least)
-        goal = make_goal(request, ranks, caps, tidy)
-        claims = solve_goal(goal, request.parts or str(extreme), options, budget)
+        claims, budget = _run(solve_goal, **locals())
         with to_the_end():
             result = answer_of(claims, budget.elapsed, Result)
         return result  # noqa: RET504  (the block may end by dropping a Ctrl-C)
+
+
+def tradeoff(
+    graph: AnyGraph,
+    bounds: BoundSpecs,
+    parts: int | Literal["min", "max"] | Sequence[Part],
+    *,
+    minimize: str | Sequence[str] | None = None,
+    maximize: str | Sequence[str] | None = None,
+    at_most: Mapping[str, float | str] | None = None,
+    at_least: Mapping[str, float | str] | None = None,
+    start: AnyPlan | FilePath | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    tidy: bool = True,
+    progress: Callable[[Progress], object] | None = None,
+    edge_weight: str | None = None,
+    keep_together: Columns = None,
+    within: Columns = None,
+    keep_apart: Columns = None,
+    decomposition: FilePath | None = None,
+    executor: Client | str | None = None,
+) -> Tradeoff:
+    """Find what one score costs in another: plans of which none beats another in both.
+
+    `minimize` and `maximize` name exactly two scores between them, and all else is as in `solve`.
+    With `"min"` or `"max"` the number of parts is settled first. On more than 300 units the plans
+    are a dozen that are spread along the curve. Ctrl-C returns what there is.
+
+    Returns:
+        A `Tradeoff`: a list of `Result`s, best first in the first score. It is empty if no plan
+        was found.
+
+    Raises:
+        InputError: The graph, a bound or an option cannot be used.
+    """
+    _require_two(signed_ranks(minimize, maximize))
+    with AHEAD.compiling(first_kernels(method), threads):
+        claims, budget = _run(trace_goal, **locals())
+        with to_the_end():
+            curve = Tradeoff(*curve_of(claims, budget.elapsed, Result))
+        return curve  # noqa: RET504
+
+
+def _require_two(ranks: list[str]) -> None:
+    if len(ranks) != 2:
+        given = f": {listing([repr(name.removeprefix('-')) for name in ranks])}" if ranks else ""
+        raise InputError(
+            "A trade-off takes exactly two scores, from minimize and maximize (--minimize, "
+            f"--maximize), but got {len(ranks) or 'none'}{given}. Others can have a cap or a floor."
+        )
+
+
+def _run(
+    work: Callable[[Goal, int | str, Options, Budget], Kind], **given: Any
+) -> tuple[Kind, Budget]:
+    """`given` are the arguments of `solve`."""
+    graph, parts = as_graph(given["graph"]), given["parts"]
+    start = as_start(given["start"], graph)
+    budget = Budget(given["time_limit"], given["memory_limit"])
+    extreme = parts if isinstance(parts, str) and parts in ("min", "max") else None
+    if extreme is None and not isinstance(parts, list | tuple):
+        parts = whole_number("The number of parts", parts, 1, ", 'min', 'max' or a list of Part")
+    how = {name: given[name] for name in ("method", "seed", "threads", "progress", "executor")}
+    options = Options(patient=given["time_limit"] is not None, **how)
+    rules = {name: given[name] for name in ("edge_weight", "keep_together", "within", "keep_apart")}
+    request = make_request(graph, given["bounds"], None if extreme else parts, start, **rules)
+    if given["decomposition"] is not None:
+        options = replace(options, order=_order(given["decomposition"], request, options.method))
+    ranks = signed_ranks(given["minimize"], given["maximize"])
+    caps = signed_caps(given["at_most"], given["at_least"])
+    goal = make_goal(request, ranks, caps, given["tidy"])
+    return work(goal, request.parts or str(extreme), options, budget), budget
 
 
 def _order(path: FilePath, request: Request, method: str) -> list[int]:

@@ -20,6 +20,11 @@ def score_of_start(request: Request, name: str) -> Fraction:
             f"{refers}, but the start gives no part to {some_units(request.graph, left_out)}. "
             "Complete it, or give a number."
         )
+    return Fraction(str(score(request, with_rows(request, start_as_plan(request)), name)))
+
+
+def start_as_plan(request: Request) -> Labelling:
+    start = request.start
+    assert start is not None
     used, label = np.unique(start.label, return_inverse=True)  # new parts have names, but no units
-    plan = with_rows(request, Labelling([start.names[at] for at in used], label))
-    return Fraction(str(score(request, plan, name)))
+    return Labelling([start.names[at] for at in used], label)

@@ -1,7 +1,7 @@
 """What the engines share: the question, the best plan so far and what has been proved."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -75,6 +75,7 @@ class Ledger:
     hint: Plan | None = None  # a valid plan with another number of parts, to start from
     obstacles: list[str] = field(default_factory=list)  # why engines gave up
     real: "Ledger | None" = None  # if this one is an engine's own, made by `scope.honours`
+    witness: Callable[[Plan, str], None] | None = None  # is shown each offer, kept or not
 
     @property
     def score(self) -> Value:
@@ -116,6 +117,8 @@ class Ledger:
             self.best, self.finder = plan, finder
         if self.real is not None:
             self.real.offer(plan, finder)
+        elif self.witness is not None:
+            self.witness(plan, finder)
 
     def catch_up(self) -> None:
         """Learn what the other engines have found for the real question."""

@@ -25,3 +25,4 @@ class Progress:
     objective: str | None = None  # "parts", or an objective's name: what `bound` limits
     bound: int | float | None = None
     scores: dict[str, int | float] = field(default_factory=dict, hash=False)  # by objective
+    plans: int | None = None  # on the curve of `tradeoff`; the other figures are the newest's

@@ -6,10 +6,11 @@ from evenpart.engines.ledger import Ledger, score_of
 from evenpart.engines.proofs.causes import NoPlan
 from evenpart.model.status import Progress, Status
 from evenpart.objectives.base import Objective
-from evenpart.problem.measure import Value
+from evenpart.problem.measure import Cap, Value
 from evenpart.problem.problem import Plan
 from evenpart.solver.caps import CapWork
 from evenpart.solver.goal import Goal
+from evenpart.solver.openings import ledger_under
 
 
 @dataclass
@@ -89,6 +90,25 @@ class Claims:
         if isinstance(objective := ledger.objective, Objective):
             return objective.spelt, objective.amount(self.floor(objective))
         return (None, None) if objective == "any" else ("parts", abs(int(ledger.floor)))
+
+    def open_next(self) -> Ledger:
+        """The next ranked objective."""
+        self.ledgers = self.current
+        done, ranked = len(self.ledgers) - 1, self.goal.ranked
+        self.ledgers.append(self.ledger_after(ranked[:done], ranked[done]))
+        return self.ledgers[-1]
+
+    def ledger_after(self, earlier: tuple[Objective, ...], objective: Objective) -> Ledger:
+        """No earlier objective may get worse."""
+        plan = self.plan
+        assert plan is not None
+        kept = [Cap(each, each.same_as(each.value(plan))) for each in earlier]
+        return ledger_under(self.goal, objective, kept, plan, self.ledgers[-1].finder)
+
+    def round_off(self) -> None:
+        """At the end, each objective gets its cheap bound, which may even settle it."""
+        while self.plan is not None and len(self.current) <= len(self.goal.ranked):
+            self.open_next()
 
     def progress(self, stage: str, seconds: float) -> Progress:
         plan, goal = self.plan, self.goal

@@ -11,6 +11,7 @@ from evenpart.engines.ledger import Ledger
 from evenpart.objectives.base import Objective
 from evenpart.problem.measure import Cap, EdgeSum, Value, as_bounds
 from evenpart.problem.problem import Plan, Problem
+from evenpart.solver.goal import Goal
 from evenpart.text.spelling import limit_on, reverse
 
 
@@ -46,6 +47,17 @@ def _plain_labels(ledger: Ledger) -> Iterator[Indices]:
         yield problem.components[1]
     if ledger.fewest <= problem.n <= ledger.most:
         yield np.arange(problem.n, dtype=np.int32)
+
+
+def ledger_under(
+    goal: Goal, objective: Objective, kept: Sequence[Cap], plan: Plan, finder: str
+) -> Ledger:
+    """An objective under the user's caps and these."""
+    limits = dict(goal.caps)
+    for measure, limit in kept:
+        limits[measure] = min(limits.get(measure, limit), limit)
+    caps = [Cap(measure, limit) for measure, limit in limits.items() if measure is not objective]
+    return objective_ledger(goal.instance.problem, objective, caps, plan, finder)
 
 
 def objective_ledger(

@@ -31,9 +31,9 @@ _CP_SAT_PAIRS = 2500
 _CP_SAT_STARTS = 0.4 * SECOND  # the other engines go on while its process does
 _PEELED_FOR_EXISTENCE = 1000  # vertices
 # Without a time limit, the effort for which a run may fail to improve.
-_PATIENCE = 4 * SECOND
+PATIENCE = 4 * SECOND
 # Smaller gains of an objective count only once they add up to this share.
-_WORTH_THE_WAIT = 0.005
+WORTH_THE_WAIT = 0.005
 # On a large map an objective goes on falling for hours, ever more slowly.
 _LONGEST_STAGE = 18 * SECOND
 
@@ -87,7 +87,7 @@ class Portfolio(ExitStack):
         stop_at = self.budget.remaining * (1 - share_of_time) if share_of_time < 1 else -math.inf
         spent, improved_at, score = 0.0, 0.0, ledger.score
         longest = _LONGEST_STAGE if isinstance(ledger.objective, Measure) else math.inf
-        worth_the_wait = _WORTH_THE_WAIT * isinstance(ledger.objective, Measure)
+        worth_the_wait = WORTH_THE_WAIT * isinstance(ledger.objective, Measure)
         for effort in work:
             spent += effort
             if ledger.score < shifted(score, -worth_the_wait):
@@ -95,7 +95,7 @@ class Portfolio(ExitStack):
             if ledger.best is None or self.options.method not in ("auto", "search"):
                 continue
             waits = self.options.patient or any(turn.finishing for turn in self._running)
-            if spent > min(_PATIENCE + 2 * improved_at, longest) and not waits:
+            if spent > min(PATIENCE + 2 * improved_at, longest) and not waits:
                 break
             if self.budget.remaining < stop_at:
                 return True

@@ -9,6 +9,7 @@ from evenpart.problem.instance import Instance
 from evenpart.problem.problem import Plan
 from evenpart.rules.base import BrokenRule
 from evenpart.solver.claims import Claims
+from evenpart.solver.goal import Goal
 from evenpart.solver.instances import glosses
 from evenpart.text.spelling import limit_on
 from evenpart.text.wording import counted, listing, plain
@@ -21,6 +22,43 @@ def reason_for(claims: Claims) -> str:
     if advice and claims.status in (Status.INFEASIBLE, Status.UNKNOWN):
         return f"{_reason(claims)} {advice}"
     return _reason(claims)
+
+
+def about_curve(claims: Claims, plans: int, proved: int, complete: bool) -> str:
+    count, plan = claims.ledgers[0], claims.plan
+    assert plan is not None
+    found = f"{counted(plans, 'plan')} of {counted(plan.parts, 'part')}"
+    if complete:
+        return f"{found}: the whole curve, as every plan is proved no better than one of these."
+    stop = f" ({claims.stopped_by})" if claims.stopped_by else ""
+    if not count.settled:
+        return f"{found}; no plan has {_ruled_out(claims, 0)}{stop}."
+    return f"{found}, {proved or 'none'} of them proved unbeatable; points may be missing{stop}."
+
+
+def about_point(claims: Claims) -> str:
+    """The floor of each score holds among the plans that are as good in the other."""
+    goal, plan, ledger = claims.goal, claims.plan, claims.ledgers[claims.deciding]
+    assert plan is not None
+    found, objective = _found(goal, plan), ledger.objective
+    if not isinstance(objective, Objective):
+        return f"{found}; no plan {_within(goal)}has {_ruled_out(claims, 0)}."
+    if claims.proved(ledger):
+        return f"{found}; no plan {_within(goal)}is better in one and as good in the other."
+    if objective.says_nothing(ledger.floor):
+        return f"{found}; it is not proved that no plan beats it."
+    other = next(each for each in goal.ranked if each is not objective)
+    below = objective.phrase_below(ledger.floor)
+    return f"{found}; no plan {_within(goal)}that is as good in {other.spelt} has {below}."
+
+
+def _found(goal: Goal, plan: Plan) -> str:
+    scores = listing([each.phrase(each.value(plan)) for each in goal.reported], 9)
+    return counted(plan.parts, "part") + (f" with {scores}" if goal.asked else "")
+
+
+def _within(goal: Goal) -> str:
+    return f"within the {_kinds_of_limit(list(goal.limits), 's')} " if goal.caps else ""
 
 
 def _reason(claims: Claims) -> str:
@@ -53,14 +91,11 @@ def _reason(claims: Claims) -> str:
 
 
 def _about_plan(claims: Claims, plan: Plan) -> str:
-    goal, ledger = claims.goal, claims.ledgers[claims.deciding]
-    found = counted(plan.parts, "part")
-    if goal.asked:
-        found += f" with {listing([each.phrase(each.value(plan)) for each in goal.reported], 9)}"
+    ledger = claims.ledgers[claims.deciding]
+    found, within = _found(claims.goal, plan), _within(claims.goal)
     stop = f" ({claims.stopped_by})" if claims.stopped_by else ""
     if ledger.objective == "any":
         return f"{found}, each connected and within its bounds{stop}."
-    within = f"within the {_kinds_of_limit(list(goal.limits), 's')} " if goal.caps else ""
     objective, is_open = ledger.objective, not claims.proved(ledger)
     if isinstance(objective, Objective) and objective.says_nothing(ledger.floor) and is_open:
         earlier = _ruled_out(claims, claims.deciding - 1)
