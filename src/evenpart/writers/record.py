@@ -48,8 +48,7 @@ def _curve_record(curve: Curve) -> dict[str, Any]:
         "reason": whole.reason,
         "complete": complete,
         "limit": list(map(named, limit)),
-        "start": today
-        and {"scores": dict(zip(names, today.point, strict=True)), "valid": today.valid},
+        "start": today and {"scores": named(today.point), "valid": today.valid},
         "at_fault": list(map(str, whole.at_fault)),
         "notes": whole.notes,
         "plans": list(map(record_of, curve)),
