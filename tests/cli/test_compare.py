@@ -37,7 +37,7 @@ def test_the_text_states_the_sample_and_the_report_is_written(run, folder):
 
 def test_a_plan_over_a_cap_gets_a_warning(run):
     answer = run(f"{COMMAND} --size 40 --at-most splits:town=0 --json")
-    assert "Its splits:town is 1, above the cap of 0" in answer.err
+    assert "splits:town is 1, and must be at most 0" in answer.err
     assert answer.json["warnings"][0] in answer.err
 
 

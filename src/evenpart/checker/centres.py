@@ -7,7 +7,6 @@ import numpy as np
 
 from evenpart.arrays import Floats, Ints
 from evenpart.checker.labels import Labelling
-from evenpart.errors import InputError
 from evenpart.model.request import Request
 
 # Up to this many pairs of units, all of a part's centres are tried at once.
@@ -22,9 +21,7 @@ def to_centres(request: Request, plan: Labelling, column: str, power: int) -> fl
     return total
 
 
-def radius(request: Request, plan: Labelling, column: str) -> float:
-    if column:
-        raise InputError(f"The score 'radius' takes no column, but is given {column!r}.")
+def radius(request: Request, plan: Labelling) -> float:
     each = (_least_radius(points, centres) for _, points, centres in _parts(request, plan))
     return max(each, default=0.0)
 
@@ -37,10 +34,8 @@ def _parts(request: Request, plan: Labelling) -> Iterator[tuple[Ints, Floats, Fl
     own, order = request.own, np.argsort(plan.label, kind="stable")
     ends = np.searchsorted(plan.label[order], np.arange(len(plan.names) + 1))
     for part in range(len(plan.names)):
-        units, row = (
-            order[ends[part] : ends[part + 1]],
-            -1 if plan.rows is None else plan.rows[part],
-        )
+        units = order[ends[part] : ends[part + 1]]
+        row = -1 if plan.rows is None else plan.rows[part]
         if own is None or own.travel is None or row in own.going_straight:
             points = request.graph.positions().points
             centre = -1 if own is None or row < 0 else own.centres[row]

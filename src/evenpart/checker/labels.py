@@ -88,17 +88,20 @@ def some_units(graph: Graph, vertices: Ints) -> str:
     return listing(list(map(graph.name_of, vertices[:_NAMED].tolist())), _NAMED, of=len(vertices))
 
 
+def given_names(request: Request) -> list[Hashable]:
+    """Of the parts that have rules of their own: the start's, or their own, or their numbers."""
+    own, start = request.own, request.start
+    assert own is not None
+    names = own.names if start is None else start.names[: len(own)]
+    return [k + 1 if name is None else name for k, name in enumerate(names)]
+
+
 def with_rows(request: Request, plan: Labelling) -> Labelling:
     """Parts are found by name, or else by number."""
-    own, start = request.own, request.start
-    if own is None:
+    if (own := request.own) is None:
         return plan
-    given = [k + 1 if name is None else name for k, name in enumerate(own.names)]
-    given = given if start is None else list(start.names[: len(own)])
-    row_of, keys = (
-        {name_key(name): k for k, name in enumerate(given)},
-        list(map(name_key, plan.names)),
-    )
+    given, keys = given_names(request), list(map(name_key, plan.names))
+    row_of = {name_key(name): k for k, name in enumerate(given)}
     if not set(keys) <= set(row_of) and set(keys) <= set(range(1, len(own) + 1)):
         row_of = {k + 1: k for k in range(len(own))}
     rows = [row_of.get(key, -1) for key in keys]

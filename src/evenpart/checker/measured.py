@@ -121,11 +121,9 @@ def _hulls(points: Floats, groups: Ints, up: Floats) -> Any:
     return shapely.convex_hull(lines)
 
 
-def _compactness(graph: Graph, plan: Labelling, column: str, kind: str) -> Figures:
+def _compactness(graph: Graph, plan: Labelling, kind: str) -> Figures:
     import shapely
 
-    if column:
-        raise InputError(f"The score {kind!r} takes no column, but is given {column!r}.")
     if graph not in _GROUNDS:
         _GROUNDS[graph] = _ground_of(graph)
     areas, corners, units = _GROUNDS[graph]
@@ -144,8 +142,8 @@ def _compactness(graph: Graph, plan: Labelling, column: str, kind: str) -> Figur
 MEASURED: dict[str, Callable[[Graph, Labelling, str], Figures]] = {
     "efficiency_gap": _efficiency_gap,
     "mean_median": _mean_median,
-    "reock": lambda graph, plan, column: _compactness(graph, plan, column, "reock"),
-    "hull": lambda graph, plan, column: _compactness(graph, plan, column, "hull"),
+    "reock": lambda graph, plan, _: _compactness(graph, plan, "reock"),
+    "hull": lambda graph, plan, _: _compactness(graph, plan, "hull"),
 }
 
 

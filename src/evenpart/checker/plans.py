@@ -7,7 +7,7 @@ import numpy as np
 
 from evenpart.arrays import Indices, Ints
 from evenpart.checker.cautions import cautions
-from evenpart.checker.labels import Labelling, some_units, with_rows
+from evenpart.checker.labels import Labelling, given_names, some_units, with_rows
 from evenpart.checker.rules import broken_rules
 from evenpart.checker.scores import score
 from evenpart.checker.shares import broken_ratios
@@ -22,9 +22,20 @@ from evenpart.text.wording import counted, number
 
 
 def check_plan(request: Request, plan: Labelling, scores: Sequence[str] = ()) -> Verdict:
-    graph, plan = request.graph, with_rows(request, plan)
+    plan = with_rows(request, plan)
+    violations = violations_of(request, plan)
+    notes = notes_on_map(request.graph, plan.names, plan.label) + cautions(request, scores)
+    if scores and (renamed := _named_after_start(request, plan)) is not None:
+        notes += ("The plan and the start share no name, so their parts were matched by overlap.",)
+        plan = renamed
+    measured = {name: score(request, plan, name) for name in scores}
+    return Verdict(len(plan.names), tuple(violations), notes, measured)
+
+
+def violations_of(request: Request, plan: Labelling) -> list[Violation]:
+    """`plan` is as `with_rows` gives it."""
     names, label = plan.names, plan.label
-    violations = plan.violations + _disconnected(graph, names, label)
+    violations = plan.violations + _disconnected(request.graph, names, label)
     if request.own is None and request.parts not in (None, max(1, len(names))):
         message = f"The plan has {counted(len(names), 'part')}, not {request.parts:,}."
         violations.append(Violation("part-count", None, message))
@@ -32,14 +43,7 @@ def check_plan(request: Request, plan: Labelling, scores: Sequence[str] = ()) ->
         own = [request.limits_of(row)[j] if row >= 0 else common for row in plan.rows or ()]
         violations += _out_of_bounds(own or [common], names, label)
     violations += broken_ratios(request, names, label, plan.rows)
-    violations += broken_rules(request, names, label)
-    violations += _not_held(request, plan)
-    notes = notes_on_map(graph, names, label) + cautions(request, scores)
-    if scores and (renamed := _named_after_start(request, plan)) is not None:
-        notes += ("The plan and the start share no name, so their parts were matched by overlap.",)
-        plan = renamed
-    measured = {name: score(request, plan, name) for name in scores}
-    return Verdict(len(names), tuple(violations), notes, measured)
+    return violations + broken_rules(request, names, label) + _not_held(request, plan)
 
 
 def all_valid(request: Request, plans: list[Assignment]) -> bool:
@@ -140,11 +144,7 @@ def _not_held(request: Request, plan: Labelling) -> list[Violation]:
     held, violations = request.own.held, []
     astray = (held >= 0) & (np.array([*plan.rows, -1])[plan.label] != held)
     for row in np.unique(held[astray]).tolist():
-        name = (
-            plan.names[plan.rows.index(row)]
-            if row in plan.rows
-            else request.own.names[row] or row + 1
-        )
+        name = given_names(request)[row]
         shown = some_units(request.graph, np.flatnonzero(astray & (held == row)))
         violations.append(
             Violation("not-held", name, f"Part {name} must hold {shown}, and does not.")

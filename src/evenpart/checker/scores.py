@@ -18,9 +18,13 @@ from evenpart.model.names import name_key
 from evenpart.model.request import Request
 from evenpart.text.spelling import spell_out
 
+_OF_NO_COLUMN = ("radius", "shape", "polsby_popper", "reock", "hull")
+
 
 def score(request: Request, plan: Labelling, name: str) -> int | float:
     _, kind, argument = spell_out(name, [*_DEFINITIONS, *MEASURED])
+    if argument and kind in _OF_NO_COLUMN:
+        raise InputError(f"The score {kind!r} takes no column, but is given {argument!r}.")
     if kind in MEASURED:
         return MEASURED[kind](request.graph, plan, argument)[0]
     return _DEFINITIONS[kind](request, plan, argument)
@@ -85,9 +89,7 @@ def _splits(request: Request, plan: Labelling, column: str) -> int:
     return len(pairs) - len(np.unique(group[counts]))
 
 
-def _shape(request: Request, plan: Labelling, column: str, kind: str) -> float:
-    if column:
-        raise InputError(f"The score {kind!r} takes no column, but is given {column!r}.")
+def _shape(request: Request, plan: Labelling, kind: str) -> float:
     area, outer, shared = request.graph.outlines()
     crossing, outline = _crossing(request, plan), outer.copy()
     np.add.at(outline, request.graph.edges[crossing], shared[crossing, None])
@@ -116,9 +118,9 @@ _DEFINITIONS: dict[str, Callable[[Request, Labelling, str], int | float]] = {
     "splits": _splits,
     "distance": lambda request, plan, column: to_centres(request, plan, column, 1),
     "inertia": lambda request, plan, column: to_centres(request, plan, column, 2),
-    "radius": radius,
-    "shape": lambda request, plan, column: _shape(request, plan, column, "shape"),
-    "polsby_popper": lambda request, plan, column: _shape(request, plan, column, "polsby_popper"),
+    "radius": lambda request, plan, _: radius(request, plan),
+    "shape": lambda request, plan, _: _shape(request, plan, "shape"),
+    "polsby_popper": lambda request, plan, _: _shape(request, plan, "polsby_popper"),
     "variance": _variance,
     "majority": majority,
     "competitive": competitive,

@@ -1,6 +1,5 @@
 """What the settings ask for, and what the checker says of a plan."""
 
-import math
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,10 +10,11 @@ import numpy as np
 
 from evenpart.arrays import Indices
 from evenpart.checker.labels import Labelling, labelling_of, with_rows
+from evenpart.checker.limits import broken_limits
 from evenpart.checker.plans import check_plan
 from evenpart.checker.scores import score
 from evenpart.checker.tally import watched
-from evenpart.checker.verdict import Verdict, Violation
+from evenpart.checker.verdict import Verdict
 from evenpart.data.graph import Graph
 from evenpart.editor.work import Flags
 from evenpart.errors import InputError
@@ -27,7 +27,6 @@ from evenpart.model.start import Start
 from evenpart.model.status import Status
 from evenpart.objectives.base import Objective
 from evenpart.readers import as_start
-from evenpart.report.amounts import brief
 from evenpart.result import Result
 from evenpart.solver.goal import make_goal
 from evenpart.text.spelling import signed_caps, signed_ranks
@@ -107,24 +106,8 @@ class Question:
             verdict = check_plan(self.request, labelling, self.scores if labelling.names else ())
         except InputError as fault:  # as when a part has no area, and so no shape
             verdict = replace(check_plan(self.request, labelling), notes=(str(fault),))
-        beyond = [
-            Violation("limit", None, message)
-            for each in self.goal.asked
-            if (message := self._beyond_limit(each, verdict.scores.get(each.spelt, math.nan)))
-        ]
+        beyond = broken_limits(self.goal.limits, verdict.scores)
         return replace(verdict, violations=(*verdict.violations, *beyond))
-
-    def _beyond_limit(self, objective: Objective, value: float) -> str:
-        if (limit := self.goal.limits.get(objective.name)) is None:
-            return ""
-        sign = objective.sign
-        if sign * value <= (sign * limit if objective.whole else objective.same_as(sign * limit)):
-            return ""
-        shown, side = (
-            "unknown" if math.isnan(value) else brief(value),
-            "least" if sign < 0 else "most",
-        )
-        return f"The score {objective.spelt} is {shown}, and must be at {side} {brief(limit)}."
 
     def meanings(self, plan: Indices) -> dict[str, str]:
         """What each score is, in a phrase. An objective can say so only of a whole plan."""

@@ -12,12 +12,12 @@ from evenpart.arrays import Floats
 from evenpart.checker.cautions import cautions
 from evenpart.checker.judged import judged
 from evenpart.checker.labels import Labelling, in_order
+from evenpart.checker.limits import broken_limits
 from evenpart.checker.plans import check_plan
 from evenpart.checker.verdict import Verdict
 from evenpart.ensembles.diagnostics import Diagnostics
 from evenpart.ensembles.ensemble import Ensemble
 from evenpart.ensembles.sampling import Sampling
-from evenpart.ensembles.sources import breaks
 from evenpart.ensembles.standings import Scorer, ShareStanding, Standing
 from evenpart.errors import InputError, LimitReached
 from evenpart.model.answer import Answer
@@ -26,7 +26,7 @@ from evenpart.model.request import Request
 from evenpart.objectives import SHORT_BORDERS
 from evenpart.solver.instances import sentences
 from evenpart.text.spelling import CapSpecs
-from evenpart.text.wording import counted, number
+from evenpart.text.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,12 +106,7 @@ def _complete(request: Request, plan: Labelling) -> Labelling:
 
 
 def _faults(verdict: Verdict, ensemble: Ensemble) -> list[str]:
-    faults = [violation.message for violation in verdict.violations]
-    for name, limit in ensemble.goal.limits.items():
-        spelt = name.removeprefix("-")
-        value, side = verdict.scores[spelt], "above the cap" if spelt == name else "below the floor"
-        if breaks(value, name, limit):
-            faults.append(f"Its {spelt} is {number(value)}, {side} of {number(limit)}.")
+    faults = [*verdict, *broken_limits(ensemble.goal.limits, verdict.scores)]
     if not faults:
         return []
     more = f" It has {counted(len(faults) - 1, 'more fault')}." if faults[1:] else ""

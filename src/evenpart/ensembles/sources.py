@@ -5,12 +5,12 @@ from collections.abc import Generator, Mapping
 
 from evenpart.arrays import Floats, Indices
 from evenpart.checker.labels import labelling_of, with_rows
+from evenpart.checker.limits import broken_limits
 from evenpart.checker.plans import all_valid
 from evenpart.checker.scores import score
 from evenpart.ensembles.diagnostics import Diagnostics
 from evenpart.model.assignment import Assignment
 from evenpart.model.request import Request
-from evenpart.problem.measure import PROVED
 from evenpart.problem.problem import Plan
 from evenpart.solver.goal import Goal
 from evenpart.solver.naming import assignment_of
@@ -48,13 +48,5 @@ def _within_caps(request: Request, goal: Goal, plan: Assignment) -> bool:
     if not goal.limits:
         return True
     labelling = with_rows(request, labelling_of(request.graph, plan))
-    return not any(
-        breaks(score(request, labelling, name.removeprefix("-")), name, limit)
-        for name, limit in goal.limits.items()
-    )
-
-
-def breaks(value: int | float, name: str, limit: int | float) -> bool:
-    """Whether the checker's value is beyond the limit with this signed name."""
-    slack = 0 if isinstance(value, int) else limit * 0.1 * PROVED + 1e-9
-    return (limit - value if name.startswith("-") else value - limit) > slack
+    names = {name.removeprefix("-") for name in goal.limits}
+    return not broken_limits(goal.limits, {name: score(request, labelling, name) for name in names})
