@@ -12,7 +12,7 @@ from evenpart.builders import points
 from evenpart.builders.contiguity import corners_count, largest_only, refuse_polygon_options
 from evenpart.data.columns import frame_columns
 from evenpart.data.draft import Draft
-from evenpart.data.floats import refuse_any
+from evenpart.data.faults import refuse_any
 from evenpart.data.ids import require_unique
 from evenpart.data.sizes import require_size
 from evenpart.errors import InputError

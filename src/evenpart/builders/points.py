@@ -13,7 +13,8 @@ from geopandas import GeoDataFrame, GeoSeries
 from evenpart.arrays import Floats
 from evenpart.data.columns import Axes
 from evenpart.data.draft import Draft
-from evenpart.data.floats import read_floats, refuse_any
+from evenpart.data.faults import refuse_any
+from evenpart.data.floats import read_floats
 from evenpart.data.positions import locate, off_earth, require_on_earth
 from evenpart.data.weights import is_missing
 from evenpart.errors import InputError

@@ -11,7 +11,7 @@ import numpy as np
 
 from evenpart.arrays import Floats, Ints
 from evenpart.checker.labels import Labelling
-from evenpart.data.floats import refuse_any
+from evenpart.data.faults import refuse_any
 from evenpart.data.graph import Graph
 from evenpart.data.positions import off_earth, on_earth
 from evenpart.data.ratios import ratio_of

@@ -7,6 +7,7 @@ import numpy as np
 
 from evenpart.arrays import Indices, components_of
 from evenpart.data.graph import Graph
+from evenpart.data.ids import plain_value
 from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
 from evenpart.text.wording import find_column, listing
@@ -39,11 +40,7 @@ def categories(graph: Graph, column: str) -> Categories:
         ]
     except TypeError:
         raise InputError(f"Column {column!r} must hold plain names or numbers.") from None
-    # A column with blanks turns 7 into 7.0.
-    names = [
-        int(name) if isinstance(name, float) and name.is_integer() else name for name in places
-    ]
-    return Categories(column, names, np.array(code, np.int32))
+    return Categories(column, list(map(plain_value, places)), np.array(code, np.int32))
 
 
 def _paired(columns: Sequence[Categories]) -> Categories:

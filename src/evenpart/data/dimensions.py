@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
 from evenpart.arrays import Floats, Indices
-from evenpart.data.floats import refuse_any, to_floats
+from evenpart.data.faults import NameOf, refuse_any
+from evenpart.data.floats import to_floats
 from evenpart.data.positions import Positions
-from evenpart.data.weights import NameOf
 from evenpart.errors import InputError
 
 

@@ -6,18 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evenpart.arrays import Flags, Floats, Ints
-from evenpart.data.weights import NameOf, Weight, is_missing, to_weight, with_values
-from evenpart.errors import InputError
-from evenpart.text.numerals import COMMA, POINT, possible_marks, read_numerals
+from evenpart.arrays import Flags, Floats, Ints, sum_by
+from evenpart.data.faults import NameOf, prefixed, refuse_any
+from evenpart.data.weights import Weight, is_missing, to_weight, with_texts_read
+from evenpart.text.numerals import COMMA, POINT, possible_marks
 
 
 def to_floats(values: Any, title: str, name_of: NameOf, blank: float | None = None) -> Floats:
     """Finite numbers. `title` names the column in messages; `blank` stands in for gaps."""
-    try:
+    with prefixed(f"{title}:"):
         numbers = read_floats(values, name_of)
-    except InputError as doubt:
-        raise InputError(f"{title}: {doubt}") from None
     if blank is not None:
         numbers[_gaps(numbers, values)] = blank
     require_finite(numbers, values, title, name_of)
@@ -28,14 +26,12 @@ def read_floats(values: Any, name_of: NameOf) -> Floats:
     """NaN stands for what is no number. Only doubt about the decimal mark is refused."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         return values.astype(np.float64)
-    rows = [row for row, value in enumerate(values) if isinstance(value, str)]
-    texts, mark = [values[row] for row in rows], getattr(values, "mark", None)
+    texts = [value for value in values if isinstance(value, str)]
+    mark = getattr(values, "mark", None)
     if mark == POINT or not texts or (mark != COMMA and _shows_a_point(texts)):
         with suppress(TypeError, ValueError, OverflowError):
             return np.array(list(map(float, values)), np.float64)
-    numbers = np.array([math.nan if isinstance(v, str) else as_float(v) for v in values])
-    numbers[rows] = list(map(as_float, read_numerals(texts, lambda at: name_of(rows[at]), mark)))
-    return numbers
+    return np.array(list(map(as_float, with_texts_read(values, mark, name_of))))
 
 
 def _shows_a_point(texts: list[str]) -> bool:
@@ -70,12 +66,6 @@ def require_squarable(numbers: Floats, title: str, name_of: NameOf) -> None:
     refuse_any(np.abs(numbers) > 1e100, f"{title} is too large", name_of, remedy, numbers)
 
 
-def refuse_any(faulty: Flags, fault: str, name_of: NameOf, remedy: str, values: Any = None) -> None:
-    """If any item is faulty, name the first few, with their values if those are given."""
-    if len(rows := np.flatnonzero(faulty)):
-        raise InputError(f"{fault} for {with_values(rows, name_of, values)}. {remedy}")
-
-
 class Cells(NamedTuple):
     """Each unit's number is the sum of its cells, which are validated when they are used."""
 
@@ -84,10 +74,7 @@ class Cells(NamedTuple):
 
     def weight(self, name: str, n: int, where: str, name_of: NameOf, advice: str = "") -> Weight:
         each = to_weight(name, self.values, where, lambda at: name_of(int(self.unit[at])), advice)
-        sums = np.zeros(n, np.int64)
-        np.add.at(sums, self.unit, each.values)
-        divisor = int(np.gcd.reduce(sums)) or 1
-        return Weight(name, sums // divisor, each.unit * divisor)
+        return Weight.reduced(name, sum_by(self.unit, each.values, n), each.unit)
 
     def floats(self, n: int, title: str, name_of: NameOf) -> Floats:
         each = to_floats(self.values, title, lambda at: name_of(int(self.unit[at])))

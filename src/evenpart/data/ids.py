@@ -26,14 +26,16 @@ def outside_note(node: str, source: str) -> str:
     return f"Left out {node} of {source}, which stands for the outside and is not a unit."
 
 
+def plain_value(value: Any) -> Any:
+    """In Python's own types, and 7 for the 7.0 of a column with blanks."""
+    value = value.item() if isinstance(value, np.generic) else value
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def tidy_id(value: Any) -> Any:
     """An id as it was meant: 12.0 is 12, text has no padding, and a list is a tuple."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, str):
+    if isinstance(value := plain_value(value), str):
         return value.strip()
-    if isinstance(value, float) and value.is_integer():
-        return int(value)
     if isinstance(value, Decimal) and value.is_finite() and value == value.to_integral_value():
         return int(value)
     return tuple(map(tidy_id, value)) if isinstance(value, list | tuple) else value

@@ -1,6 +1,6 @@
 """Where a part that is connected in the graph is not connected on the map."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
@@ -22,12 +22,13 @@ def notes_on_map(graph: Graph, names: Sequence[Hashable], label: Ints) -> tuple[
     patch = _patches(np.concatenate([pieces.edges, pieces.hairlines.edges]), part)
     detached = (patch != patch[pieces.owner]) & (part >= 0)
     bridging = detached & _holds_strangers(patch, pieces.owner)
-    cause = "a unit in several pieces"
+    bridges = np.unique(pieces.owner[bridging])
+    scattered = np.unique(pieces.owner[detached & pieces.exclave & ~bridging])
     return (
         *barred,
-        *_few(_bridge_notes(graph, pieces, names, part, patch, bridging), names, cause),
-        *_few(_hairline_notes(graph, pieces, names, part), names, "a hairline border"),
-        *_exclave_note(graph, pieces, names, part, detached & pieces.exclave & ~bridging),
+        *_bridge_notes(graph, names, part[: len(graph)], patch[: len(graph)], bridges),
+        *_hairline_notes(graph, pieces, names, part),
+        *_exclave_note(graph, names, part, scattered),
     )
 
 
@@ -68,59 +69,51 @@ def _holds_strangers(patch: Indices, owner: Ints) -> Flags:
 
 
 def _bridge_notes(
-    graph: Graph,
-    pieces: PieceGraph,
-    names: Sequence[Hashable],
-    part: Ints,
-    patch: Indices,
-    bridging: Flags,
-) -> Iterator[tuple[int, str]]:
-    bridges = np.unique(pieces.owner[bridging])
-    for rank, at in enumerate(np.unique(part[bridges]).tolist()):
-        if rank >= _MOST_NOTES:  # only its name is shown
-            yield at, ""
-            continue
+    graph: Graph, names: Sequence[Hashable], part: Ints, patch: Indices, bridges: Ints
+) -> list[str]:
+    def note(at: int) -> str:
         units = bridges[part[bridges] == at]
-        sizes = np.unique(patch[: len(graph)][part[: len(graph)] == at], return_counts=True)[1]
-        yield (
-            at,
+        sizes = np.unique(patch[part == at], return_counts=True)[1]
+        return (
             f"Part {names[at]} is not connected on the map: it hangs together only through "
             f"{listing(units, show=graph.name_of)}, "
             f"{'a unit' if len(units) == 1 else 'units'} in several pieces, and has "
             f"{counted(int(sizes.sum() - sizes.max()), 'unit')} apart from the rest. "
-            "With --pieces largest, only a unit's largest piece has neighbours.",
+            "With --pieces largest, only a unit's largest piece has neighbours."
         )
+
+    return _few(part[bridges], note, names, "a unit in several pieces")
 
 
 def _hairline_notes(
     graph: Graph, pieces: PieceGraph, names: Sequence[Hashable], part: Ints
-) -> Iterator[tuple[int, str]]:
+) -> list[str]:
     ends, length, snap, metric = pieces.hairlines
-    inside = np.flatnonzero((part[ends[:, 0]] == part[ends[:, 1]]) & (part[ends[:, 0]] >= 0))
-    if not len(inside):
-        return
+    home = part[ends[:, 0]]
+    if not len(inside := np.flatnonzero((home == part[ends[:, 1]]) & (home >= 0))):
+        return []
     patch, units = _patches(pieces.edges, part), pieces.owner[ends]
     apart = [patch[pair[inside, 0]] != patch[pair[inside, 1]] for pair in (ends, units)]
     needed = inside[apart[0] & apart[1]]
-    for at, first, count in zip(
-        *np.unique(part[ends[needed, 0]], return_index=True, return_counts=True), strict=True
-    ):
-        row = needed[first]
+
+    def note(at: int) -> str:
+        row, *others = needed[home[needed] == at]
         one, other = map(graph.name_of, units[row].tolist())
-        more = f", and {count - 1:,} more like it" if count > 1 else ""
-        yield (
-            at,
+        more = f", and {len(others):,} more like it" if others else ""
+        return (
             f"Part {names[at]} hangs together only through a hairline border of "
             f"{show_length(length[row], metric)} between {one} and {other}{more}. If that is a "
-            f"flaw of the map, {snap_option(snap[row], metric)} removes it.",
+            f"flaw of the map, {snap_option(snap[row], metric)} removes it."
         )
 
+    return _few(home[needed], note, names, "a hairline border")
 
-def _few(notes: Iterator[tuple[int, str]], names: Sequence[Hashable], cause: str) -> list[str]:
-    """The first parts' notes, and one for all the others."""
-    found = list(notes)
-    shown = [note for _, note in found[:_MOST_NOTES]]
-    if others := [names[at] for at, _ in found[_MOST_NOTES:]]:
+
+def _few(at: Ints, note: Callable[[int], str], names: Sequence[Hashable], cause: str) -> list[str]:
+    """A note for each of the first parts among `at`, and one for all the others."""
+    parts = np.unique(at).tolist()
+    shown = list(map(note, parts[:_MOST_NOTES]))
+    if others := [names[part] for part in parts[_MOST_NOTES:]]:
         shown.append(
             f"{counted(len(others), 'more part')} likewise {'hang' if others[1:] else 'hangs'} "
             f"together only through {cause}: {listing(others, _MOST_PARTS)}."
@@ -128,13 +121,10 @@ def _few(notes: Iterator[tuple[int, str]], names: Sequence[Hashable], cause: str
     return shown
 
 
-def _exclave_note(
-    graph: Graph, pieces: PieceGraph, names: Sequence[Hashable], part: Ints, cut_off: Flags
-) -> list[str]:
-    units = np.unique(pieces.owner[cut_off])
-    shown = listing(units, show=lambda unit: f"{graph.name_of(unit)} in part {names[part[unit]]}")
-    if not shown:
+def _exclave_note(graph: Graph, names: Sequence[Hashable], part: Ints, units: Ints) -> list[str]:
+    if not len(units):
         return []
+    shown = listing(units, show=lambda unit: f"{graph.name_of(unit)} in part {names[part[unit]]}")
     return [
         f"{counted(len(units), 'unit')} in several pieces {'have' if len(units) > 1 else 'has'} "
         f"one that lies among other parts, apart from its own: {shown}."

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -11,14 +11,8 @@ import numpy as np
 
 from evenpart.arrays import Floats
 from evenpart.data.columns import POINT_COLUMNS, Axes, find_axes
-from evenpart.data.floats import (
-    as_float,
-    refuse_any,
-    require_finite,
-    require_squarable,
-    to_floats,
-)
-from evenpart.data.weights import NameOf
+from evenpart.data.faults import NameOf, refuse_any
+from evenpart.data.floats import as_float, read_floats, require_finite, require_squarable, to_floats
 from evenpart.errors import InputError
 
 # The WGS 84 ellipsoid.
@@ -66,14 +60,13 @@ def locate(columns: Mapping[str, Any], source: str, name_of: NameOf) -> tuple[Ax
 
 
 def _read_axes(axes: Axes, columns: Mapping[str, Any], source: str, name_of: NameOf) -> Floats:
+    titled = [(columns[name], f"{source}: column {name!r}") for name in (axes.x, axes.y)]
     read = _to_degrees if axes.degrees else to_floats
-    points = np.column_stack(
-        [read(columns[name], f"{source}: column {name!r}", name_of) for name in (axes.x, axes.y)]
-    )
+    points = np.column_stack([read(values, title, name_of) for values, title in titled])
     if axes.degrees:
         require_on_earth(points, source, name_of)
-    for name, numbers in zip((axes.x, axes.y), points.T, strict=True):
-        require_squarable(numbers, f"{source}: column {name!r}", name_of)
+    for (_, title), numbers in zip(titled, points.T, strict=True):
+        require_squarable(numbers, title, name_of)
     return points
 
 
@@ -121,22 +114,16 @@ def require_on_earth(degrees: Floats, source: str, name_of: NameOf) -> None:
 
 def find_coordinates(columns: Mapping[str, Any]) -> Floats | None:
     """Points for drawing, if any columns give one for every vertex. Projected ones draw best."""
-    for axes in sorted(find_axes(columns), key=lambda axes: axes.degrees):
-        for read in (_angles,) if axes.degrees else (_quiet_floats, _angles):
-            points = np.column_stack([read(columns[axes.x]), read(columns[axes.y])])
-            if np.isfinite(points).all():
-                return points
+    return next((points for points in _readings(columns) if np.isfinite(points).all()), None)
+
+
+def _readings(columns: Mapping[str, Any]) -> Iterator[Floats]:
+    for x, y, degrees in sorted(find_axes(columns), key=lambda axes: axes.degrees):
+        if not degrees:
+            with suppress(InputError):
+                yield np.column_stack([read_floats(columns[name], str) for name in (x, y)])
+        yield np.column_stack([_angles(columns[name]) for name in (x, y)])
     named = {name.casefold(): values for name, values in columns.items()}
     for values in (named[name] for name in POINT_COLUMNS if name in named):
         if all(isinstance(at, list | tuple | np.ndarray) and len(at) in (2, 3) for at in values):
-            points = np.column_stack([_angles([at[axis] for at in values]) for axis in (0, 1)])
-            if np.isfinite(points).all():
-                return points
-    return None
-
-
-def _quiet_floats(values: Any) -> Floats:
-    try:
-        return to_floats(values, "", str)
-    except InputError:
-        return np.full(len(values), math.nan)
+            yield np.column_stack([_angles([at[axis] for at in values]) for axis in (0, 1)])

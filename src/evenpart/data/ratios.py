@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from evenpart.arrays import Floats, Indices, Ints, sum_by
+from evenpart.data.faults import prefixed
 from evenpart.data.graph import Graph
 from evenpart.data.weights import TOTAL_LIMIT, Weight, to_weight
 from evenpart.errors import InputError
@@ -126,10 +127,8 @@ def _side(graph: Graph, side: str, text: str) -> Weight:
     terms = _terms(graph, side)
     if not all(map(str.strip, terms)):
         raise InputError(f"The ratio {text!r} lacks a column. Write it as in 'dem/dem+rep'.")
-    try:
+    with prefixed(f"The ratio {text!r} cannot be worked out."):
         weights = [graph.weight(term if term in graph.columns else term.strip()) for term in terms]
-    except InputError as fault:
-        raise InputError(f"The ratio {text!r} cannot be worked out. {fault}") from None
     if len(weights) == 1:
         return weights[0]
     name, unit = "+".join(each.name for each in weights), _common_unit([w.unit for w in weights])

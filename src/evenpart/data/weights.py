@@ -2,21 +2,19 @@
 
 import math
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Real
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from evenpart.arrays import Floats, Ints
+from evenpart.data.faults import NameOf, prefixed, refuse_any
 from evenpart.errors import InputError
 from evenpart.text.numerals import COMMA, POINT, is_nil, read_numerals
-from evenpart.text.wording import listing, number, plain
-
-NameOf = Callable[[int], str]
+from evenpart.text.wording import number, plain
 
 # Half the int64 range, so that engines may add two totals.
 TOTAL_LIMIT = 2**62
@@ -37,6 +35,11 @@ class Weight:
     values: Ints
     unit: Fraction
 
+    @classmethod
+    def reduced(cls, name: str, values: Ints, unit: Fraction) -> "Weight":
+        divisor = int(np.gcd.reduce(values)) or 1
+        return cls(name, values // divisor, unit * divisor)
+
     @property
     def total(self) -> int:
         return int(self.values.sum())
@@ -54,57 +57,29 @@ class Weight:
         return plain(int(value) * self.unit)
 
 
-def with_values(rows: Any, name_of: NameOf, values: Any = None) -> str:
-    """The first few items by name, with their values if those are given."""
-    if values is None:
-        return listing(rows, show=name_of)
-    return listing(rows, show=lambda row: f"{name_of(row)} ({str(values[row])[:40]})")
-
-
-@dataclass(frozen=True)
-class _Column:
-    """Words the complaints about one column."""
-
-    title: str
-    name_of: NameOf
-    gap_advice: str
-
-    def refuse(self, rows: Any, fault: str, remedy: str, values: Any = None) -> NoReturn:
-        shown = with_values(rows, self.name_of, values)
-        raise InputError(f"{self.title} is {fault} for {shown}. {remedy}")
-
-    def refuse_missing(self, rows: Any) -> NoReturn:
-        self.refuse(rows, "missing", f"Give each a number; 0 is allowed.{self.gap_advice}")
-
-    def refuse_overflow(self) -> NoReturn:
-        raise InputError(
-            f"{self.title} would overflow: its total must stay below {TOTAL_LIMIT:.1e}. "
-            "Use a larger unit."
-        )
-
-
 def to_weight(name: str, raw: Any, where: str, name_of: NameOf, gap_advice: str = "") -> Weight:
     """Validate and convert a column. `name_of` names an item in messages."""
-    column = _Column(f"{where}: column {name!r}", name_of, gap_advice)
-    values = raw
+    title, values = f"{where}: column {name!r}", raw
+    missing = f"{title} is missing", name_of, f"Give each a number; 0 is allowed.{gap_advice}"
     if not isinstance(raw, np.ndarray) or raw.dtype.kind not in "biuf":
         items, mark = _items(raw), getattr(raw, "mark", None)
         values = _plain_numbers(items, mark)
         if values is None:
-            values = _read_objects(items, column, mark)
+            refuse_any(np.fromiter(map(is_missing, items), bool), *missing)
+            values = _read_objects(items, mark, title, name_of, gap_advice)
     if values.dtype.kind == "f":
         # Through text, so that a float32 0.1 stays 0.1.
         values = values if values.dtype == np.float64 else values.astype(str).astype(np.float64)
-        if np.isnan(values).any():
-            column.refuse_missing(np.flatnonzero(np.isnan(values)))
-    if (values < 0).any():
-        negative = np.flatnonzero(values < 0)
-        column.refuse(negative, "negative", "Weights must be 0 or more.", values)
-    if (values == math.inf).any():
-        column.refuse(np.flatnonzero(values == math.inf), "infinite", "Weights must be finite.")
-    fixed, decimals = _fixed_point(values, column)
-    divisor = int(np.gcd.reduce(fixed)) or 1
-    return Weight(name, fixed // divisor, Fraction(divisor, 10**decimals))
+        refuse_any(np.isnan(values), *missing)
+    refuse_any(values < 0, f"{title} is negative", name_of, "Weights must be 0 or more.", values)
+    refuse_any(values == math.inf, f"{title} is infinite", name_of, "Weights must be finite.")
+    if (found := _fixed_point(values)) is None:
+        raise InputError(
+            f"{title} would overflow: its total must stay below {TOTAL_LIMIT:.1e}. "
+            "Use a larger unit."
+        )
+    fixed, decimals = found
+    return Weight.reduced(name, fixed, Fraction(1, 10**decimals))
 
 
 def _items(raw: Any) -> list[Any]:
@@ -155,27 +130,24 @@ def is_gap(item: object) -> bool:
     return is_nil(item) if isinstance(item, str) else is_missing(item)
 
 
-def _read_objects(items: list[Any], column: _Column, mark: str | None) -> Any:
-    missing = [row for row, item in enumerate(items) if is_missing(item)]
-    if missing:
-        column.refuse_missing(missing)
-    exact = [_to_decimal(item) for item in items]
-    text_rows = [row for row, item in enumerate(items) if isinstance(item, str)]
-    try:
-        read = read_numerals(
-            [items[row] for row in text_rows], lambda at: column.name_of(text_rows[at]), mark
-        )
-    except InputError as doubt:
-        raise InputError(f"{column.title}: {doubt}") from None
-    for row, value in zip(text_rows, read, strict=True):
-        exact[row] = value
-    unread = [row for row, value in enumerate(exact) if value is None or value.is_nan()]
-    if unread:
-        quoted = {row: repr(items[row])[:40] for row in unread[:5]}
-        advice = column.gap_advice if any(is_gap(items[row]) for row in unread) else ""
-        column.refuse(
-            unread, "not a number", f"Correct it, or bound another column.{advice}", quoted
-        )
+def with_texts_read(items: Any, mark: str | None, name_of: NameOf) -> list[Any]:
+    """The items, with a Decimal for each text, or None if it is no number."""
+    rows = [row for row, item in enumerate(items) if isinstance(item, str)]
+    read = iter(read_numerals([items[row] for row in rows], lambda at: name_of(rows[at]), mark))
+    return [next(read) if isinstance(item, str) else item for item in items]
+
+
+def _read_objects(
+    items: list[Any], mark: str | None, title: str, name_of: NameOf, gap_advice: str
+) -> Any:
+    with prefixed(f"{title}:"):
+        exact = list(map(_to_decimal, with_texts_read(items, mark, name_of)))
+    unread = np.array([value is None or value.is_nan() for value in exact])
+    if len(rows := np.flatnonzero(unread)):
+        advice = gap_advice if any(is_gap(items[row]) for row in rows) else ""
+        remedy = f"Correct it, or bound another column.{advice}"
+        quoted = {row: repr(items[row]) for row in rows[:5]}
+        refuse_any(unread, f"{title} is not a number", name_of, remedy, quoted)
     return np.fromiter(exact, dtype=object, count=len(exact))
 
 
@@ -189,27 +161,23 @@ def _to_decimal(item: object) -> Decimal | None:
     return Decimal(repr(float(item))) if isinstance(item, Real) else None
 
 
-def _fixed_point(values: Any, column: _Column) -> tuple[Ints, int]:
-    """The values times 10^decimals, and the decimals."""
-    if len(values) == 0:
-        return np.zeros(0, np.int64), 0
-    if values.max() >= TOTAL_LIMIT:
-        column.refuse_overflow()
-    rough_total = float(values.astype(np.float64).sum())
-    if rough_total > 1.5 * TOTAL_LIMIT:
-        column.refuse_overflow()
+def _fixed_point(values: Any) -> tuple[Ints, int] | None:
+    """The values times 10^decimals, and the decimals. None if their total is too large."""
+    if values.max(initial=0) >= TOTAL_LIMIT:
+        return None
+    if not _fits(rough_total := float(values.astype(np.float64).sum()), 0):
+        return None
     exact: tuple[Ints, int] | None = None
     if values.dtype.kind in "biu":
         exact = values.astype(np.int64), 0
     elif values.dtype.kind == "f":
         exact = _short_floats(values, rough_total)
-    if exact is None:
-        exact = _exact_decimals(values, rough_total)
+    exact = exact or _exact_decimals(values, rough_total)
     if exact is not None and int(exact[0].sum()) < TOTAL_LIMIT:
         return exact
-    decimals = max(0, ROUNDED_DIGITS - 1 - math.floor(math.log10(max(rough_total, 1e-280))))
     if rough_total >= TOTAL_LIMIT or (exact is not None and exact[1] == 0):
-        column.refuse_overflow()
+        return None
+    decimals = max(0, ROUNDED_DIGITS - 1 - math.floor(math.log10(max(rough_total, 1e-280))))
     return np.rint(values.astype(np.float64) * 10.0**decimals).astype(np.int64), decimals
 
 
@@ -221,7 +189,7 @@ def _short_floats(values: Floats, rough_total: float) -> tuple[Ints, int] | None
     """The fast way, for floats with so few digits that scaling them is exact."""
     for decimals in range(16):
         scaled = np.rint(values * 10.0**decimals)
-        if scaled.max() >= 1e15 or not _fits(rough_total, decimals):
+        if scaled.max(initial=0) >= 1e15 or not _fits(rough_total, decimals):
             break
         if np.array_equal(scaled / 10.0**decimals, values):
             return scaled.astype(np.int64), decimals

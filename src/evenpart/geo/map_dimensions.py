@@ -8,10 +8,9 @@ import shapely
 
 from evenpart.arrays import Floats, Indices, Ints
 from evenpart.data.dimensions import Outlines
-from evenpart.data.floats import refuse_any
+from evenpart.data.faults import NameOf, refuse_any
 from evenpart.data.pairs import rows_of
 from evenpart.data.positions import Positions
-from evenpart.data.weights import NameOf
 from evenpart.errors import InputError
 from evenpart.geo.batches import batches
 from evenpart.geo.borders import find_borders

@@ -11,8 +11,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from evenpart.data.graph import Graph
-from evenpart.data.ratios import Ratio, is_ratio, ratio_of
-from evenpart.data.ratios import percent as as_percent
+from evenpart.data.ratios import Ratio, is_ratio, percent, ratio_of
 from evenpart.data.weights import Weight
 from evenpart.errors import InputError
 from evenpart.text.wording import number, plain
@@ -20,6 +19,7 @@ from evenpart.text.wording import number, plain
 # `(100, 200)`, `(100, None)`, `"100..200"`, `"0.5%"` or `"50000+-5%"`.
 BoundSpec = str | Sequence[float | Fraction | Decimal | None]
 BoundSpecs = Mapping[str, BoundSpec]
+_Ends = tuple[Fraction | None, Fraction | None]
 
 _NUMBER = r"[-+]?(?:\d+(?:_\d+)*(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _RANGE = re.compile(rf"({_NUMBER})?\s*\.\.(?!\.)\s*({_NUMBER})?")
@@ -37,6 +37,11 @@ class Bound:
     low: Fraction | None
     high: Fraction | None
     shared_by: int | None = None  # the number of parts, if the ends are shares of the total
+
+    @classmethod
+    def stand_in(cls, graph: Graph) -> "Bound":
+        """For where only ratios are bounded."""
+        return cls(graph.weight("@count"), None, None)
 
     @property
     def fixed_low(self) -> int:
@@ -72,7 +77,7 @@ class RatioBound:
     def show(self, value: Fraction | float) -> str:
         """As a percentage, unless the bound is one such as pupils for each teacher."""
         if max(self.low or 0, self.high or 0) <= 1:
-            return as_percent(value)
+            return percent(value)
         return number(value if isinstance(value, Fraction) else round(value, 4))
 
     def __str__(self) -> str:
@@ -90,17 +95,9 @@ def resolve_bounds(graph: Graph, specs: BoundSpecs, parts: int | Fraction | None
         weight = graph.weight(name)
         if weight.name in bounds:
             raise InputError(f"Column {weight.name!r} is bounded twice. Give one bound for it.")
-        low, high = _ends(weight, spec, parts)
-        _require_order(name, low, high)
-        bounds[weight.name] = Bound(
-            weight, low, high, parts if isinstance(parts, int) and _is_share(spec) else None
-        )
+        bound = bounds[weight.name] = _bound(weight, spec, parts)
+        _require_order(name, bound.low, bound.high)
     return list(bounds.values())
-
-
-def no_bound(graph: Graph) -> Bound:
-    """The weight that stands in where only ratios are bounded."""
-    return Bound(graph.weight("@count"), None, None)
 
 
 def resolve_ratios(graph: Graph, specs: BoundSpecs, known: dict[str, Ratio]) -> list[RatioBound]:
@@ -118,18 +115,18 @@ def resolve_ratios(graph: Graph, specs: BoundSpecs, known: dict[str, Ratio]) -> 
     return list(bounds.values())
 
 
-def _ratio_ends(ratio: Ratio, spec: Any) -> tuple[Fraction | None, Fraction | None]:
+def _ratio_ends(ratio: Ratio, spec: Any) -> _Ends:
     name, top, bottom = ratio.name, ratio.numerator, ratio.denominator
+    text = spec.strip() if isinstance(spec, str) else ""
     if _is_pair(spec):
-        first, last = spec
-        return _end(name, first, -math.inf), _end(name, last, math.inf)
-    if isinstance(spec, str) and (found := _SHARES.fullmatch(spec.strip())):
-        low, high = _end(name, found[1], -math.inf), _end(name, found[3], math.inf)
+        return _ends(name, *spec)
+    if found := _SHARES.fullmatch(text):
+        low, high = _ends(name, found[1], found[3])
         # In 45..55% the sign belongs to both ends; in 0.45..55% it does not.
         both = found[4] and low is not None and low >= 1
         low = low and low / (100 if found[2] or both else 1)
         return low, high and high / (100 if found[4] else 1)
-    found = _AROUND.fullmatch(spec.strip()) if isinstance(spec, str) else None
+    found = _AROUND.fullmatch(text)
     if found is None or Fraction(found[2]) < 0 or not (found[1] or bottom.total):
         raise InputError(f"The bound {spec!r} on {name!r} cannot be read. {_RATIO_FORMS}")
     middle = Fraction(found[1] or top.total * top.unit / (bottom.total * bottom.unit))
@@ -151,28 +148,25 @@ def _is_pair(spec: Any) -> bool:
     return hasattr(spec, "__len__") and not isinstance(spec, str | Mapping | set) and len(spec) == 2
 
 
-def _is_share(spec: Any) -> bool:
-    found = _AROUND.fullmatch(spec.strip()) if isinstance(spec, str) else None
-    return found is not None and found[1] is None
-
-
-def _ends(
-    weight: Weight, spec: Any, parts: int | Fraction | None
-) -> tuple[Fraction | None, Fraction | None]:
-    if isinstance(spec, str):
-        if found := _RANGE.fullmatch(spec.strip()):
-            return _end(weight.name, found[1], -math.inf), _end(weight.name, found[2], math.inf)
-        if found := _AROUND.fullmatch(spec.strip()):
-            return _around(weight, found[1], Fraction(found[2]), parts)
-    elif _is_pair(spec):
-        low, high = spec
-        return _end(weight.name, low, -math.inf), _end(weight.name, high, math.inf)
-    commas = " Its numbers may not hold commas." if isinstance(spec, str) and "," in spec else ""
+def _bound(weight: Weight, spec: Any, parts: int | Fraction | None) -> Bound:
+    text = spec.strip() if isinstance(spec, str) else ""
+    if _is_pair(spec):
+        return Bound(weight, *_ends(weight.name, *spec))
+    if found := _RANGE.fullmatch(text):
+        return Bound(weight, *_ends(weight.name, *found.groups()))
+    if found := _AROUND.fullmatch(text):
+        shared_by = parts if found[1] is None and isinstance(parts, int) else None
+        return Bound(weight, *_around(weight, found[1], Fraction(found[2]), parts), shared_by)
+    commas = " Its numbers may not hold commas." if "," in text else ""
     raise InputError(f"The bound {spec!r} on {weight.name!r} cannot be read.{commas} {_FORMS}")
 
 
+def _ends(name: str, low: Any, high: Any) -> _Ends:
+    return _end(name, low, -math.inf), _end(name, high, math.inf)
+
+
 def _end(name: str, end: Any, open_end: float) -> Fraction | None:
-    if end is None or end == open_end:
+    if end is None or (isinstance(end, Real | Decimal) and end == open_end):
         return None
     if isinstance(end, Integral) and not isinstance(end, bool):
         return Fraction(int(end))
@@ -184,9 +178,9 @@ def _end(name: str, end: Any, open_end: float) -> Fraction | None:
 
 
 def _around(
-    weight: Weight, target: str | None, percent: Fraction, parts: int | Fraction | None
-) -> tuple[Fraction, Fraction]:
-    if percent < 0:
+    weight: Weight, target: str | None, slack: Fraction, parts: int | Fraction | None
+) -> _Ends:
+    if slack < 0:
         raise InputError(f"The bound on {weight.name!r} has a negative percentage.")
     if target is not None:
         middle = Fraction(target)
@@ -194,10 +188,10 @@ def _around(
         middle = weight.total * weight.unit / parts
     else:
         raise InputError(
-            f"The bound {number(percent)}% on {weight.name!r} is a share of total / parts, so it "
-            f"needs a given number of parts. Give one, or a target: 50000+-{plain(percent)}%."
+            f"The bound {number(slack)}% on {weight.name!r} is a share of total / parts, so it "
+            f"needs a given number of parts. Give one, or a target: 50000+-{plain(slack)}%."
         )
-    low, high = max(Fraction(0), middle * (1 - percent / 100)), middle * (1 + percent / 100)
+    low, high = max(Fraction(0), middle * (1 - slack / 100)), middle * (1 + slack / 100)
     # No total has more decimals than the weights, so these shorter ends mean the same.
     scale = next(10**digits for digits in count() if 10**digits % weight.unit.denominator == 0)
     short = Fraction(math.ceil(low * scale), scale), Fraction(math.floor(high * scale), scale)

@@ -11,19 +11,13 @@ from numbers import Real
 import numpy as np
 
 from evenpart.arrays import Floats, Indices
-from evenpart.data.floats import refuse_any, require_squarable
+from evenpart.data.faults import prefixed, refuse_any
+from evenpart.data.floats import require_squarable
 from evenpart.data.graph import Graph
 from evenpart.data.ratios import Ratio
 from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
-from evenpart.model.bounds import (
-    Bound,
-    BoundSpecs,
-    RatioBound,
-    no_bound,
-    resolve_bounds,
-    resolve_ratios,
-)
+from evenpart.model.bounds import Bound, BoundSpecs, RatioBound, resolve_bounds, resolve_ratios
 from evenpart.model.names import name_key
 
 
@@ -150,10 +144,8 @@ def _travel(graph: Graph, parts: Sequence[Part], rows: list[str]) -> Floats | No
                 f"{row} has no travel column, but other parts have. Give it one, or a centre from "
                 "which to measure straight lines."
             )
-        try:
+        with prefixed(f"{row}:"):
             columns.append(straight if part.travel is None else travel_column(graph, part.travel))
-        except InputError as fault:
-            raise InputError(f"{row}: {fault}") from None
     return np.stack(columns, axis=1)
 
 
@@ -206,16 +198,14 @@ def _limits(
     needs_common = bool(specs) or not any(part.bounds for part in parts)
     for part, share, row in zip(parts, shares, rows, strict=True):
         bounds = resolve_bounds(graph, specs or {}, whole / share) if needs_common else []
-        try:
-            if part.bounds is not None and (part.bounds or not isinstance(part.bounds, Mapping)):
+        if part.bounds is not None and (part.bounds or not isinstance(part.bounds, Mapping)):
+            with prefixed(f"{row}:"):
                 bounds += resolve_bounds(graph, part.bounds, whole / share)
-        except InputError as fault:
-            raise InputError(f"{row}: {fault}") from None
         chosen.append({bound.weight.name: bound for bound in bounds})
     weights = {name: bound.weight for bounds in chosen for name, bound in bounds.items()}
     return tuple(
         tuple(bounds.get(name) or Bound(weight, None, None) for name, weight in weights.items())
-        or (no_bound(graph),)
+        or (Bound.stand_in(graph),)
         for bounds in chosen
     )
 
@@ -226,9 +216,7 @@ def _ratios(
     known, chosen = dict[str, Ratio](), []
     common = resolve_ratios(graph, specs or {}, known)
     for part, row in zip(parts, rows, strict=True):
-        try:
+        with prefixed(f"{row}:"):
             bounds = common + resolve_ratios(graph, part.bounds or {}, known)
-        except InputError as fault:
-            raise InputError(f"{row}: {fault}") from None
         chosen.append(tuple({bound.ratio.name: bound for bound in bounds}.values()))
     return tuple(chosen)

@@ -10,14 +10,7 @@ from evenpart.data.categories import Categories, categories, overlapped
 from evenpart.data.graph import Graph
 from evenpart.data.weights import Weight
 from evenpart.errors import InputError
-from evenpart.model.bounds import (
-    Bound,
-    BoundSpecs,
-    RatioBound,
-    no_bound,
-    resolve_bounds,
-    resolve_ratios,
-)
+from evenpart.model.bounds import Bound, BoundSpecs, RatioBound, resolve_bounds, resolve_ratios
 from evenpart.model.parts import Part, PartRules, resolve_parts
 from evenpart.model.start import Start
 
@@ -78,7 +71,7 @@ def make_request(
         start = start and start.in_order_of(own, bounds[0].weight.values)
     else:
         parts = None if parts is None else whole_number("The number of parts", parts, 1)
-        bounds = resolve_bounds(graph, specs, parts) or [no_bound(graph)]
+        bounds = resolve_bounds(graph, specs, parts) or [Bound.stand_in(graph)]
         ratios = resolve_ratios(graph, specs, {})
     asked = tuple(
         ColumnRule(kind, categories(graph, column))

@@ -2,19 +2,19 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from evenpart.arrays import Indices, Ints, sum_by
 from evenpart.data.graph import Graph
+from evenpart.data.ids import plain_value
 from evenpart.data.weights import is_missing
 from evenpart.errors import InputError
 from evenpart.model.assignment import CLIP_ADVICE, Assignment, GivenPlan
 from evenpart.model.names import name_key, natural_order
 from evenpart.model.parts import PartRules
-from evenpart.text.wording import listing
+from evenpart.text.wording import listing, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,40 +75,24 @@ def start_from(graph: Graph, plan: Any, notes: Sequence[str] = ()) -> Start:
                 "start must be a mapping from id to part, the name of a column, or a plan file."
             )
         plan = dict(zip(graph.ids, plan, strict=True))
-    if unknown := [unit for unit, _ in plan.items() if unit not in graph.position]:
+    position, given = graph.position, [part for _, part in plan.items()]
+    if unknown := [unit for unit, _ in plan.items() if unit not in position]:
+        is_wider = isinstance(plan, GivenPlan) and len(unknown) < len(plan)
         raise InputError(
-            f"The start names {listing([repr(unit) for unit in unknown])}, which {graph.source} "
-            f"does not have. Its ids are such as {graph.ids[0]!r}."
-            + (
-                f" {CLIP_ADVICE}"
-                if isinstance(plan, GivenPlan) and len(unknown) < len(plan)
-                else ""
-            )
+            f"The start names {quoted(unknown)}, which {graph.source} does not have. "
+            f"Its ids are such as {graph.ids[0]!r}." + (f" {CLIP_ADVICE}" if is_wider else "")
         )
-    places: dict[Hashable, int] = {}
-    names: list[Hashable] = []
-
-    @lru_cache(maxsize=None, typed=True)
-    def place_of(name: Hashable) -> int:
-        if is_missing(name):
-            return -1
-        if (at := places.setdefault(name_key(name), len(names))) == len(names):
-            names.append(_plain(name))
-        return at
-
-    label, position = np.full(len(graph), -1, np.int32), graph.position
     try:
-        label[[position[unit] for unit, _ in plan.items()]] = [place_of(x) for _, x in plan.items()]
+        spellings = [part for part in dict.fromkeys(given) if not is_missing(part)]
     except TypeError:
         raise InputError("The start must give each unit's part as text or a number.") from None
-    if not names:
+    if not spellings:
         raise InputError("The start gives no unit a part.")
-    order = sorted(range(len(names)), key=lambda at: natural_order(names[at]))
-    rank = np.append(np.argsort(order), -1).astype(np.int32)
-    return Start(tuple(names[at] for at in order), rank[label], tuple(notes))
-
-
-def _plain(name: Hashable) -> Hashable:
-    """A column with blanks turns 7 into 7.0."""
-    name = name.item() if isinstance(name, np.generic) else name
-    return int(name) if isinstance(name, float) and name.is_integer() else name
+    first: dict[Hashable, Hashable] = {}
+    for part in spellings:
+        first.setdefault(name_key(part), plain_value(part))
+    rank = {key: at for at, key in enumerate(sorted(first, key=natural_order))}
+    place = {part: rank[name_key(part)] for part in spellings}
+    label = np.full(len(graph), -1, np.int32)
+    label[[position[unit] for unit, _ in plan.items()]] = [place.get(part, -1) for part in given]
+    return Start(tuple(first[key] for key in rank), label, tuple(notes))

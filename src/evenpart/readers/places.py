@@ -10,9 +10,9 @@ from geopandas import GeoSeries
 
 from evenpart.arrays import Floats, Ints
 from evenpart.data.draft import Draft
+from evenpart.data.faults import NameOf
 from evenpart.data.graph import Graph
 from evenpart.data.positions import locate, off_earth
-from evenpart.data.weights import NameOf
 from evenpart.errors import InputError
 from evenpart.geo.overlay import OUTSIDE, in_crs_of, nearest_units
 from evenpart.readers.point_tables import add_axes
