@@ -2,6 +2,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+import pandas
 import pytest
 from brute_force import path
 
@@ -40,6 +41,8 @@ def test_every_form(spec, low, high):
         ({"a": "1...5"}, "cannot be read"),
         ({"a": 5}, "cannot be read"),
         ({"a": (float("nan"), 4)}, "not a number"),
+        ({"a": (1, pandas.NA)}, "not a number"),
+        ({"a": (1, np.array([2, 3]))}, "not a number"),
         ({"a": "5+--1%"}, "negative percentage"),
         ({"a": (1, 2), "A": (1, 2)}, "bounded twice"),
         ({"ab": (1, 2)}, "Did you mean 'a'"),

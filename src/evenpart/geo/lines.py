@@ -16,7 +16,7 @@ _LINES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
 
 def are_lines(shapes: Any) -> bool:
     """Whether some of the shapes have a length, and none an area."""
-    return bool((shapely.get_dimensions(shapes[~shapely.is_empty(shapes)]).max(initial=0)) == 1)
+    return bool(shapely.get_dimensions(shapes[~shapely.is_empty(shapes)]).max(initial=0) == 1)
 
 
 def meeting_lines(shapes: Any, snap: float, source: str) -> Ints:

@@ -9,7 +9,8 @@ from shapely import GeometryType
 from evenpart.arrays import Floats, Ints
 from evenpart.geo.batches import batches
 
-_POLYGONAL = (GeometryType.POLYGON, GeometryType.MULTIPOLYGON)
+_POLYGON = GeometryType.POLYGON
+_POLYGONAL = (_POLYGON, GeometryType.MULTIPOLYGON)
 
 
 class Repair(NamedTuple):
@@ -42,15 +43,10 @@ def repair(given: Any) -> Repair:
     shapes[invalid[row[~np.isfinite(points).all(axis=1)]]] = None
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
     for row in np.flatnonzero(shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION):
-        shapes[row] = shapely.union_all(polygons_of(shapes[row : row + 1])[0])
+        shapes[row] = shapely.union_all(single_parts(shapes[row : row + 1], _POLYGON)[0])
     shapeless = ~np.isin(shapely.get_type_id(shapes), _POLYGONAL) | shapely.is_empty(shapes)
     shapes[shapeless] = shapely.Polygon()
     return Repair(shapes, invalid[~shapeless[invalid]], np.flatnonzero(shapeless))
-
-
-def polygons_of(shapes: Any) -> tuple[Any, Ints]:
-    """The single polygons within shapes of any type, and the row that each comes from."""
-    return single_parts(shapes, GeometryType.POLYGON)
 
 
 def single_parts(shapes: Any, kind: GeometryType | None = None) -> tuple[Any, Ints]:
@@ -66,7 +62,7 @@ def single_parts(shapes: Any, kind: GeometryType | None = None) -> tuple[Any, In
 
 def ring_points(shapes: Any) -> tuple[Floats, Ints, Ints]:
     """All corners, each corner's ring, and each ring's row. Only holes run clockwise."""
-    polygons, owner = polygons_of(shapes)
+    polygons, owner = single_parts(shapes, _POLYGON)
     rings, polygon = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
     points, ring = shapely.get_coordinates(rings, return_index=True)
     return points, ring, owner[polygon]
@@ -99,7 +95,7 @@ class Pieces(NamedTuple):
 
 def split(shapes: Any) -> Pieces:
     several = np.flatnonzero(shapely.get_num_geometries(shapes) > 1)
-    polygons, row = polygons_of(shapes[several])
+    polygons, row = single_parts(shapes[several], _POLYGON)
     order = np.lexsort([-shapely.area(polygons), row])
     polygons, owner = polygons[order], several[row[order]]
     largest = np.diff(owner, prepend=-1) != 0

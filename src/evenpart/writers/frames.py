@@ -1,13 +1,13 @@
 """A plan as a pandas table or a GeoPandas map."""
 
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas
 
-from evenpart.arrays import Indices, sum_by
+from evenpart.arrays import sum_by
 from evenpart.data.graph import Graph
 from evenpart.data.weights import Weight
 from evenpart.model.assignment import Assignment
@@ -49,38 +49,21 @@ def _table(graph: Graph) -> Any:
     return pandas.DataFrame(columns, index=ids)
 
 
-def unit_shapes(graph: Graph) -> Any:
-    """A GeoSeries of the repaired polygons, or else of the map's points or lines."""
-    return graph.frame.geometry if graph.geometry is None else graph.geometry
-
-
-def part_shapes(graph: Graph, numbers: Indices) -> Any:
-    """A GeoSeries with one shape for each part."""
-    from geopandas import GeoSeries
-
-    shapes = unit_shapes(graph)
-    return GeoSeries(dissolve(shapes.to_numpy(), numbers), crs=shapes.crs)
-
-
-def part_frame(plan: Assignment, weights: Sequence[Weight], shapes: Any) -> Any:
-    """A map with one row for each part: its name, size, totals and shape."""
+def part_map(plans: Plans, weights: Sequence[Weight], merge: Callable[..., Any] = dissolve) -> Any:
+    """A row for each part: its name, size, totals and shape. Several plans are stacked."""
     from geopandas import GeoDataFrame
 
-    numbers = plan.numbers
+    if not isinstance(plans, Assignment):
+        frames = [part_map(plan, weights, merge) for plan in plans]
+        for number, frame in enumerate(frames, 1):
+            frame.insert(0, free_name("plan", frame.columns), number)
+        return pandas.concat(frames, ignore_index=True)
+    graph, numbers = plans.graph, plans.numbers
     sizes = np.bincount(numbers - 1)
-    columns: dict[str, Any] = {"part": _typed(plan.names), "units": sizes}
+    columns: dict[str, Any] = {"part": _typed(plans.names), "units": sizes}
     for weight in weights:
         totals = sum_by(numbers - 1, weight.values, len(sizes)).tolist()
         name = free_name(weight.name.removeprefix("@"), [*columns, "geometry"])
         columns[name] = [weight.amount(total) for total in totals]
-    return GeoDataFrame(columns, geometry=shapes.array)
-
-
-def part_map(plans: Plans, weights: Sequence[Weight]) -> Any:
-    """`part_frame` with the merged shapes. Several plans are stacked, and told by a column."""
-    if isinstance(plans, Assignment):
-        return part_frame(plans, weights, part_shapes(plans.graph, plans.numbers))
-    frames = [part_map(plan, weights) for plan in plans]
-    for number, frame in enumerate(frames, 1):
-        frame.insert(0, free_name("plan", frame.columns), number)
-    return pandas.concat(frames, ignore_index=True)
+    shapes = graph.frame.geometry if graph.geometry is None else graph.geometry
+    return GeoDataFrame(columns, geometry=merge(shapes.to_numpy(), numbers), crs=shapes.crs)

@@ -147,8 +147,8 @@ class MapTarget(PlanTarget):
             name_column(names) or [1], key=lambda name: len(str(name).encode(errors="replace"))
         )
         one_part = Assignment(graph, np.zeros(len(graph), np.int32), [longest])
-        if self.dissolve:
-            trial = frames.part_frame(one_part, weights, frames.unit_shapes(graph).head(1))
+        if self.dissolve:  # any one shape will do, and merging takes long
+            trial = frames.part_map(one_part, weights, merge=lambda shapes, _: shapes[:1])
         else:
             trial = frames.unit_map(one_part)
         maps.check_map(trial, self.path)
