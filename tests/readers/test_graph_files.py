@@ -308,3 +308,9 @@ def test_nested_attributes_are_dotted_columns(save):
     graph = read(save("g.json", json.dumps({"nodes": nodes, "edges": edges})))
     assert (graph.columns["a.b.c"], graph.columns["a.d"]) == ([5, None], [7, 8])
     assert graph.edge_columns["road.km"] == [3]
+
+
+@pytest.mark.parametrize("name", ["klingon", "hex", "rot13"])
+def test_a_declared_encoding_that_is_none_of_text_is_passed_over(name, save):
+    text = f'<?xml version="1.0" encoding="{name}"?>' + graphml('<node id="é"/>')
+    assert list(read(save("g.graphml", text)).ids) == ["é"]

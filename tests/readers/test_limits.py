@@ -19,7 +19,7 @@ from pyarrow import parquet
 from evenpart import InputError
 from evenpart.readers import files, read, zips
 from evenpart.readers.maps.geoparquet import require_shallow
-from evenpart.readers.sheets import read_table
+from evenpart.readers.sheets import TableFile
 from evenpart.readers.text import Reading
 
 METHODS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
@@ -27,7 +27,7 @@ SHEET = "xl/worksheets/sheet1.xml"
 
 
 def table(path):
-    return read_table(path, Reading())
+    return TableFile(path, Reading()).table()
 
 
 def zipped(members, method=zipfile.ZIP_DEFLATED, understated=None):

@@ -115,3 +115,14 @@ def test_a_strict_workbook(joined, save, amounts):
             members[name] = members[name].replace(usual, f"http://purl.oclc.org/ooxml/{part}/")
         members[name] = members[name].replace("<workbook ", '<workbook conformance="strict" ')
     assert amounts(joined(save("strict.xlsx", zipped(members))).weight("jobs")) == [5, 6]
+
+
+@pytest.mark.parametrize("name", ["book.xlsx", "book.xlsm"])
+def test_layer_names_a_sheet_of_the_one_workbook_in_a_zip(name, save):
+    path = save("book.zip", zipped({name: workbook()}))
+    assert list(read(path, layer="Sheet1", edges=save("e.csv", EDGES)).ids) == ["b", "a"]
+
+
+def test_a_guessed_encoding_is_noted_once_though_the_text_tells_the_format(save):
+    path = save("units.txt", "id,name\na,Doña Ana\nb,Bibb\n".encode("cp1252"))
+    assert sum("cp1252" in note for note in read(path, edges=save("e.csv", EDGES)).notes) == 1

@@ -5,7 +5,7 @@ import pytest
 from geopandas import GeoDataFrame
 
 from evenpart import Graph, InputError, Part
-from evenpart.readers.part_tables import read_parts
+from evenpart.readers.parts import read_parts
 from evenpart.readers.text import Reading
 
 PARTS = [

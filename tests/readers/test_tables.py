@@ -10,7 +10,7 @@ from openpyxl import Workbook
 
 from evenpart import InputError
 from evenpart.readers import read
-from evenpart.readers.sheets import read_table
+from evenpart.readers.sheets import TableFile
 from evenpart.readers.text import Reading
 
 CLEAN = "id,name,pop,area\n01,Doña,1200,0.5\n02,Bibb,30,1234.25\n03,Clay,0,2\n"
@@ -225,7 +225,7 @@ def test_a_unit_may_be_called_total(save):
 )
 def test_a_line_far_down_is_read_as_one_at_the_top(line, row, save):
     above = "".join(f"u{at},{at}\n" for at in range(150))
-    table = read_table(save("t.csv", f"id,pop\n{above}{line}\nz,9\n"), Reading())
+    table = TableFile(save("t.csv", f"id,pop\n{above}{line}\nz,9\n"), Reading()).table()
     rows = list(map(list, zip(*table.columns.values(), strict=True)))
     assert rows[149:] == [["u149", "149"], *filter(None, [row]), ["z", "9"]]
     assert table.lines.tolist() == [*range(2, 152 + bool(row)), 153]

@@ -181,7 +181,7 @@ def _plan_count(options: argparse.Namespace) -> int:
 
 def _parts_of(options: argparse.Namespace, graph: Graph) -> int | str | list[Part] | None:
     from evenpart.model.parts import Part
-    from evenpart.readers.part_tables import read_parts
+    from evenpart.readers.parts import read_parts
     from evenpart.readers.text import Reading
 
     parts, shares = options.parts, options.shares

@@ -21,7 +21,7 @@ from evenpart.readers.files import existing_path
 from evenpart.readers.formats import Format, format_by_name
 from evenpart.readers.keys import same_name
 from evenpart.readers.maps import read_map
-from evenpart.readers.part_sheets import read_sheet
+from evenpart.readers.parts.sheet import read_sheet
 from evenpart.readers.places import table_points, unit_shapes
 from evenpart.readers.text import Reading
 from evenpart.report.marks import Areas

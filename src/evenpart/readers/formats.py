@@ -7,9 +7,10 @@ from pathlib import Path
 from evenpart.errors import InputError
 from evenpart.readers.files import is_gzipped, refusing, suffix_of
 from evenpart.readers.networks.pace import GRAPH_HEADER
-from evenpart.readers.zips import tables_in
+from evenpart.readers.point_tables import names_positions
+from evenpart.readers.text import Reading, read_text
+from evenpart.readers.zips import WORKBOOKS, tables_in
 
-WORKBOOKS = (".xlsx", ".xlsm")
 TYPED = (".dbf", ".parquet")
 UNSUPPORTED = (".xls", ".xlsb", ".ods", ".numbers")
 # The first fields of a PL 94-171 file: between separators, or at fixed places.
@@ -44,6 +45,17 @@ _KML_ROOT = re.compile(r"<(\w+:)?kml[\s>]")
 _METIS_HEADER = re.compile(r"(?:[ \t]*(?:%.*)?\n)*+[ \t]*\d+(?:[ \t]+\d+){1,3}[ \t]*(?:\n|$)")
 _GRAPH_KEY = re.compile(r'"(adjacency|edges|links|assignment)"\s*:\s*[\[{]')
 _NODES_KEY = re.compile(r'"(nodes|assignment)"\s*:\s*[\[{]')
+
+
+def identify(path: Path, reading: Reading, *, may_be_any_table: bool) -> tuple[Format, str]:
+    """The format, and the text of a graph. Readers of maps and tables open the file themselves.
+
+    Text of no known format is a table if it `may_be_any_table`, or else if it has positions.
+    """
+    kind, opened_later = format_by_name(path), (Format.MAP, Format.TABLE)
+    text = "" if kind in opened_later else read_text(path, reading)
+    kind = kind or _format_by_content(path, text, may_be_any_table)
+    return kind, "" if kind in opened_later else text
 
 
 def format_by_name(path: Path) -> Format | None:
@@ -89,19 +101,21 @@ def is_kml(text: str) -> bool:
     return text.lstrip().startswith("<") and bool(_KML_ROOT.search(text))
 
 
-def format_by_content(path: Path, text: str, has_edges: bool) -> Format:
+def _format_by_content(path: Path, text: str, may_be_any_table: bool) -> Format:
     if is_json(path, text):
         return Format.MAP if is_geojson(text) else Format.JSON
     if text.lstrip().startswith("<") and "graphml" in text:
         return Format.GRAPHML
     if is_kml(text):
         return Format.MAP
-    if has_edges or CENSUS_PL.match(text):
+    if may_be_any_table or CENSUS_PL.match(text):
         return Format.TABLE
     if GRAPH_HEADER.search(text):
         return Format.PACE
     if _METIS_HEADER.match(text):
         return Format.METIS
+    if names_positions(text):
+        return Format.TABLE
     raise InputError(
         f"The format of {path} is not known. Give a map (.shp, .zip, .geojson, .gpkg, .kml, "
         ".parquet), a graph (.json, .graphml, .graph, .gr, .gal), or a table (.csv, .tsv, .xlsx) "

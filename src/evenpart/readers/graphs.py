@@ -19,20 +19,29 @@ from evenpart.data.draft import Draft
 from evenpart.data.sizes import require_size
 from evenpart.errors import InputError
 from evenpart.readers.files import bulk_allocation, existing_path
-from evenpart.readers.formats import WORKBOOKS, Format, format_by_content, format_by_name
+from evenpart.readers.formats import Format, identify
 from evenpart.readers.joins import Leeway, count_gaps_as_zero, join_tables
 from evenpart.readers.neighbours import read_gal_graph, read_links, set_edges
+from evenpart.readers.networks.graphml import read_graphml
 from evenpart.readers.networks.metis import read_metis
 from evenpart.readers.networks.networkx_json import read_json_graph
 from evenpart.readers.networks.pace import read_pace_graph
-from evenpart.readers.point_tables import add_axes, choose_ids, names_positions
-from evenpart.readers.sheets import read_table
+from evenpart.readers.point_tables import add_axes, choose_ids
+from evenpart.readers.sheets import TableFile
 from evenpart.readers.sheets.decimal_marks import mark_decimals
-from evenpart.readers.text import Reading, read_text
+from evenpart.readers.text import Reading
+from evenpart.readers.zips import WORKBOOKS
 
 FilePath = str | os.PathLike[str]
 
 _UNIT_SHEETS = ("units", "nodes", "vertices")
+_GRAPH_READERS = {
+    Format.JSON: read_json_graph,
+    Format.GRAPHML: read_graphml,
+    Format.METIS: read_metis,
+    Format.PACE: read_pace_graph,
+    Format.GAL: read_gal_graph,
+}
 
 
 def read(
@@ -90,7 +99,7 @@ def read(
     """
     main = existing_path(path)
     reading = Reading(encoding, decimal)
-    kind, text = _identify(main, reading, edges is not None)
+    kind, text = identify(main, reading, may_be_any_table=edges is not None)
     _require_fitting_options(main, kind, layer, edges)
     if kind is not Format.MAP or edges is not None:
         points_only = kind is Format.TABLE and edges is None
@@ -175,7 +184,7 @@ def _files_and_rest(given: Any) -> tuple[list[FilePath], list[Any]]:
 
 def _barrier(draft: Draft, path: Path, reading: Reading) -> Any:
     """The shapes of a map, or the positions of the pairs that another file lists."""
-    if _identify(path, Reading(reading.encoding, None), has_edges=True)[0] is not Format.MAP:
+    if identify(path, reading, may_be_any_table=True)[0] is not Format.MAP:
         return read_links(draft, path, reading)
     from evenpart.readers.maps import read_map
 
@@ -191,24 +200,6 @@ def _barrier(draft: Draft, path: Path, reading: Reading) -> Any:
     return shapes
 
 
-def _identify(path: Path, reading: Reading, has_edges: bool) -> tuple[Format, str]:
-    """The format, and the text of those formats whose readers do not open the file themselves."""
-    kind = format_by_name(path)
-    if kind in (Format.MAP, Format.TABLE, Format.GAL):
-        return kind, ""
-    text = read_text(path, reading)
-    try:
-        kind = kind or format_by_content(path, text, has_edges)
-    except InputError:
-        if not names_positions(text):
-            raise
-        kind = Format.TABLE
-    if kind in (Format.MAP, Format.TABLE):
-        reading.notes.clear()  # they will be made again
-        return kind, ""
-    return kind, text
-
-
 def _require_fitting_options(path: Path, kind: Format, layer: str | None, edges: Any) -> None:
     """An option that would have no effect is a misunderstanding, so it is refused."""
     if edges is not None and kind not in (Format.TABLE, Format.MAP):
@@ -221,36 +212,25 @@ def _require_fitting_options(path: Path, kind: Format, layer: str | None, edges:
 def _units(
     path: Path, kind: Format, text: str, id: str | None, layer: str | None, reading: Reading
 ) -> Draft:
+    source = str(path)
     if kind is Format.TABLE:
-        table = read_table(path, reading, sheet=layer, usual_sheets=_UNIT_SHEETS)
-        require_size(str(path), len(table))
-        draft = Draft(str(path), range(len(table)), table.columns, numbered=True, rows=table.lines)
+        table = TableFile(path, reading, layer, _UNIT_SHEETS).table()
+        require_size(source, len(table))
+        draft = Draft(source, range(len(table)), table.columns, numbered=True, rows=table.lines)
     elif kind is Format.MAP:
         from evenpart.builders import maps
         from evenpart.readers.maps import read_map
 
-        frame = read_map(path, layer, reading, id)
-        draft, id = maps.from_frame(frame, str(path), id), None
+        draft, id = maps.from_frame(read_map(path, layer, reading, id), source, id), None
     else:
-        draft = _listed_graph(path, kind, text, reading)
+        draft = _GRAPH_READERS[kind](text, source)
         draft.drop_outside_node()
+        # A graph file's own ids are not among its columns, but a user may well name them.
+        if id not in draft.columns and str(id).casefold() == (draft.id_column or "id").casefold():
+            id = None
     if kind is not Format.TABLE:
         for columns in (draft.columns, draft.edge_columns):
-            mark_decimals(columns, str(path), reading, point_is_usual=True)
-    # A graph file's own ids are not among its columns, but a user may well name them.
-    own_name = (draft.id_column or "id").casefold() if kind is not Format.TABLE else None
-    if id is not None and (id in draft.columns or str(id).casefold() != own_name):
+            mark_decimals(columns, source, reading, point_is_usual=True)
+    if id is not None:
         draft.use_ids(id)
     return draft
-
-
-def _listed_graph(path: Path, kind: Format, text: str, reading: Reading) -> Draft:
-    if kind is Format.JSON:
-        return read_json_graph(text, str(path))
-    if kind is Format.GAL:
-        return read_gal_graph(path, reading)
-    if kind is Format.GRAPHML:
-        from evenpart.readers.networks.graphml import read_graphml
-
-        return read_graphml(text, str(path))
-    return (read_metis if kind is Format.METIS else read_pace_graph)(text, str(path))

@@ -23,7 +23,7 @@ from evenpart.readers.keys import (
     looks_like_id,
     same_name,
 )
-from evenpart.readers.sheets import read_table
+from evenpart.readers.sheets import TableFile
 from evenpart.readers.sheets.layout import Table
 from evenpart.readers.text import Reading
 from evenpart.text.numerals import is_numeral
@@ -45,7 +45,7 @@ def join_tables(
     draft: Draft, paths: list[Path], id_columns: list[str], reading: Reading, leeway: Leeway
 ) -> None:
     """Add the tables' columns in turn. Rows of other ids are noted."""
-    tables = [read_table(path, reading) for path in paths]
+    tables = [TableFile(path, reading).table() for path in paths]
     if len(id_columns) > len(tables):
         id_columns = id_columns[-len(tables) :]
         draft.notes.append(

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Sequence
 
 from evenpart.errors import InputError
-from evenpart.text.wording import find_column, listing
+from evenpart.text.wording import find_column, quoted
 
 _OURS = re.compile(r"part(?:_(\d{1,9}))?", re.IGNORECASE)
 _OTHERS = re.compile(r"district|assignment|region|zone|cluster|partition|group", re.IGNORECASE)
@@ -46,12 +46,12 @@ def find_part_column(
         only = f" {shlex.quote(names[0])}" if len(names) == 1 and not also else "."
         raise InputError(
             f"{source} needs {also}a column 'part' to be a plan, and has "
-            f"{listing(list(map(repr, names)), 30) or 'no columns'}. "
+            f"{quoted(names, 30) or 'no columns'}. "
             f"Name the column of parts with --part-column{only}"
         )
     if len(usual) > 1 and not _OURS.fullmatch(usual[0]):
         notes.append(
-            f"{source}: the parts are read from {usual[0]!r}, not "
-            f"{listing(list(map(repr, usual[1:])))}. Name another column with --part-column."
+            f"{source}: the parts are read from {usual[0]!r}, not {quoted(usual[1:])}. "
+            "Name another column with --part-column."
         )
     return usual[0]

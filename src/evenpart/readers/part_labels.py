@@ -9,8 +9,8 @@ import numpy as np
 from evenpart.arrays import Ints
 from evenpart.data.matching import id_texts
 from evenpart.model.assignment import Labels
-from evenpart.text.numerals import COMMA, POINT, read_numerals
-from evenpart.text.wording import counted, listing
+from evenpart.text.numerals import COMMA, POINT, read_numeral
+from evenpart.text.wording import counted, listing, quoted
 
 Label = int | str
 Unassigned = Label | Sequence[Label] | None
@@ -46,7 +46,7 @@ def read_labels(values: Any, unassigned: Unassigned, source: str, notes: list[st
             notes.append(f"{source}: {text} and {labels[text]} are taken for the same part.")
     if marks:
         units = counted(int(np.array([text in marks for text in texts])[text_of].sum()), "unit")
-        notes.append(f"{source}: {listing(list(map(repr, marks)))} means no part, for {units}.")
+        notes.append(f"{source}: {quoted(marks)} means no part, for {units}.")
     if not given:
         notes += [
             f"{source} has a part {first[number]}, but some tools write {number} for no part. "
@@ -73,5 +73,5 @@ def _distinct_texts(values: Any) -> tuple[list[str], Ints]:
 def _meaning(text: str) -> Label:
     if _CODE.fullmatch(text):
         return text
-    value = read_numerals([text.replace(COMMA, POINT)], str, POINT)[0]
+    value = read_numeral(text.replace(COMMA, POINT), POINT)
     return int(value) if value is not None and value == value.to_integral_value() else text

@@ -35,6 +35,10 @@ def unit_shapes(graph: Graph) -> Any:
     return None if graph.coordinates is None else GeoSeries(shapely.points(graph.coordinates))
 
 
+def without_blanks(shapes: Any) -> Any:
+    return shapes[~(shapes.isna() | shapes.is_empty)]
+
+
 def table_points(
     columns: Mapping[str, Any], source: str, name_of: NameOf, reading: Reading | None = None
 ) -> Any:

@@ -47,13 +47,24 @@ class Reading:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
-        try:
-            if self.encoding is not None:
-                "a".encode(self.encoding)
-        except (LookupError, TypeError, ValueError):
+        if self.encoding is not None and not _is_encoding(self.encoding):
             raise InputError(
                 f"The encoding {self.encoding!r} is unknown. Give one such as utf-8 or cp1252."
-            ) from None
+            )
+
+    def note_once(self, note: str) -> None:
+        """A file may be decoded twice: to tell its format, and to read it."""
+        if note not in self.notes:
+            self.notes.append(note)
+
+
+def _is_encoding(name: str) -> bool:
+    """Python also has codecs that give no text, such as `hex`."""
+    try:
+        "a".encode(name)
+    except (LookupError, TypeError, ValueError):
+        return False
+    return True
 
 
 def read_text(path: Path, reading: Reading) -> str:
@@ -93,7 +104,7 @@ def _decode(data: bytes, source: str, reading: Reading) -> str:
     if not known and reading.code_page and _decodes(data, reading.code_page):
         return data.decode(reading.code_page)
     if not known and (text := _nearly_utf8(data)):
-        reading.notes.append(f"{source}, line {line}: a byte is not UTF-8, and was read as U+FFFD.")
+        reading.note_once(f"{source}, line {line}: a byte is not UTF-8, and was read as U+FFFD.")
         return text
     guess = None if known else _guess_code_page(data)
     if guess is None:
@@ -103,7 +114,7 @@ def _decode(data: bytes, source: str, reading: Reading) -> str:
         )
     word = _FOREIGN_WORD.search(data, max(0, at - 20))
     example = word[0].decode(guess, "replace")[:40] if word else ""
-    reading.notes.append(
+    reading.note_once(
         f"{source} is not UTF-8 and was read as {guess}, which gives {example!r} on line {line}. "
         "If that is wrong, name its encoding with --encoding."
     )
@@ -112,12 +123,11 @@ def _decode(data: bytes, source: str, reading: Reading) -> str:
 
 def _declared(data: bytes) -> str | None:
     found = _DECLARED.match(data)
-    try:
-        name = codecs.lookup(found[1].decode()).name if found else None
-    except LookupError:
+    if found is None or not _is_encoding(found[1].decode()):
         return None
+    name = codecs.lookup(found[1].decode()).name
     # A declaration that could be read byte by byte is not in a wide encoding, whatever it says.
-    return None if name is None or name.startswith("utf") else name
+    return None if name.startswith("utf") else name
 
 
 def _nearly_utf8(data: bytes) -> str | None:

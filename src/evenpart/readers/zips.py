@@ -16,9 +16,10 @@ from evenpart.errors import InputError
 from evenpart.readers.files import BYTES_AT_ONCE, expands_too_far, refusing
 from evenpart.text.wording import find_column, quoted
 
+WORKBOOKS = (".xlsx", ".xlsm")
 _LZMA_MEMORY = 2**30
 _MAPS = (".shp", ".gpkg", ".geojson", ".fgb")
-_TABLES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".dbf", ".parquet")
+_TABLES = (".csv", ".tsv", ".tab", *WORKBOOKS, ".xls", ".ods", ".dbf", ".parquet")
 _PLAIN_TEXT = (".txt", ".dat", ".psv", ".gal", ".gwt", ".edgelist", ".adjlist")
 _CENSUS_HEADER = re.compile(r"geo\d{4}\.pl$", re.IGNORECASE)
 _PAPERS = re.compile(
@@ -127,7 +128,8 @@ def by_short_name(members: list[str]) -> dict[str, str]:
 def choose_table(path: Path, wanted: str | None, usual_names: tuple[str, ...]) -> str:
     """The member that is named, else the only table, else the only one with a usual name."""
     tables = tables_in(path)
-    if wanted is not None and not (len(tables) == 1 and tables[0].lower().endswith(".xlsx")):
+    names_a_sheet = len(tables) == 1 and tables[0].lower().endswith(WORKBOOKS)
+    if wanted is not None and not names_a_sheet:
         choices = {wanted: wanted} if wanted in tables else by_short_name(tables)
         return choices[find_column(wanted, choices, str(path), "table")]
     usual = [name for name in tables if PurePosixPath(name).stem.casefold() in usual_names]

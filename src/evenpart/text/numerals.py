@@ -68,7 +68,7 @@ def read_numerals(
     """Read one column's texts together; None stands for a text that is no number."""
     if mark not in _GRAMMARS:
         mark = _shown_mark(texts, name_of, trust_point=mark is None)
-    return [_read(text, mark) for text in texts]
+    return [read_numeral(text, mark) for text in texts]
 
 
 def _shown_mark(texts: Sequence[str], name_of: Callable[[int], str], trust_point: bool) -> str:
@@ -80,7 +80,7 @@ def _shown_mark(texts: Sequence[str], name_of: Callable[[int], str], trust_point
             marks = _possible_marks(text)
             if len(marks) == 1:
                 proof.setdefault(marks.pop(), row)
-            elif marks and _read(text, POINT) != _read(text, COMMA):
+            elif marks and read_numeral(text, POINT) != read_numeral(text, COMMA):
                 doubtful.append(row)
     if len(proof) == 2:
         one, other = (f"{texts[row]!r} for {name_of(row)}" for row in sorted(proof.values()))
@@ -91,9 +91,9 @@ def _shown_mark(texts: Sequence[str], name_of: Callable[[int], str], trust_point
         return POINT
     text = texts[doubtful[0]]
     raise InputError(
-        f"{text!r} for {name_of(doubtful[0])} is ambiguous: it means {_read(text, POINT)} with a "
-        f"decimal point and {_read(text, COMMA)} with a decimal comma. Say which with "
-        "--decimal . or --decimal ,"
+        f"{text!r} for {name_of(doubtful[0])} is ambiguous: it means {read_numeral(text, POINT)} "
+        f"with a decimal point and {read_numeral(text, COMMA)} with a decimal comma. Say which "
+        "with --decimal . or --decimal ,"
     )
 
 
@@ -109,7 +109,7 @@ def _possible_marks(text: str) -> set[str]:
     return {mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(bare)}
 
 
-def _read(text: str, mark: str) -> Decimal | None:
+def read_numeral(text: str, mark: str) -> Decimal | None:
     found = _GRAMMARS[mark].fullmatch(_bare(text))
     if found is None:
         return None

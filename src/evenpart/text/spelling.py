@@ -13,7 +13,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from evenpart.errors import InputError
-from evenpart.text.wording import listing
+from evenpart.text.wording import quoted
 
 # Each objective's cap: a number, or a percentage such as "105%".
 CapSpecs = Mapping[str, float | str]
@@ -40,7 +40,7 @@ def spell_out(name: object, kinds: Iterable[str]) -> Spelling:
         near = get_close_matches(kind, kinds, 1)
         raise InputError(
             f"There is no objective {name!r}. {f'Did you mean {near[0]!r}? ' if near else ''}"
-            f"The objectives are {listing([repr(known) for known in kinds], len(kinds))}."
+            f"The objectives are {quoted(kinds, len(kinds))}."
         )
     if colon and not argument.strip():
         raise InputError(f"The objective {name!r} names no column after its colon.")

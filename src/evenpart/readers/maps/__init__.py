@@ -1,8 +1,6 @@
 """Map files as GeoDataFrames."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +8,9 @@ import geopandas
 
 from evenpart.data.ids import GEOJSON_ID, GEOPACKAGE_FID, own_id_column
 from evenpart.errors import InputError
-from evenpart.geo.gdal import COMPANIONS, Content
+from evenpart.geo.gdal import COMPANIONS
 from evenpart.geo.lines import are_lines
-from evenpart.readers.files import refusing, suffix_of
+from evenpart.readers.files import suffix_of
 from evenpart.readers.formats import is_kml
 from evenpart.readers.keys import same_name
 from evenpart.readers.maps.gdal_layers import only_layer, only_line_layer, read_layer
@@ -20,15 +18,7 @@ from evenpart.readers.maps.geoparquet import read_geoparquet
 from evenpart.readers.maps.json_maps import read_json_map
 from evenpart.readers.maps.kml import read_kml
 from evenpart.readers.text import Reading, as_text, read_text
-from evenpart.readers.zips import (
-    archive_members,
-    by_short_name,
-    maps_among,
-    member_blocks,
-    read_member,
-)
-
-_NEEDED = {".shx": "index", ".dbf": "columns"}
+from evenpart.readers.zips import archive_members, by_short_name, maps_among, read_member
 
 
 def read_map(path: Path, layer: str | None, reading: Reading, id: str | None = None) -> Any:
@@ -39,7 +29,7 @@ def read_map(path: Path, layer: str | None, reading: Reading, id: str | None = N
     if suffix in (".zip", ".kmz"):
         frame = _read_archive(path, layer, reading)
     elif suffix in COMPANIONS:
-        frame = read_with_gdal(path, None, layer, reading)
+        frame = read_layer(path, None, layer, reading)
     elif is_kml(text := read_text(path, reading)) or suffix_of(path) == ".kml":
         frame = read_kml([text], path, layer, reading)
     else:
@@ -63,37 +53,6 @@ def _indexed(frame: Any, id: str | None) -> Any:
     return frame.reset_index(drop=True)
 
 
-def read_with_gdal(path: Path, member: str | None, layer: str | None, reading: Reading) -> Any:
-    """The file at `path`, or that member of it, together with its own companions."""
-    if member is not None:
-        files = _own_files(path, member, archive_members(path), partial(member_blocks, path))
-        return read_layer(path, member, files, layer, reading)
-    with refusing(path, "a map"):
-        is_alone = not COMPANIONS[path.suffix.lower()]
-        beside = [] if is_alone else [file.name for file in path.parent.iterdir()]
-    return read_layer(
-        path, path.name, _own_files(path, path.name, beside, path.with_name), layer, reading
-    )
-
-
-def _own_files(
-    path: Path, name: str, beside: Iterable[str], content: Callable[[str], Content]
-) -> dict[str, Content]:
-    stem, _, ending = name.rpartition(".")
-    suffix = f".{ending.lower()}"
-    alike = sorted(beside, key=lambda other: not other.startswith(stem))
-    files = {suffix: content(name)}
-    for companion in COMPANIONS[suffix]:
-        if (found := same_name(stem + companion, alike)) is not None:
-            files[companion] = content(found)
-        elif companion in _NEEDED:
-            raise InputError(
-                f"{path} lacks {stem}{companion}, which holds the shapefile's "
-                f"{_NEEDED[companion]}. Keep its .shp, .shx, .dbf and .prj files together."
-            )
-    return files
-
-
 def _read_archive(path: Path, layer: str | None, reading: Reading) -> Any:
     def text_of(member: str) -> str:
         return as_text(read_member(path, member), str(path), reading)
@@ -101,7 +60,7 @@ def _read_archive(path: Path, layer: str | None, reading: Reading) -> Any:
     def map_in(member: str, layer: str | None, reading: Reading) -> Any:
         if member.lower().endswith("json"):
             return read_json_map(text_of(member), path, layer, reading)
-        return read_with_gdal(path, member, layer, reading)
+        return read_layer(path, member, layer, reading)
 
     if not (members := archive_members(path)):
         raise InputError(f"{path} holds no map: the archive is empty. Export it again.")

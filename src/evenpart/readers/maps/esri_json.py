@@ -36,12 +36,10 @@ def feature_set(document: Record, path: Path, layer: str | None) -> Record:
     if "error" in document:
         said = str(document["error"].get("message"))[:200]
         raise InputError(f"{path} holds a server's error, not a map: {said!r}. Download it again.")
-    layers = {
-        str(each.get("layerDefinition", each).get("name", each.get("id", at))): each.get(
-            "featureSet", each
-        )
-        for at, each in enumerate(document.get("layers", [document]))
-    }
+    layers = {}
+    for at, each in enumerate(document.get("layers", [document])):
+        name = each.get("layerDefinition", each).get("name", each.get("id", at))
+        layers[str(name)] = each.get("featureSet", each)
     found: Record = layers[only_layer(list(layers), path, layer)]
     # It may also stand in each shape, or above all layers.
     places = [found, *(each.get("geometry") or {} for each in found["features"]), document]
@@ -52,9 +50,8 @@ def feature_set(document: Record, path: Path, layer: str | None) -> Record:
 def read_features(found: Record, path: Path) -> tuple[list[Record], Any]:
     """Each feature's attributes, as GeoJSON has them, and the shapes."""
     shapes = [feature.get("geometry") or {} for feature in found["features"]]
-    if found.get("transform") or any(
-        "curveRings" in each or "curvePaths" in each for each in shapes
-    ):
+    has_curves = any("curveRings" in each or "curvePaths" in each for each in shapes)
+    if has_curves or found.get("transform"):
         raise InputError(
             f"{path} holds curves or quantized coordinates. Ask the server for f=geojson, or "
             "leave out returnTrueCurves and quantizationParameters."

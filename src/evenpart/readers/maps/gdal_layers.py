@@ -1,8 +1,9 @@
 """Layers that GDAL reads, with the types and feature ids that the file declares."""
 
+import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,25 +13,24 @@ import pyarrow
 
 from evenpart.data.ids import GEOPACKAGE_FID
 from evenpart.errors import InputError
-from evenpart.geo.gdal import Content, Dataset, admitted
+from evenpart.geo.gdal import COMPANIONS, Content, Dataset, admitted
 from evenpart.readers.files import refusing
+from evenpart.readers.keys import same_name
 from evenpart.readers.text import Reading
+from evenpart.readers.zips import archive_members, member_blocks
 from evenpart.text.wording import find_column, quoted
 from evenpart.writers.names import free_name
 
+_NEEDED = {".shx": "index", ".dbf": "columns"}
 _MOST_WARNINGS = 3
 _NULLABLE = {"bool": "boolean", "int16": "Int16", "int32": "Int32", "int64": "Int64"}
 _FIRST_INEXACT = 2**53  # from here on, a float may be a rounded integer
 _USUAL_FID = re.compile(r"fid(_\d+)?")
 
 
-def read_layer(
-    path: Path, file: str, files: Mapping[str, Content], layer: str | None, reading: Reading
-) -> Any:
-    """One layer, indexed by feature id.
-
-    `files` are the one called `file` and its companions, by suffix. Messages call them `path`.
-    """
+def read_layer(path: Path, member: str | None, layer: str | None, reading: Reading) -> Any:
+    """One layer of the file at `path`, or of that member of it, indexed by feature id."""
+    file, files = member or path.name, _with_companions(path, member)
     is_shapefile = file.lower().endswith((".shp", ".dbf"))
     with heeding_gdal(path, reading), admitted(str(path), file, files, layer) as data:
         source: dict[str, Any] = {"layer": choose_layer(path, data, layer, reading)}
@@ -53,6 +53,31 @@ def read_layer(
     if info["driver"] == "GPKG":
         _keep_fids(frame, info["fid_column"])
     return frame
+
+
+def _with_companions(path: Path, member: str | None) -> dict[str, Content]:
+    """The file and those that belong to it, by suffix."""
+
+    def content(name: str) -> Content:
+        return member_blocks(path, name) if member else path.with_name(name)
+
+    stem, _, ending = (member or path.name).rpartition(".")
+    suffix = f".{ending.lower()}"
+    files = {suffix: content(member or path.name)}
+    if not COMPANIONS[suffix]:
+        return files
+    with refusing(path, "a map"):
+        beside = archive_members(path) if member else os.listdir(path.parent)
+    beside.sort(key=lambda other: not other.startswith(stem))
+    for companion in COMPANIONS[suffix]:
+        if (found := same_name(stem + companion, beside)) is not None:
+            files[companion] = content(found)
+        elif companion in _NEEDED:
+            raise InputError(
+                f"{path} lacks {stem}{companion}, which holds the shapefile's "
+                f"{_NEEDED[companion]}. Keep its .shp, .shx, .dbf and .prj files together."
+            )
+    return files
 
 
 @contextmanager

@@ -22,6 +22,8 @@ from evenpart.readers.maps.json_maps import feature_frame
 from evenpart.readers.text import Reading
 from evenpart.text.wording import counted, find_column, quoted
 
+_Mark = tuple[Element, tuple[str, ...]]  # a placemark, and the names of the folders around it
+
 _NUMBER_TYPES = dict.fromkeys(("int", "uint", "short", "ushort"), int) | {
     "float": float,
     "double": float,
@@ -39,11 +41,8 @@ def read_kml(texts: Iterable[str], path: Path, layer: str | None, reading: Readi
         marks = [mark for root in roots for mark in _placemarks(root, ())]
         has_links = any(root.find(".//{*}NetworkLink") is not None for root in roots)
         if not marks:
-            cause = (
-                "only links to other files, which are not followed"
-                if has_links
-                else "no placemarks"
-            )
+            only_links = "only links to other files, which are not followed"
+            cause = only_links if has_links else "no placemarks"
             raise InputError(f"{path} holds {cause}. Export the shapes themselves.")
         if has_links and len(roots) == 1:
             reading.notes.append(f"{path} has links to other files, which are not followed.")
@@ -64,10 +63,7 @@ def read_kml(texts: Iterable[str], path: Path, layer: str | None, reading: Readi
         return feature_frame(features, shapes[kept], path)
 
 
-def _placemarks(
-    parent: Element, folders: tuple[str, ...]
-) -> Iterator[tuple[Element, tuple[str, ...]]]:
-    """Each with the names of the folders around it."""
+def _placemarks(parent: Element, folders: tuple[str, ...]) -> Iterator[_Mark]:
     for child in parent:
         tag = child.tag.rpartition("}")[2]
         if tag == "Placemark":
@@ -78,7 +74,7 @@ def _placemarks(
 
 
 def _features(
-    marks: list[tuple[Element, tuple[str, ...]]], roots: list[Element], path: Path, notes: list[str]
+    marks: list[_Mark], roots: list[Element], path: Path, notes: list[str]
 ) -> list[dict[str, Any]]:
     fields = (field for root in roots for field in root.iterfind(".//{*}SimpleField"))
     declared = {field.get("name"): _NUMBER_TYPES.get(field.get("type", "")) for field in fields}

@@ -11,7 +11,7 @@ from evenpart.data.draft import Draft
 from evenpart.data.ids import OUTSIDE_NODES, could_be_ids, outside_note
 from evenpart.data.matching import UNKNOWN, IdIndex, id_texts, letters_of, plain_id
 from evenpart.errors import InputError
-from evenpart.readers.files import suffix_of
+from evenpart.readers.files import bulk_allocation, suffix_of
 from evenpart.readers.keys import column_holding, likeliest_first, same_name
 from evenpart.readers.neighbours.listed import EdgeList
 from evenpart.readers.neighbours.notations import read_gal, read_notation
@@ -23,13 +23,13 @@ from evenpart.text.wording import listing, quoted
 _SHEETS = ("edges", "links", "neighbours", "neighbors", "adjacency")
 
 
-def read_gal_graph(path: Path, reading: Reading) -> Draft:
+def read_gal_graph(text: str, source: str) -> Draft:
     """A GAL file on its own: a graph without columns."""
-    listed = read_gal(read_text(path, reading), str(path))
-    draft = Draft(str(path), listed.units or [], id_column=listed.id_field)
+    listed = read_gal(text, source)
+    draft = Draft(source, listed.units or [], id_column=listed.id_field)
     draft.drop_outside_node()
     draft.edges = _positions(listed, draft, _index_of(draft.ids))
-    draft.keep_edges(_between_units(draft.edges, draft, listed.source))
+    draft.keep_edges(_between_units(draft.edges, draft, source))
     return draft
 
 
@@ -73,6 +73,7 @@ def _between_units(ends: Ints, draft: Draft, source: str) -> Flags:
     return ~(outside[:, 0] | outside[:, 1])
 
 
+@bulk_allocation()
 def _open(path: Path, reading: Reading) -> EdgeList | NeighbourTable:
     """The edges, if the file can be read without knowing the ids."""
     if suffix_of(path) == ".gal":

@@ -9,7 +9,7 @@ from evenpart.data.matching import plain_id
 from evenpart.errors import InputError
 from evenpart.readers.neighbours.cells import TextRow, share_of_ids
 from evenpart.readers.neighbours.listed import EdgeList
-from evenpart.text.numerals import COMMA, POINT, read_numerals
+from evenpart.text.numerals import COMMA, POINT, read_numeral
 
 _WORDS = {"": 0, "false": 0, "na": 0, "nan": 0, ".": 0, "-": 0, "true": 1, "x": 1}
 _MOST_TITLES = 4
@@ -37,31 +37,34 @@ def find_matrix(top: Sequence[TextRow], is_whole: bool) -> Matrix | None:
     """A matrix is square, holds numbers, and has one value all along its diagonal."""
     rows = [row for _, row in top]
     for first, labelled in product(range(min(_MOST_TITLES + 2, len(rows))), (True, False)):
-        above, body = rows[first - 1] if first else [], rows[first:]
-        widest = max(map(len, body)) - labelled
-        size = len(body) if is_whole else max(widest, len(above) - 1)
-        header = list(map(plain_id, above[-size:])) if len(above) in (size, size + 1) else None
-        names = [plain_id(row[0]) for row in body]
-        if widest > size or size < max(len(body), 2) or (header is None and widest < size):
-            continue
-        if any(map(_is_data, rows[: first - (header is not None)])):
-            continue
-        if len(above) > size and above[0].isdecimal():
-            continue  # a unit and its neighbours, not a corner and the columns' ids
-        if labelled and len(set(names) - {""}) < len(names):
-            continue
-        if header is not None and (
-            len(set(header) - {""}) < size or (len(above) > size and not labelled)
-        ):
-            continue
-        if labelled and header is not None and not set(names) <= set(header):
-            if _is_data(above) and above[0]:
-                continue
-            header = None  # R's V1, V2, ..., or positions: the columns are in the order of the rows
-        matrix = Matrix(first, size, header, labelled)
-        if _has_a_diagonal(matrix, body[:_ROWS_TESTED]):
+        matrix = _square(rows, first, labelled, is_whole)
+        if matrix and _has_a_diagonal(matrix, rows[first : first + _ROWS_TESTED]):
             return matrix
     return None
+
+
+def _square(rows: list[list[str]], first: int, labelled: bool, is_whole: bool) -> Matrix | None:
+    """The matrix whose entries begin in row `first`, if its size and its labels fit."""
+    above, body = rows[first - 1] if first else [], rows[first:]
+    widest = max(map(len, body)) - labelled
+    size = len(body) if is_whole else max(widest, len(above) - 1)
+    header = list(map(plain_id, above[-size:])) if len(above) in (size, size + 1) else None
+    names, has_corner = [plain_id(row[0]) for row in body], len(above) > size
+    if widest > size or size < max(len(body), 2) or (header is None and widest < size):
+        return None
+    if any(map(_is_data, rows[: first - (header is not None)])):
+        return None
+    if has_corner and above[0].isdecimal():
+        return None  # a unit and its neighbours, not a corner and the columns' ids
+    if labelled and len(set(names) - {""}) < len(names):
+        return None
+    if header is not None and (len(set(header) - {""}) < size or (has_corner and not labelled)):
+        return None
+    if labelled and header is not None and not set(names) <= set(header):
+        if _is_data(above) and above[0]:
+            return None
+        header = None  # R's V1, V2, ..., or positions: the columns are in the order of the rows
+    return Matrix(first, size, header, labelled)
 
 
 def require_no_flawed_matrix(top: Sequence[TextRow], source: str, ids: Container[str]) -> None:
@@ -105,7 +108,7 @@ def _has_a_diagonal(matrix: Matrix, rows: list[list[str]]) -> bool:
 def _value(cell: str) -> float | None:
     if cell.casefold() in _WORDS:
         return _WORDS[cell.casefold()]
-    number = read_numerals([cell], str, POINT if POINT in cell else COMMA)[0]
+    number = read_numeral(cell, POINT if POINT in cell else COMMA)
     return None if number is None else float(number)
 
 

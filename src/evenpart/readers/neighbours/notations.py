@@ -1,6 +1,7 @@
 """Text that shows by its notation how it lists neighbours, whatever the ids are."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from evenpart.data.columns import columns_of
@@ -8,7 +9,7 @@ from evenpart.data.ids import require_unique
 from evenpart.data.matching import id_texts
 from evenpart.data.sizes import require_announced, require_size
 from evenpart.errors import InputError
-from evenpart.readers.files import bulk_allocation, refusing
+from evenpart.readers.files import refusing
 from evenpart.readers.neighbours.cells import ids_in
 from evenpart.readers.neighbours.listed import EdgeList
 from evenpart.readers.networks.networkx_json import read_json_graph
@@ -33,13 +34,14 @@ def read_notation(text: str, source: str, suffix: str) -> EdgeList | None:
         return None
     if _NETWORKX_LINE.match(text):
         return _networkx_edge_list(text, source)
-    header = _GEODA_HEADER.match(text)
-    if header and (header[3] or (_names_a_field(header[2]) and len(header[2].split()) > 1)):
-        for reader in (read_gal, _gwt)[: 1 if header[3] else 2]:
-            try:
-                return reader(text, source)
-            except InputError:
-                continue
+    if header := _GEODA_HEADER.match(text):
+        is_full = _names_a_field(header[2]) and len(header[2].split()) > 1
+        if is_full or header[3]:
+            with suppress(InputError):
+                return read_gal(text, source)
+        if is_full:
+            with suppress(InputError):
+                return _gwt(text, source)
     return _colon_list(text, source)
 
 
@@ -47,7 +49,6 @@ def _names_a_field(words: str | None) -> bool:
     return words is not None and any(map(str.isalpha, words))
 
 
-@bulk_allocation()
 def read_gal(text: str, source: str) -> EdgeList:
     """As GeoDa and libpysal write: an id and a count, then a line of so many neighbours."""
     rows = ((at, line.split()) for at, line in enumerate(text.split("\n"), 1) if line.strip())
@@ -105,8 +106,7 @@ def _gwt(text: str, source: str) -> EdgeList:
 
 
 def _json(text: str, source: str) -> EdgeList:
-    with bulk_allocation():
-        graph = read_json_graph(text, source)
+    graph = read_json_graph(text, source)
     ids = id_texts(graph.ids)
     tails, heads = ([ids[at] for at in side] for side in graph.edges.T.tolist())
     return EdgeList(source, tails, heads, None, graph.edge_columns, in_degrees=graph.in_degrees)

@@ -3,8 +3,6 @@
 import warnings
 from xml.etree import ElementTree
 
-import networkx as nx
-
 from evenpart.builders.networks import from_networkx
 from evenpart.data.draft import Draft
 from evenpart.data.ids import require_unique
@@ -13,8 +11,12 @@ from evenpart.readers.documents import parse_xml
 from evenpart.readers.files import refusing
 from evenpart.text.wording import listing
 
+_NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
+
 
 def read_graphml(text: str, source: str) -> Draft:
+    import networkx as nx
+
     with refusing(source, "GraphML"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about ports and untyped keys, which do not matter here
         root = parse_xml(text, source)
@@ -69,7 +71,7 @@ def _normalised(root: ElementTree.Element) -> str:
     for element in root.iter():
         name = element.tag.rpartition("}")[2]
         if name == element.tag:
-            element.tag = f"{{{nx.readwrite.graphml.GraphML.NS_GRAPHML}}}{name}"
+            element.tag = _NAMESPACE + name
         if name == "edge":  # mixed directions are refused, and a repeated id overwrites an edge
             element.attrib.pop("directed", None)
             element.attrib.pop("id", None)

@@ -12,7 +12,7 @@ from typing import Any
 from evenpart.data.columns import columns_of, find_axes
 from evenpart.data.graph import Graph
 from evenpart.data.ids import OUTSIDE_NODES, outside_note
-from evenpart.data.matching import UNKNOWN, id_texts
+from evenpart.data.matching import id_texts
 from evenpart.errors import InputError
 from evenpart.model.assignment import GivenPlan
 from evenpart.model.start import Start, start_from
@@ -81,7 +81,6 @@ def read_plan(
             return _from_part_file(text, file)
         else:
             kind = Format.TABLE
-        reading.notes.clear()  # they will be made again
     if kind is Format.TABLE:
         return _from_table(path, file, reading)
     if kind is not Format.MAP:
@@ -220,7 +219,7 @@ def _from_columns(columns: Mapping[str, Any], finder: UnitFinder, file: PlanFile
     has_positions = find_axes(others) or any(map(holds_shapes, others.values()))
     if districtr.is_header(key, part):
         parts = districtr.shown_numbers(others[key], parts, file)
-    elif has_positions and (finder.positions(others[key]) != UNKNOWN).sum() < len(graph):
+    elif has_positions and finder.count(others[key]) < len(graph):
         from evenpart.readers.plans.shapes import plan_of_table
 
         return plan_of_table(others, key, parts, finder, file)

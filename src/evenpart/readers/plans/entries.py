@@ -49,6 +49,9 @@ class PlanFile:
     def labels(self, parts: Any) -> Labels:
         return read_labels(parts, self.unassigned, self.source, self.notes)
 
+    def silent_labels(self, parts: Any) -> Labels:
+        return read_labels(parts, self.unassigned, self.source, notes=[])
+
     def plan(self, units: Units, parts: Any) -> GivenPlan:
         return GivenPlan(units, self.labels(parts), self.notes)
 
@@ -105,9 +108,7 @@ class PlanFile:
     def _by_other_ids(self, ids: list[str], parts: Any, first: UnitFinder) -> GivenPlan | None:
         """No id is a unit's, but they may be those of another column or another Census level."""
         for name, finder in self._finders(first):
-            if name and 2 * (finder.positions(ids) != UNKNOWN).sum() > min(
-                len(ids), len(self.graph)
-            ):
+            if name and 2 * finder.count(ids) > min(len(ids), len(self.graph)):
                 self.notes.append(
                     f"The ids of {self.source} are found in column {name!r} of {self.graph.source}."
                 )
@@ -148,13 +149,11 @@ class PlanFile:
         if len(inside) == len(vertices):
             return vertices, parts
         kept, left_out = take(parts, inside), take(parts, np.flatnonzero(vertices == UNKNOWN))
-        here, beyond = (
-            read_labels(each, self.unassigned, "", []).names for each in (kept, left_out)
-        )
+        beyond = set(self.silent_labels(left_out).names)
         note = (
             f"{self.source}: left out {counted(len(left_out), 'row')} beyond {self.graph.source}."
         )
-        if both := [name for name in here if name in set(beyond)]:
+        if both := [name for name in self.silent_labels(kept).names if name in beyond]:
             note += f" Of {listing(both)}, only what lies on the map counts."
         self.notes.append(note)
         return vertices[inside], kept

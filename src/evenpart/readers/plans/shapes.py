@@ -12,20 +12,11 @@ from evenpart.data.columns import frame_columns, is_coordinate, take
 from evenpart.data.matching import UNKNOWN, id_texts
 from evenpart.errors import InputError
 from evenpart.geo.lines import are_lines, inner_points
-from evenpart.geo.overlay import (
-    OUTSIDE,
-    SLIVER,
-    Cover,
-    cover,
-    in_crs_of,
-    same_extents,
-    slack,
-)
+from evenpart.geo.overlay import OUTSIDE, SLIVER, Cover, cover, in_crs_of, same_extents, slack
 from evenpart.model.assignment import CLIP_ADVICE, GivenPlan, Units
 from evenpart.readers.keys import likeliest_first, looks_like_id, same_name
 from evenpart.readers.part_columns import find_part_column, usual_part_columns
-from evenpart.readers.part_labels import read_labels
-from evenpart.readers.places import nearest, table_points, unit_shapes, units_at
+from evenpart.readers.places import nearest, table_points, unit_shapes, units_at, without_blanks
 from evenpart.readers.plans.entries import PlanFile, Use
 from evenpart.readers.plans.units import UnitFinder, finder_by
 from evenpart.text.numerals import is_numeral
@@ -63,7 +54,7 @@ def plan_on_map(frame: Any, file: PlanFile) -> GivenPlan:
     wanted = file.part_column or _only_names(columns, file)
     parts = columns.pop(find_part_column(list(columns), wanted, file.source, file.notes))
     key, units = _key(columns, file), unit_shapes(file.graph)
-    drawn = frame.geometry[~(frame.geometry.isna() | frame.geometry.is_empty)]
+    drawn = without_blanks(frame.geometry)
     if units is not None and len(drawn):
         own, shapes = units.to_numpy(), in_crs_of(frame.geometry, units)
         given = own if file.graph.frame is None else file.graph.frame.geometry.to_numpy()
@@ -161,8 +152,7 @@ def _from_points(points: Any, key: _Key | None, parts: Any, file: PlanFile) -> G
         return key.plan(parts, file)
     if key:
         key.note_doubt(file)
-    single = points.reset_index(drop=True).explode()
-    single = single[~(single.isna() | single.is_empty)]
+    single = without_blanks(points.reset_index(drop=True).explode())
     if len(lost := np.setdiff1d(np.arange(len(points)), single.index)):
         entries = listing((lost + 1).tolist())
         file.notes.append(f"{file.source}: left out entry {entries}, with no position.")
@@ -190,7 +180,7 @@ def _from_zones(
     units: Any, shapes: Any, key: _Key | None, parts: Any, file: PlanFile
 ) -> GivenPlan | None:
     """None if the shapes lie on no unit."""
-    groups = read_labels(parts, file.unassigned, "", []).places
+    groups = file.silent_labels(parts).places
     are_zones = shapely.get_dimensions(shapes).max() == 2
     if file.graph.geometry is None and not (are_zones and are_lines(units)):
         found, home, disputed = None, *_holding_shapes(units, shapes, groups)
@@ -248,7 +238,7 @@ def _note_cuts(found: Cover, inside: Ints, parts: Any, file: PlanFile) -> None:
     held = found.held[inside] / found.covered[inside]
     if len(cut := np.flatnonzero(held < 1 - SLIVER)):
         worst = cut[np.argsort(held[cut], kind="stable")[:_NAMED]]
-        labels = read_labels(take(parts, found.region[inside[worst]]), file.unassigned, "", [])
+        labels = file.silent_labels(take(parts, found.region[inside[worst]]))
         shown = [
             f"{file.graph.name_of(inside[at])} ({held[at]:.0%} in "
             f"{'no part' if label is None else label})"

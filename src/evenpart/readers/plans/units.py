@@ -46,6 +46,10 @@ class UnitFinder:
         vertices = self._by_number(ids)
         return self._index.positions(id_texts(ids)) if vertices is None else vertices
 
+    def count(self, ids: Any) -> int:
+        """How many of the ids are known."""
+        return int((self.positions(ids) != UNKNOWN).sum())
+
     def units(self, ids: Any, source: str, notes: list[str]) -> Units:
         """The unit of each entry. Ids that are blank or damaged are refused."""
         if (vertices := self._by_number(ids)) is not None:

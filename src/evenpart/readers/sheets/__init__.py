@@ -12,19 +12,12 @@ import numpy as np
 from evenpart.data.columns import frame_columns
 from evenpart.errors import InputError
 from evenpart.readers.files import bulk_allocation, read_bytes, refusing, suffix_of
-from evenpart.readers.formats import (
-    CENSUS_PL,
-    TYPED,
-    UNSUPPORTED,
-    WORKBOOKS,
-    Format,
-    format_by_name,
-)
+from evenpart.readers.formats import CENSUS_PL, TYPED, UNSUPPORTED, Format, format_by_name
 from evenpart.readers.sheets.decimal_marks import mark_decimals
 from evenpart.readers.sheets.delimited import delimited_rows, plain_columns, without_markup
 from evenpart.readers.sheets.layout import NumberedRow, Row, Table, find_table
 from evenpart.readers.text import Reading, as_text
-from evenpart.readers.zips import choose_table, read_member, tables_in
+from evenpart.readers.zips import WORKBOOKS, choose_table, read_member, tables_in
 from evenpart.text.wording import quoted
 
 
@@ -35,29 +28,27 @@ class TableFile:
         self,
         path: Path,
         reading: Reading,
-        sheet: str | None,
-        usual_sheets: tuple[str, ...],
+        sheet: str | None = None,
+        usual_sheets: tuple[str, ...] = (),
         *,
         percentages: bool = False,
     ) -> None:
         """With `percentages`, a workbook's 5% is that text, as it would be in a CSV."""
-        self._percentages = percentages
-        self._path, self._reading = path, reading
+        kind = Format.TABLE if path.suffix.lower() in TYPED else format_by_name(path)
+        if kind not in (None, Format.TABLE):
+            raise InputError(
+                f"{path} is {kind}, not a table. Give a .csv, .tsv, .xlsx or .dbf file."
+            )
+        self._path, self._reading, self._percentages = path, reading, percentages
         self._sheet, self._usual_sheets = sheet, usual_sheets
         self._member: str | None = None
         self.source, self.suffix = str(path), suffix_of(path)
-        if path.suffix.lower() == ".zip" and format_by_name(path) is Format.TABLE:
+        if self.suffix == ".zip":
             self._member = member = choose_table(path, sheet, usual_sheets)
             self.source, self.suffix = f"{path}/{member}", PurePosixPath(member).suffix.lower()
             if others := [other for other in tables_in(path) if other != member]:
                 self._sheet = None  # it has named the member
                 reading.notes.append(f"{path}: read {member!r}, not {quoted(others)}.")
-        elif path.suffix.lower() not in TYPED:
-            kind = format_by_name(path)
-            if kind not in (None, Format.TABLE):
-                raise InputError(
-                    f"{path} is {kind}, not a table. Give a .csv, .tsv, .xlsx or .dbf file."
-                )
         if self.suffix in UNSUPPORTED:
             raise InputError(
                 f"{self.source}: {self.suffix} files are not read. Save it as .xlsx or .csv."
@@ -133,7 +124,12 @@ class TableFile:
             # A join, which has no usual sheet, picks its rows by id. To the rest each is a unit.
             blocks_only = bool(self._usual_sheets)
             return header_table(self.text, self.source, blocks_only, self._reading.notes)
-        frame = self._dbase_frame() if self.suffix == ".dbf" else self._parquet_frame()
+        if self.suffix == ".dbf":
+            from evenpart.readers.maps.gdal_layers import read_layer
+
+            frame = read_layer(self._path, self._member, None, self._reading)
+        else:
+            frame = self._parquet_frame()
         return Table(self.source, frame_columns(frame), np.arange(1, len(frame) + 1))
 
     def _parquet_frame(self) -> Any:
@@ -148,20 +144,3 @@ class TableFile:
             measured_parquet(file, self.source, self._path.stat().st_size)
             frame = pd.read_parquet(file)
         return frame if frame.index.name is None else frame.reset_index()
-
-    def _dbase_frame(self) -> Any:
-        from evenpart.readers.maps import read_with_gdal
-
-        return read_with_gdal(self._path, self._member, None, self._reading)
-
-
-def read_table(
-    path: Path,
-    reading: Reading,
-    *,
-    sheet: str | None = None,
-    usual_sheets: tuple[str, ...] = (),
-    is_data: Callable[[Row], bool] | None = None,
-) -> Table:
-    """`is_data` recognises a row that is no header; without it a header is required."""
-    return TableFile(path, reading, sheet, usual_sheets).table(is_data)

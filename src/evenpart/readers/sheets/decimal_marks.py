@@ -13,7 +13,7 @@ from evenpart.text.numerals import (
     MarkedColumn,
     are_point_decimals,
     possible_marks,
-    read_numerals,
+    read_numeral,
 )
 
 _SAMPLE = 1000
@@ -30,22 +30,20 @@ def mark_decimals(
     samples = {name: texts for name in lists if (texts := _with_marks(lists[name]))}
     marks = {name: possible_marks(texts) for name, texts in samples.items()}
     proved = set().union(*(found for found in marks.values() if len(found) == 1))
-    mark = proved.pop() if len(proved) == 1 else EITHER if proved or not point_is_usual else None
+    in_doubt = EITHER if proved or not point_is_usual else None
+    mark = proved.pop() if len(proved) == 1 else in_doubt
     degrees = {name for axes in find_axes(columns) if axes.degrees for name in axes[:2]}
-    for name, found in marks.items():
-        if (
-            name not in degrees
-            and len(found) == 2
-            and len(possible_marks(_with_marks(lists[name], None))) == 2
-        ):
-            example = samples[name][0]
-            if mark == EITHER:
-                columns[name] = MarkedColumn(lists[name], EITHER)
-            elif mark == COMMA or (mark == POINT and COMMA in example):
-                columns[name] = MarkedColumn(lists[name], mark)
-                reading.notes.append(_assumption(source, name, example, mark))
-            elif are_point_decimals(value for value in lists[name] if isinstance(value, str)):
-                reading.notes.append(_assumption(source, name, example, POINT))
+    for name in [name for name in marks if len(marks[name]) == 2 and name not in degrees]:
+        values, example = lists[name], samples[name][0]
+        if len(possible_marks(_with_marks(values, None))) < 2:
+            continue  # a value below the sample settles it
+        if mark == EITHER:
+            columns[name] = MarkedColumn(values, EITHER)
+        elif mark == COMMA or (mark == POINT and COMMA in example):
+            columns[name] = MarkedColumn(values, mark)
+            reading.notes.append(_assumption(source, name, example, mark))
+        elif are_point_decimals(value for value in values if isinstance(value, str)):
+            reading.notes.append(_assumption(source, name, example, POINT))
 
 
 def _with_marks(values: list[Any], most: int | None = _SAMPLE) -> list[str]:
@@ -58,7 +56,7 @@ def _with_marks(values: list[Any], most: int | None = _SAMPLE) -> list[str]:
 
 
 def _assumption(source: str, name: str, example: str, mark: str) -> str:
-    value = read_numerals([example], str, mark)[0]
+    value = read_numeral(example, mark)
     return (
         f"{source}: {example!r} in column {name!r} is taken to be {value}. "
         f"If that is wrong, give --decimal {COMMA if mark == POINT else POINT}"

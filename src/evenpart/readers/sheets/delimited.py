@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from io import StringIO
-from itertools import chain, islice
+from itertools import islice
 
 from evenpart.errors import InputError
 from evenpart.readers.sheets.layout import NumberedRow, Row
@@ -111,13 +111,9 @@ def _is_bare(text: str, separator: str) -> bool:
 
 
 def _lines(text: str) -> Iterator[str]:
-    return chain.from_iterable(map(StringIO, _blocks(text)))
-
-
-def _blocks(text: str) -> Iterator[str]:
-    """Whole lines, some at a time: a StringIO of the whole text would take four times its size."""
+    """Some at a time: a StringIO of the whole text would take four times its size."""
     start = 0
     while start < len(text):
         stop = text.find("\n", start + _SAMPLE_LETTERS) + 1 or len(text)
-        yield text[start:stop]
+        yield from StringIO(text[start:stop])
         start = stop

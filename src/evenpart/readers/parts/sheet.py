@@ -3,20 +3,31 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from evenpart.data.columns import find_axes, frame_columns
 from evenpart.data.matching import id_texts
 from evenpart.errors import InputError
-from evenpart.readers.formats import Format, format_by_name, is_geojson, is_kml
+from evenpart.readers.formats import Format, identify
 from evenpart.readers.keys import same_name
+from evenpart.readers.point_tables import holds_shapes
 from evenpart.readers.sheets import TableFile
 from evenpart.readers.sheets.layout import FOOTNOTE, UNNAMED, fitted, trailer_kind
-from evenpart.readers.text import Reading, read_text
+from evenpart.readers.text import Reading
 from evenpart.text.numerals import POINT, is_numeral, read_numerals
 from evenpart.text.wording import listing
 
+# The headings of each field, the likeliest first.
+FIELDS = {
+    "name": ("name", "names", "part", "district", "territory", "region", "zone", "ward"),
+    "share": ("share", "shares", "seats"),
+    "centre": ("centre", "center", "centres", "centers", "depot"),
+    "travel": ("travel",),
+}
+BUILT_IN = ("@count", "@area")
+BOUND = re.compile(r"\d\s*(\.\.|%)|\.\.\s*\d")
 _BLANK = re.compile(r"|nan|n/?a|null|none|-|#n/a", re.IGNORECASE)
 
 
@@ -26,7 +37,25 @@ class PartSheet:
     columns: dict[str, list[str]]
     lines: list[int]
     reading: Reading
-    points: Any = None  # a GeoSeries, if the file is a layer
+    points: Any = None  # if the file is a layer, a GeoSeries of the rows that have one
+
+    @cached_property
+    def axes(self) -> list[str]:
+        """The columns of positions. Those called x and y may hold bounds on such weights."""
+        axes = [name for pair in find_axes(self.columns) for name in pair[:2]]
+        axes += [name for name, cells in self.columns.items() if holds_shapes(cells)]
+        return [name for name in axes if not any(map(BOUND.search, self.columns[name]))]
+
+    @property
+    def is_placed(self) -> bool:
+        return self.points is not None or bool(self.axes)
+
+    def heading_of(self, field: str) -> str | None:
+        found = (same_name(heading, self.columns) for heading in FIELDS[field])
+        return next(filter(None, found), None)
+
+    def note(self, message: str) -> None:
+        self.reading.notes.append(f"{self.source}: {message}")
 
     def fault(self, row: int, message: str) -> InputError:
         return InputError(f"{self.source}, row {self.lines[row]}: {message}")
@@ -51,9 +80,7 @@ def read_sheet(
     path: Path, reading: Reading, headings: Sequence[str], weights: Sequence[str]
 ) -> PartSheet:
     """A header is known by one of the `headings` or `weights`."""
-    kind = format_by_name(path)
-    text = read_text(path, replace(reading, notes=[])) if kind is None else ""
-    if kind is Format.MAP or is_geojson(text) or is_kml(text):
+    if identify(path, reading, may_be_any_table=True)[0] is Format.MAP:
         return _from_layer(path, reading)
     file = TableFile(path, reading, None, ("parts",), percentages=True)
     return _from_table(file, reading, headings, weights)
@@ -61,9 +88,10 @@ def read_sheet(
 
 def _from_layer(path: Path, reading: Reading) -> PartSheet:
     from evenpart.readers.maps import read_map
+    from evenpart.readers.places import without_blanks
 
     frame = read_map(path, None, reading)
-    drawn = frame.geometry[~(frame.geometry.isna() | frame.geometry.is_empty)]
+    drawn = without_blanks(frame.geometry.reset_index(drop=True))
     if not len(frame):
         raise InputError(f"{path} has no points. Give one for each part.")
     if not drawn.geom_type.str.endswith("Point").all() or (drawn.count_geometries() > 1).any():
@@ -75,7 +103,7 @@ def _from_layer(path: Path, reading: Reading) -> PartSheet:
     filled = {name: cells for name, cells in columns.items() if any(cells)}
     lines = list(range(1, len(frame) + 1))
     reading = replace(reading, decimal=reading.decimal or POINT)
-    return PartSheet(str(path), filled, lines, reading, frame.geometry)
+    return PartSheet(str(path), filled, lines, reading, drawn)
 
 
 def _from_table(
@@ -84,7 +112,7 @@ def _from_table(
     """The header is known by its words, as the rows may be all words too, or mostly blank."""
     source, known = file.source, [*headings, *weights]
     rows = [(line, [cell.strip() for cell in id_texts(row)]) for line, row in file.rows()]
-    if file.is_text and rows and _is_lone_heading(rows, file.text, headings):
+    if file.is_text and rows and _is_lone_heading(rows[0][1], file.text, headings):
         rows = [(line, [" ".join(row).strip()]) for line, row in rows]
     tops = [[cell.removeprefix("#").strip() for cell in row] for _, row in rows]
     at = next((at for at, row in enumerate(tops) if _is_header(row, known)), None)
@@ -112,13 +140,8 @@ def _from_table(
     columns: dict[str, list[str]] = {}
     for at, heading in enumerate(header):
         cells = [row[at] for _, row in body]
-        if (
-            any(cells)
-            and columns.setdefault(
-                same_name(heading, columns) or heading or UNNAMED.format(at + 1), cells
-            )
-            != cells
-        ):
+        name = same_name(heading, columns) or heading or UNNAMED.format(at + 1)
+        if any(cells) and columns.setdefault(name, cells) != cells:
             raise InputError(f"{source} has two columns {heading!r}. Keep one.")
     return PartSheet(source, columns, [line for line, _ in body], reading)
 
@@ -131,13 +154,10 @@ def _is_void(cell: str) -> bool:
     return not cell.strip("-\u2013\u2014")
 
 
-def _is_lone_heading(rows: list[tuple[int, list[str]]], text: str, headings: Sequence[str]) -> bool:
+def _is_lone_heading(first: list[str], text: str, headings: Sequence[str]) -> bool:
     """Whether there is one column, whose names may have been split at their spaces."""
-    return (
-        len(rows[0][1]) == 1
-        and not re.search(r"[,;\t|]", text)
-        and (same_name(rows[0][1][0], headings) is not None)
-    )
+    is_heading = len(first) == 1 and same_name(first[0], headings) is not None
+    return is_heading and not re.search(r"[,;\t|]", text)
 
 
 def _trailer(body: list[tuple[int, list[str]]]) -> str | None:

@@ -12,7 +12,7 @@ from evenpart.data.graph import Graph
 from evenpart.errors import InputError
 from evenpart.geo.proj import offline
 from evenpart.readers.keys import looks_like_id, same_name
-from evenpart.readers.part_sheets import PartSheet
+from evenpart.readers.parts.sheet import BUILT_IN, PartSheet
 from evenpart.text.numerals import is_numeral
 
 ONE_END = re.compile(r"(?<![a-z])(min|max)(imum)?(?![a-z])|lower|upper", re.IGNORECASE)
@@ -96,11 +96,9 @@ class Advice:
             elif self.sheet.points is None and not same_name(column, ["name", heading]):
                 columns[column] = given
         if self.sheet.points is not None:
-            points = self.sheet.points.reset_index(drop=True).explode()
-            points = points[~(points.isna() | points.is_empty)]
-            axes, points = (
-                ("xy", points) if points.crs is None else (("lon", "lat"), points.to_crs(4326))
-            )
+            points, axes = self.sheet.points.explode(), ("x", "y")
+            if points.crs is not None:
+                points, axes = points.to_crs(4326), ("lon", "lat")
             for axis, values in zip(axes, (points.x, points.y), strict=True):
                 columns[axis] = [f"{values[row]:.10g}" if row in values else "" for row in rows]
         text = io.StringIO()
@@ -140,7 +138,7 @@ class Advice:
         """The one that the heading names, or else the first with a bound, or else the first."""
         graph = self.graph
         words = [column, ONE_END.sub("", column).strip(" _-."), *self.bounded]
-        named = [same_name(word, [*graph.columns, "@count", "@area"]) for word in words]
+        named = [same_name(word, [*graph.columns, *BUILT_IN]) for word in words]
         plain = (
             name for name in graph.columns if not looks_like_id(name) and not is_coordinate(name)
         )
