@@ -79,3 +79,25 @@ class Tradeoff(Curve[Result]):
         status: `optimal` if the curve is complete, and otherwise as for one result.
         reason: What is proved, why no plan exists, or what stopped the run.
     """
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the curve, its limit and the start on `ax` or a new figure, and return the axes."""
+        from evenpart.report.tradeoff.chart import plot_curve
+
+        return plot_curve(self, ax)
+
+    def to_html(self) -> str:
+        """The page that `--report` writes, with the map of each plan. It needs no network."""
+        from evenpart.report.tradeoff.page import tradeoff_page
+
+        return tradeoff_page(self)
+
+    def __str__(self) -> str:
+        from evenpart.report.tradeoff.table import curve_text
+
+        return curve_text(self)
+
+    def _repr_html_(self) -> str:
+        from evenpart.report.tradeoff.page import notebook_curve
+
+        return notebook_curve(self)

@@ -74,7 +74,7 @@ def test_lines_are_drawn_as_lines():
 
 
 def test_many_lines_are_drawn_as_whole_parts(monkeypatch):
-    monkeypatch.setattr("evenpart.report.scene.MOST_MARKS", 3)
+    monkeypatch.setattr("evenpart.report.drawers.MOST_MARKS", 3)
     page = solve(graph_of(*FORK), {"doors": "5%"}, 2).to_html()
     assert [path.count("M") for path in re.findall(r'data-mark="\d" d="(.*?)"', page)] == [2, 2]
 

@@ -56,8 +56,11 @@ def redrawn():
 
 
 def name_parts(monkeypatch, name):
+    def names(result):
+        return list(map(name, result.names or ()))
+
     for module in ("summary", "scene"):
-        monkeypatch.setattr(f"evenpart.report.{module}.part_name", lambda _, part: name(part))
+        monkeypatch.setattr(f"evenpart.report.{module}.part_names", names)
 
 
 def overlap(boxes):

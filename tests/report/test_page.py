@@ -12,7 +12,7 @@ from report.maps import city_plan, name_parts, overlap, redrawn, ruled, town_pla
 from writers.samples import HOSTILE, county_map, halved, path_graph, planned, refuted
 
 from evenpart import Graph, Status, solve
-from evenpart.report import scene
+from evenpart.report import drawers
 from evenpart.report.page import report_page
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
@@ -242,7 +242,7 @@ def test_clicking_a_part_brings_its_row_into_view(visit):
 
 
 def test_a_huge_map_answers_for_whole_parts(visit, monkeypatch):
-    monkeypatch.setattr(scene, "MOST_MARKS", 5)
+    monkeypatch.setattr(drawers, "MOST_MARKS", 5)
     assert tip_of(visit(halved().to_html()), 1) == ["Part 2", "6 units", "pop", "66"]
 
 

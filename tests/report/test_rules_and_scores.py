@@ -11,7 +11,7 @@ from writers.samples import path_graph
 
 import evenpart
 from evenpart import Part
-from evenpart.report import scene
+from evenpart.report import drawers
 from evenpart.report.colours import NO_PART
 from evenpart.report.saving import PictureTarget
 from evenpart.report.scene import scene_of
@@ -77,7 +77,7 @@ def test_a_part_has_one_colour_before_and_after():
 
 
 def test_where_whole_parts_are_drawn_the_ground_that_moved_is_picked_out(monkeypatch):
-    monkeypatch.setattr(scene, "MOST_MARKS", 5)
+    monkeypatch.setattr(drawers, "MOST_MARKS", 5)
     moves = scene_of(redrawn()).overlays.moves
     assert np.round(shapely.area(moves.grounds) / 1e6).tolist() == [0, 3]
     assert redrawn().to_html().count('class="gained"') == 1

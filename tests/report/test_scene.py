@@ -6,11 +6,12 @@ from scipy.spatial.distance import pdist
 from writers.samples import HALVES, county_map, halved, path_graph, planned, refuted
 
 from evenpart import Graph
-from evenpart.report import scene as scenes
+from evenpart.report import drawers
 from evenpart.report.colours import deepened, part_colours
 from evenpart.report.graph_layout import lay_out
+from evenpart.report.marks import Areas, Network
 from evenpart.report.raster import coarse_shapes
-from evenpart.report.scene import Areas, Network, scene_of
+from evenpart.report.scene import scene_of
 
 GRAPHS = {
     "lone": nx.empty_graph(1),
@@ -118,7 +119,7 @@ def test_only_a_small_unit_at_fault_is_ringed():
     ],
 )
 def test_too_many_units_are_drawn_as_whole_parts(monkeypatch, graph, most):
-    monkeypatch.setattr(scenes, "MOST_MARKS", most)
+    monkeypatch.setattr(drawers, "MOST_MARKS", most)
     result = planned(graph(), {"pop": ".."}, [0] * 4 + [1] * 8)
     scene = scene_of(result)
     assert isinstance(scene.marks, Areas)

@@ -11,7 +11,7 @@ from writers.samples import HALVES, HOSTILE, county_map, path_graph
 
 import evenpart
 from evenpart import Graph, InputError, Part
-from evenpart.report import scene
+from evenpart.report import drawers
 from evenpart.report.plain_text import verdict_text
 from evenpart.report.ratios import ratio_gauges
 from evenpart.report.saving import PictureTarget
@@ -121,7 +121,7 @@ def test_without_a_plan_the_bound_on_a_ratio_is_listed():
 @pytest.mark.parametrize("plan", [FAULTY, [None] * 12, [HOSTILE[0]] * 11 + [None]])
 @pytest.mark.parametrize("most_marks", [5, 100])
 def test_any_plan_can_be_shown(monkeypatch, plan, most_marks):
-    monkeypatch.setattr(scene, "MOST_MARKS", most_marks)
+    monkeypatch.setattr(drawers, "MOST_MARKS", most_marks)
     card = evenpart.check(MAP, BOUNDS, plan, shares="poor/pop", scores=["cut", "hull"])
     for page in (card.to_html(), card._repr_html_()):
         assert "No part holds" in page

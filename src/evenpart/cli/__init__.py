@@ -24,28 +24,37 @@ from evenpart.cli import (
     sample,
     solve,
     terminal,
+    tradeoff,
 )
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.flags import GROUPS
 from evenpart.cli.signals import terminate_as_interrupt
 from evenpart.errors import InputError, LimitReached
 
+_MAP = "examples/georgia.geojson"
+_PLANS = f"{_MAP} examples/georgia_plans.csv --part-column proposal"
+_GRID = "examples/oberrhein.json --bound kw=4639..7732 --bound loads=11..18"
+# Each with the arguments of its example.
 _COMMANDS = {
-    "solve": solve,
-    "edit": edit,
-    "check": check,
-    "range": feasible,
-    "count": count,
-    "sample": sample,
-    "compare": compare,
-    "info": info,
-    "compile": precompile,
+    "solve": (solve, f"{_MAP} --bound pop=1% --parts 4 --minimize cut -o plan.csv"),
+    "tradeoff": (
+        tradeoff,
+        f"{_MAP} --bound pop=5% --parts 4 --minimize deviation --minimize cut --report curve.html",
+    ),
+    "edit": (edit, f"{_MAP} --bound pop=2% --parts 6 -o plan.csv"),
+    "check": (check, f"{_PLANS} --bound pop=5% --score cut"),
+    "range": (feasible, _GRID),
+    "count": (count, _GRID),
+    "sample": (sample, f"{_GRID} --size 100 -o plans.csv"),
+    "compare": (compare, f"{_PLANS} --bound pop=5% --score cut"),
+    "info": (info, _MAP),
+    "compile": (precompile, "--threads 2"),
 }
 
 _OBJECTS_PER_COLLECTION = 1_000_000
 
 _EPILOG = """\
-example:
-  evenpart solve counties.shp --bound pop=0.5% --parts 4 -o plan.csv --report plan.html
+`evenpart COMMAND --help` has an example of each command, and its flags.
 
 exit codes:
   0 success, 2 bad input, 3 no plan exists or the plan is invalid, 4 a limit ended the run
@@ -105,18 +114,19 @@ def _notes_on_repeats(options: argparse.Namespace) -> list[str]:
 class _Parser(argparse.ArgumentParser):
     """Reports a wrong command line like any other bad input: in one message."""
 
-    def __init__(self, **settings: Any) -> None:
+    def __init__(self, example: str, **settings: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(
             allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
         )
         self.register("action", None, _KeepLast)
+        self._example = example
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message.rstrip('.')}. See `{self.prog} --help`.")
 
     def print_help(self, file: object = None) -> None:
-        terminal.show(self.format_help().rstrip())
+        terminal.show(f"example:\n  evenpart {self._example}\n\n{self.format_help().rstrip()}")
 
 
 class _ShowVersion(argparse.Action):
@@ -129,14 +139,19 @@ class _ShowVersion(argparse.Action):
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
+        example=f"solve {_COMMANDS['solve'][1]}",
         prog="evenpart",
         description="Split a map or network into connected parts whose totals lie within bounds.",
         epilog=_EPILOG,
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, module in _COMMANDS.items():
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+    for name, (module, example) in _COMMANDS.items():
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, example=f"{name} {example}"
+        )
+        for title in GROUPS:  # one that stays empty is not shown
+            command.add_argument_group(title)
         module.declare(command)
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, parser=command)
     return parser

@@ -10,8 +10,8 @@ from evenpart.cli import terminal
 from evenpart.cli.ensembles import add_figures
 from evenpart.cli.exit_code import ExitCode
 from evenpart.cli.problem import add_problem, bounds_of, column_rules
-from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import add_rules, given_plan, rules_of
+from evenpart.cli.solve import write
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -20,24 +20,20 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "plan", metavar="PLAN", help="a file as `solve -o` writes, or a column of FILE"
     )
-    add_rules(add_problem(parser), caps=False)
-    output = add_figures(parser, "the scorecard")
-    output.add_argument(
-        "--plot", type=shared.path, metavar="FILE", help="write a picture: .png, .svg or .pdf"
-    )
-    shared.add_reading(parser)
+    add_problem(parser)
+    add_figures(parser)
+    add_rules(parser, caps=False)
+    shared.add_drawings(parser)
+    shared.add_json(parser)
 
 
 def run(options: argparse.Namespace) -> ExitCode:
     from evenpart.report.plain_text import verdict_text
-    from evenpart.report.saving import PageTarget, PictureTarget
     from evenpart.writers.files import check_paths
     from evenpart.writers.record import verdict_record
 
     bounds, path = bounds_of(options), Path(os.path.expanduser(options.plan))
-    targets: list[PageTarget | PictureTarget] = []
-    targets += [PageTarget(options.report, options.command_line)] if options.report else []
-    targets += [PictureTarget(options.plot)] if options.plot else []
+    targets = shared.drawings_of(options)
     check_paths([target.path for target in targets], [*shared.input_paths(options), path])
     graph = shared.read_graph(options)
     is_file = os.path.exists(path) or (path.suffix and options.plan not in graph.columns)
@@ -52,8 +48,7 @@ def run(options: argparse.Namespace) -> ExitCode:
         terminal.show_json(verdict_record(card, card.totals, card.shares))
     else:
         terminal.show(verdict_text(card._shown))
-    for target in targets:
-        with live_progress(f"Writing {target.path.name}"):
-            notes = target.write(card._shown)
-        terminal.tell_notes(notes)
+    written = [write(target, card._shown) for target in targets]
+    if not all(written):
+        return ExitCode.BAD_INPUT
     return ExitCode.SUCCESS if card else ExitCode.NO_VALID_PLAN

@@ -6,6 +6,7 @@ from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.ensembles import add_figures, add_sampling, live_sampling
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.flags import RUN, Group, path, whole_number
 from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.rules import add_rules, given_plan, rules_of
 from evenpart.errors import InputError
@@ -16,12 +17,13 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE PLAN --bound COLUMN=BOUND [--score NAME] [--share A/B] [options]"
     shared.add_file(parser)
     parser.add_argument("plan", metavar="PLAN", help="a column of FILE, or a plan file")
-    add_rules(add_problem(parser))
-    add_figures(parser, "the comparison").add_argument(
-        "--size", type=shared.whole_number, default=1000, metavar="N", help="plans (default: 1000)"
-    )
+    add_problem(parser)
+    add_figures(parser)
+    add_rules(parser)
+    shared.add_drawings(parser, picture=False)
+    shared.add_json(parser)
+    Group(parser, RUN).add("--size N", "plans (default: 1000)", type=whole_number, default=1000)
     add_sampling(parser, "recom")
-    shared.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> ExitCode:
@@ -35,7 +37,7 @@ def run(options: argparse.Namespace) -> ExitCode:
     if options.report is not None:
         if options.report.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"--report writes a web page. End the name {options.report} in .html.")
-        check_paths([options.report], [*shared.input_paths(options), shared.path(options.plan)])
+        check_paths([options.report], [*shared.input_paths(options), path(options.plan)])
     bounds, graph = bounds_of(options), shared.read_graph(options)
     given = given_plan(options.plan, options, graph)
     parts, start, limits = rules_of(options, graph, given)

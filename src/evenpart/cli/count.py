@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
-from evenpart.cli.problem import add_problem, bounds_of, column_rules
+from evenpart.cli.problem import add_optional_parts, add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import refuse_rules
 
@@ -23,11 +23,11 @@ if TYPE_CHECKING:
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --bound COLUMN=BOUND [--parts P] [options]"
     shared.add_file(parser)
-    shared.add_optional_parts(add_problem(parser))
+    add_problem(parser)
+    add_optional_parts(parser)
     refuse_rules(parser)
     shared.add_json(parser)
     shared.add_limits(parser)
-    shared.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> ExitCode:

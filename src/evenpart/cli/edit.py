@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import argparse
+import os
 import shlex
 import threading
 import webbrowser
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +15,17 @@ from typing import TYPE_CHECKING
 from evenpart.cli import options as shared
 from evenpart.cli import solve, terminal
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.flags import (
+    PROBLEM,
+    RULES,
+    SCORES,
+    Group,
+    Typed,
+    path,
+    typed_flags,
+    whole_number,
+    words_of,
+)
 from evenpart.cli.problem import bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import rules_of
@@ -23,33 +36,28 @@ if TYPE_CHECKING:
     from evenpart.data.graph import Graph
     from evenpart.editor.question import Settings
     from evenpart.editor.work import Flags
+    from evenpart.model.start import Start
     from evenpart.result import Result
 
 # The page may set the flags of `solve` whose values are of these kinds, as none of them is a path.
 _PLAIN_VALUES = ("COLUMN", "COLUMN=BOUND", "NAME", "NAME=CAP", "NAME=FLOOR")
 _LINKING = "--connect-islands"  # it has no value, so the page gives it "yes"
 _SHOWN_ONLY = ("--score", "--share")
-_OWN_FLAGS = ("--port", "--tiles", "--overlay", *_SHOWN_ONLY)
+_OWN_FLAGS = ("--open", "--port", "--no-browser", "--tiles", "--overlay")
 _USUAL_PARTS, _USUAL_TOLERANCE, _USUAL_AIM = 4, "5%", "cut"
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     solve.declare(parser)
     parser.usage = "%(prog)s FILE [options]"
-    add = parser.add_argument_group("the editor").add_argument
-    add("--port", type=shared.whole_number, default=0, metavar="N", help="default: a free one")
-    add("--no-browser", action="store_true", help="only print the page's address")
-    add("--score", action="append", metavar="NAME", help="a score to show; may be repeated")
-    add("--share", action="append", metavar="A/B", help="a ratio to show; may be repeated")
-    add(
-        "--overlay",
-        action="append",
-        type=shared.path,
-        metavar="FILE",
-        help="a layer to draw on the map, such as roads or schools; may be repeated",
-    )
-    add("--tiles", metavar="URL", help="a background, as in https://example.org/{z}/{x}/{y}.png")
-    parser.set_defaults(parser=parser)
+    editor, scores = Group(parser, "the editor"), Group(parser, SCORES)
+    editor.add("--open FILE[:COLUMN]", "the plan to begin with, such as one of `tradeoff`")
+    editor.add("--port N", "default: a free one", type=whole_number, default=0)
+    editor.add("--no-browser", "only print the page's address")
+    editor.add_many("--overlay FILE", "a layer to draw on top, such as roads or schools", type=path)
+    editor.add("--tiles URL", "a background, as in https://example.org/{z}/{x}/{y}.png")
+    scores.add_many("--score NAME", "a score to show")
+    scores.add_many("--share A/B", "a ratio to show")
 
 
 def run(options: argparse.Namespace) -> ExitCode:
@@ -68,18 +76,20 @@ def run(options: argparse.Namespace) -> ExitCode:
             terminal.show_json(record_of(result))
 
     outputs = [target.path for target in solve.targets_of(options)]
-    path = Path(f"{options.output[0] if options.output else Path(options.file).name}.edits")
+    edits = Path(f"{options.output[0] if options.output else Path(options.file).name}.edits")
     with listen(options.port) as listener:
         graph = shared.read_graph(options)
-        check_paths([*outputs, path], [*shared.input_paths(options), *(options.overlay or ())])
-        line = _CommandLine(options, graph)
+        check_paths([*outputs, edits], [*shared.input_paths(options), *(options.overlay or ())])
+        opened = _opened(options.open, graph, outputs) if options.open else None
+        in_use = len(opened.names) if opened else 0
+        line = _CommandLine(options, graph, in_use or min(_USUAL_PARTS, len(graph)))
         with live_progress("Drawing"):
             drawing = Drawing(graph, options.overlay or (), options.tiles)
-        first = Question(line.settle(line.flags), 0)  # wrong flags touch no saved work
-        with closing(Journal(path)) as journal:
+        first = Question(line.settle(line.flags), in_use)  # wrong flags touch no saved work
+        with closing(Journal(edits)) as journal:
             work, news = open_work(journal, graph)
             desk, is_new = Desk(graph, work, line.settle), work.given is None
-            news = f"{news} {desk.begin(first)}".strip()
+            news = f"{news} {desk.begin(first, opened)}".strip()
             description = drawing.description | {
                 "greeting": news,
                 "is_guessed": is_new and line.is_guessed,
@@ -92,7 +102,7 @@ def run(options: argparse.Namespace) -> ExitCode:
             with suppress(KeyboardInterrupt):
                 terminal.show(site.address)
                 terminal.tell_notes(filter(None, [news]))
-                terminal.tell(f"Each edit is kept in {path}. Ctrl-C ends the editor.")
+                terminal.tell(f"Each edit is kept in {edits}. Ctrl-C ends the editor.")
                 if not options.no_browser:
                     threading.Thread(
                         target=webbrowser.open, args=[site.entrance], daemon=True
@@ -102,25 +112,41 @@ def run(options: argparse.Namespace) -> ExitCode:
     return ExitCode.SUCCESS
 
 
+def _opened(given: str, graph: Graph, outputs: list[Path]) -> Start:
+    """The plan of --open. A colon may also be part of the file's name."""
+    from evenpart.model.start import start_from
+    from evenpart.readers.part_columns import NoSuchColumn
+    from evenpart.readers.plans import read_plan
+    from evenpart.readers.plans.entries import Use
+    from evenpart.writers.files import check_paths
+
+    file, _, column = given.rpartition(":")
+    if not file or os.path.exists(path(given)):
+        file, column = given, ""
+    check_paths(outputs, [path(file)])
+    try:
+        plan = read_plan(path(file), graph, part_column=column or None, use=Use.START)
+    except NoSuchColumn as fault:
+        raise InputError(str(fault).replace("--part-column ", f"--open {file}:")) from None
+    terminal.tell_notes(plan.notes)
+    return start_from(graph, plan)
+
+
 class _CommandLine:
     """The words that stay as they were typed, and the flags that the page may replace."""
 
-    def __init__(self, options: argparse.Namespace, graph: Graph) -> None:
-        self._graph, self._parser, self._fixed = graph, options.parser, list[str]()
+    def __init__(self, options: argparse.Namespace, graph: Graph, usual_parts: int) -> None:
+        self._graph, self._parser, self._usual_parts = graph, options.parser, usual_parts
         self._graphs = {options.connect_islands: graph}
         self.choosable = _choosable(options.parser)
-        flags, words = [], iter(shlex.split(options.command_line)[2:])
-        for word in words:
-            flag, equals, value = word.partition("=")
-            if flag != _LINKING and (flag in self.choosable or flag in _OWN_FLAGS):
-                value = value if equals else next(words)
-                if self._may_choose(flag, value):
-                    flags.append((flag, value))
-                elif flag not in _OWN_FLAGS:
-                    self._fixed += _words([(flag, value)])
-            elif word not in ("--no-browser", "--"):
-                self._fixed.append(word)
-        self.flags: Flags = tuple(flags)
+        chosen, fixed = [], []
+        for flag, value in typed_flags(options):
+            if value is not None and self._may_choose(flag, value):
+                chosen.append((flag, value))
+            elif flag not in _OWN_FLAGS:
+                fixed.append((flag, value))
+        self._fixed = words_of(fixed)
+        self.flags: Flags = tuple(chosen)
         self.is_guessed = any(flag != "--minimize" for flag, _ in self._guesses(options))
 
     def _may_choose(self, flag: str, value: str) -> bool:
@@ -139,8 +165,8 @@ class _CommandLine:
             guesses.append(
                 ("--bound", f"{Columns(self._graph).likely_weight()}={_USUAL_TOLERANCE}")
             )
-        if all(getattr(options, name) is None for name in ("parts", "shares", "start", "fixed")):
-            guesses.append(("--parts", str(min(_USUAL_PARTS, len(self._graph)))))
+        if solve.lacks_parts(options):
+            guesses.append(("--parts", str(self._usual_parts)))
         return (*guesses, *([] if options.minimize else [("--minimize", _USUAL_AIM)]))
 
     def _graph_for(self, options: argparse.Namespace) -> Graph:
@@ -161,7 +187,7 @@ class _CommandLine:
                 )
         flags += self._guesses(self._parser.parse_args(self._fixed + _words(flags)))
         options = self._parser.parse_args(self._fixed + _words(flags))
-        solving = _words([pair for pair in flags if pair[0] not in _SHOWN_ONLY])
+        solving = _words(pair for pair in flags if pair[0] not in _SHOWN_ONLY)
         command = shlex.join(["evenpart", "solve", *self._fixed, *solving])
         options.command_line = shlex.join(["evenpart", "edit", *self._fixed, *_words(flags)])
         graph = self._graph_for(options)
@@ -187,23 +213,15 @@ class _CommandLine:
 
 def _choosable(parser: argparse.ArgumentParser) -> dict[str, tuple[object, str]]:
     """Each with the form of its value, and its help."""
-    problem = next(group for group in parser._action_groups if group.title == "the problem")
-    plain = [each for each in problem._group_actions if each.metavar in _PLAIN_VALUES]
+    problem = (each for title in (PROBLEM, RULES, SCORES) for each in Group(parser, title))
+    plain = [each for each in problem if each.metavar in _PLAIN_VALUES]
     named = ("--parts", "--start", "--time-limit", _LINKING, *_SHOWN_ONLY)
     return {
         flag: (each.metavar or "yes", (each.help or "").replace("%%", "%"))
-        for each in parser._actions
-        for flag in each.option_strings
-        if flag in named or (each in plain and flag != "--part-column")
+        for flag, each in parser._option_string_actions.items()
+        if flag in named or each in plain
     }
 
 
-def _words(flags: Flags | list[tuple[str, str]]) -> list[str]:
-    """A value that begins with a dash must not pass for a flag."""
-    words = []
-    for flag, value in flags:
-        if flag == _LINKING:
-            words.append(flag)
-        else:
-            words += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
-    return words
+def _words(flags: Iterable[Typed]) -> list[str]:
+    return words_of((flag, None if flag == _LINKING else value) for flag, value in flags)

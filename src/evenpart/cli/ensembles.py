@@ -7,50 +7,43 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from evenpart.cli import flags
 from evenpart.cli import options as shared
+from evenpart.cli.flags import RUN, SCORES, Group
 from evenpart.cli.progress import progress_bar
 
 if TYPE_CHECKING:
     from evenpart.ensembles.sampling import Sampling
 
 
-def add_figures(parser: argparse.ArgumentParser, title: str) -> argparse._ArgumentGroup:
-    """What to measure of a given plan, and how to show it. Returns the flags' group."""
-    group = parser.add_argument_group(title)
-    add = group.add_argument
+def add_figures(parser: argparse.ArgumentParser) -> None:
+    """What to measure of a given plan."""
+    add = Group(parser, SCORES).add_many
     add(
-        "--score",
-        action="append",
-        metavar="NAME",
-        help="an objective of `solve`, or efficiency_gap:A/B, mean_median:A/B, reock or hull; may "
-        "be repeated",
+        "--score NAME",
+        "an objective of `solve`, efficiency_gap:A/B, mean_median:A/B, reock or hull",
     )
     add(
-        "--share",
-        action="append",
-        metavar="A/B[@LEVEL]",
-        help="a ratio to give for each part, such as dem/dem+rep or bvap/vap@55%%; the level is "
-        "50%% unless given; may be repeated",
+        "--share A/B[@LEVEL]",
+        "a ratio to give for each part, such as dem/dem+rep or bvap/vap@55%; the level is 50% "
+        "unless given",
     )
-    add("--report", type=shared.path, metavar="FILE", help="write a page that works offline: .html")
-    shared.add_json(group)
-    return group
 
 
 def add_sampling(parser: argparse.ArgumentParser, distribution: str) -> None:
-    add = shared.add_limits(parser).add_argument
+    shared.add_limits(parser)
+    add = Group(parser, RUN).add
     add(
-        "--distribution",
-        default=distribution,
-        metavar="NAME",
-        help="uniform (narrow graphs only), tree (by numbers of spanning trees) or recom "
+        "--distribution NAME",
+        "uniform (narrow graphs only), tree (by numbers of spanning trees) or recom "
         f"(GerryChain's chain); default: {distribution}",
+        default=distribution,
     )
-    number = shared.whole_number
-    add("--steps", type=number, metavar="N", help="of a chain, between two plans (default: chosen)")
-    add("--seed", type=number, default=0, metavar="N", help="default: 0")
-    add("--threads", type=number, metavar="N", help="each runs a chain (default: all cores)")
-    add("--scheduler", "--executor", dest="executor", metavar="ADDRESS", help="of a Dask cluster")
+    number = flags.whole_number
+    add("--steps N", "of a chain, between two plans (default: chosen)", type=number)
+    add("--seed N", "default: 0", type=number, default=0)
+    add("--threads N", "each runs a chain (default: all cores)", type=number)
+    add("--scheduler --executor ADDRESS", "of a Dask cluster", dest="executor")
 
 
 @contextmanager

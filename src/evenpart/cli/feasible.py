@@ -18,7 +18,6 @@ def declare(parser: argparse.ArgumentParser) -> None:
     refuse_rules(parser, "--parts")
     shared.add_json(parser)
     shared.add_limits(parser)
-    shared.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> ExitCode:

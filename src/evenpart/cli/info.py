@@ -11,7 +11,6 @@ from evenpart.cli.progress import live_progress
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE [options]"
     shared.add_file(parser)
-    shared.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> ExitCode:

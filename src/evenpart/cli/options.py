@@ -3,79 +3,50 @@
 from __future__ import annotations
 
 import argparse
-import os
-from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from evenpart.cli import terminal
+from evenpart.cli.flags import OUTPUT, READING, RUN, Group, path, seconds, values_of
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import rule_paths
 from evenpart.report.printable import printable
 
 if TYPE_CHECKING:
     from evenpart.data.graph import Graph
-
-# Each is passed to `evenpart.read` under its own name.
-_READING = (
-    "id",
-    "layer",
-    "edges",
-    "join",
-    "join_id",
-    "join_sum",
-    "blank_as_zero",
-    "barriers",
-    "links",
-    "adjacency",
-    "snap",
-    "pieces",
-    "as_points",
-    "connect_islands",
-    "encoding",
-    "decimal",
-)
-
-
-def path(text: str) -> Path:
-    """For `type=`. The shell leaves the tilde in `--output=~/plan.csv` to us."""
-    if not text:
-        raise argparse.ArgumentTypeError("the path is empty")
-    return Path(os.path.expanduser(text))
+    from evenpart.writers.targets import Target
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
+    """FILE, and how to read it."""
     parser.add_argument(
         "file", metavar="FILE", help="a map, a graph, or a table with positions or --edges"
     )
-
-
-def add_reading(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("reading FILE").add_argument
-    add("--id", metavar="COLUMN", help="the column that identifies the units")
-    add("--layer", metavar="NAME", help="the layer or sheet, in a file with several")
-    add("--edges", metavar="FILE", help="the units' neighbours: a list, a matrix, GAL or GWT")
-    add_many = partial(add, action="append")
-    add_many("--join", metavar="TABLE", help="further columns, matched by id; may be repeated")
-    add_many("--join-id", metavar="COLUMN", help="the id column of each TABLE, if its name differs")
-    add("--join-sum", action="store_true", help="add up the rows that TABLE has for one unit")
-    add("--blank-as-zero", action="store_true", help="blanks, dashes and missing rows count as 0")
-    add_many("--barriers", metavar="FILE", help="lines, or pairs of ids, that part neighbours")
-    add_many("--links", metavar="FILE", help="further edges, such as ferries; may be repeated")
-    add("--adjacency", choices=["rook", "queen"], help="queen: a shared corner is enough")
-    add("--snap", metavar="DISTANCE", help="close gaps between shapes up to this wide, such as 2m")
-    add("--pieces", choices=["all", "largest"], help="largest: a unit's other pieces touch nothing")
-    add("--as-points", action="store_true", help="take shapes, such as buildings, as points")
-    add("--connect-islands", action="store_true", help="link each island to its nearest unit")
-    add("--encoding", metavar="NAME", help="of text, such as cp1252 (default: detected)")
-    add("--decimal", metavar="MARK", help="the decimal mark, . or , (default: detected)")
+    group = Group(parser, READING)
+    add, add_many = group.add, group.add_many
+    add("--id COLUMN", "the column that identifies the units")
+    add("--layer NAME", "the layer or sheet, in a file with several")
+    add("--edges FILE", "the units' neighbours: a list, a matrix, GAL or GWT")
+    add_many("--join TABLE", "further columns, matched by id")
+    add_many("--join-id COLUMN", "the id column of each TABLE, if its name differs")
+    add("--join-sum", "add up the rows that TABLE has for one unit")
+    add("--blank-as-zero", "blanks, dashes and missing rows count as 0")
+    add_many("--barriers FILE", "lines, or pairs of ids, that part neighbours")
+    add_many("--links FILE", "further edges, such as ferries")
+    add("--adjacency {rook,queen}", "queen: a shared corner is enough", choices=["rook", "queen"])
+    add("--snap DISTANCE", "close gaps between shapes up to this wide, such as 2m")
+    add("--pieces {all,largest}", "largest: other pieces touch nothing", choices=["all", "largest"])
+    add("--as-points", "take shapes, such as buildings, as points")
+    add("--connect-islands", "link each island to its nearest unit")
+    add("--encoding NAME", "of text, such as cp1252 (default: detected)")
+    add("--decimal MARK", "the decimal mark, . or , (default: detected)")
 
 
 def read_graph(options: argparse.Namespace) -> Graph:
     from evenpart.readers import read
 
-    given = {name: getattr(options, name) for name in _READING}
+    given = values_of(options, READING)
     with live_progress(f"Reading {printable(options.file)}"):
         graph = read(options.file, **{k: v for k, v in given.items() if v not in (None, False)})
     terminal.tell_notes(graph.notes)
@@ -89,46 +60,25 @@ def input_paths(options: argparse.Namespace) -> list[Path]:
     return [path(text) for text in given if text] + rule_paths(options)
 
 
-def add_limits(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """The limits on time and memory. Returns their group, for the command's own flags."""
-    group = parser.add_argument_group("the run")
-    group.add_argument(
-        "--time-limit", type=_seconds, metavar="SECONDS", help="stop after this long"
-    )
-    group.add_argument(
-        "--memory-limit", metavar="SIZE", help="such as 4GB (default: half of what is free)"
-    )
-    return group
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    add = Group(parser, RUN).add
+    add("--time-limit SECONDS", "stop after this long", type=seconds)
+    add("--memory-limit SIZE", "such as 4GB (default: half of what is free)")
 
 
-def _seconds(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds") from None
+def add_json(parser: argparse.ArgumentParser) -> None:
+    Group(parser, OUTPUT).add("--json", "print one JSON object instead of text")
 
 
-def whole_number(text: str) -> int:
-    try:
-        return int(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number") from None
+def add_drawings(parser: argparse.ArgumentParser, picture: bool = True) -> None:
+    add = Group(parser, OUTPUT).add
+    add("--report FILE", "write a page that works offline: .html", type=path)
+    if picture:
+        add("--plot FILE", "write a picture: .png, .svg or .pdf", type=path)
 
 
-def add_optional_parts(group: argparse._ArgumentGroup) -> None:
-    group.add_argument(
-        "--parts", type=_number_of_parts, metavar="P", help="only plans with this many parts"
-    )
+def drawings_of(options: argparse.Namespace) -> list[Target]:
+    from evenpart.report.saving import PageTarget, PictureTarget
 
-
-def _number_of_parts(text: str) -> int:
-    if Path(text).suffix[1:2].isalpha():
-        raise argparse.ArgumentTypeError(
-            "this command takes a number, as all its parts have the same bounds. "
-            "A table of parts goes with `evenpart solve`"
-        )
-    return whole_number(text)
-
-
-def add_json(group: argparse._ActionsContainer) -> None:
-    group.add_argument("--json", action="store_true", help="print one JSON object instead of text")
+    page = [PageTarget(options.report, options.command_line)] if options.report else []
+    return [*page, PictureTarget(options.plot)] if options.plot else [*page]

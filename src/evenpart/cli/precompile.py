@@ -7,8 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from evenpart.cli import options as shared
-from evenpart.cli import terminal
+from evenpart.cli import flags, terminal
 from evenpart.cli.exit_code import ExitCode
 from evenpart.cli.progress import progress_bar
 from evenpart.clock import CLOCK
@@ -16,9 +15,7 @@ from evenpart.machine import MachineWarning
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--threads", type=shared.whole_number, metavar="N", help="default: all cores"
-    )
+    flags.Group(parser, flags.RUN).add("--threads N", "default: all cores", type=flags.whole_number)
 
 
 def run(options: argparse.Namespace) -> ExitCode:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from evenpart.cli.flags import PROBLEM, RULES, Group, whole_number
 from evenpart.errors import InputError
 
 _COLUMN_RULES = {
@@ -20,21 +21,26 @@ bounds (ends are inclusive):
 """
 
 
-def add_problem(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """Returns the flags' group, for the command's own."""
+def add_problem(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _BOUND_FORMS
-    group = parser.add_argument_group("the problem")
-    group.add_argument(
-        "--bound",
-        action="append",
-        default=[],
-        metavar="COLUMN=BOUND",
-        help="each part's total of COLUMN, or its ratio A/B, lies within BOUND; repeat for more",
-    )
+    meaning = "each part's total of COLUMN, or its ratio A/B, lies within BOUND"
+    Group(parser, PROBLEM).add_many("--bound COLUMN=BOUND", meaning, default=[])
     for name, meaning in _COLUMN_RULES.items():
-        flag, text = f"--{name.replace('_', '-')}", f"{meaning}; may be repeated"
-        group.add_argument(flag, action="append", metavar="COLUMN", help=text)
-    return group
+        Group(parser, RULES).add_many(f"--{name.replace('_', '-')} COLUMN", meaning)
+
+
+def add_optional_parts(parser: argparse.ArgumentParser) -> None:
+    meaning = "only plans with this many parts"
+    Group(parser, PROBLEM).add("--parts P", meaning, type=_number_of_parts)
+
+
+def _number_of_parts(text: str) -> int:
+    if Path(text).suffix[1:2].isalpha():
+        raise argparse.ArgumentTypeError(
+            "this command takes a number, as all its parts have the same bounds. "
+            "A table of parts goes with `evenpart solve`"
+        )
+    return whole_number(text)
 
 
 def column_rules(options: argparse.Namespace) -> dict[str, Any]:

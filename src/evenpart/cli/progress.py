@@ -93,7 +93,9 @@ def describe(progress: Progress) -> str:
     from evenpart.text.wording import counted
 
     figures = {}
-    if progress.parts is not None:
+    if progress.plans:
+        figures["plans"] = f"{counted(progress.plans, 'plan')} on the curve"
+    elif progress.parts is not None:
         figures["parts"] = counted(progress.parts, "part")
     usual = {"cut": progress.cut, "spread": progress.spread}
     # Other scores take the place of the usual figures, so that the line stays one line.

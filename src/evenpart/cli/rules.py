@@ -6,10 +6,12 @@ import argparse
 import math
 import os
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from evenpart.cli import terminal
+from evenpart.cli.flags import PLANS, PROBLEM, RULES, SCORES, Group
 from evenpart.errors import InputError
 from evenpart.text.spelling import percentage_in
 
@@ -26,48 +28,28 @@ class Rules(NamedTuple):
     limits: dict[str, dict[str, float | str]]  # `at_most` and `at_least`; text is a percentage
 
 
-def add_rules(group: argparse._ArgumentGroup, *, extremes: bool = False, caps: bool = True) -> None:
+def add_rules(
+    parser: argparse.ArgumentParser, *, extremes: bool = False, caps: bool = True
+) -> None:
     """`extremes` lets --parts be min or max, and `caps` adds --at-most and --at-least."""
-    add = group.add_argument
-    add(
-        "--parts",
+    problem, rules, plans, scores = (Group(parser, t) for t in (PROBLEM, RULES, PLANS, SCORES))
+    problem.add(
+        "--parts P|FILE",
+        f"a number, {'min, max, ' if extremes else ''}a layer of points, or a table with a row for "
+        "each part: name, share, centre or position, and a column for each weight with a bound of "
+        "its own",
         type=_parts if extremes else _definite_parts,
-        metavar="P|FILE",
-        help=f"a number, {'min, max, ' if extremes else ''}a layer of points, or a table with a "
-        "row for each part: name, share, centre or position, and a column for each weight with a "
-        "bound of its own",
     )
-    add("--shares", type=_shares, metavar="A,B,...", help="the parts' sizes, such as 3,2,2")
-    add(
-        "--fixed",
-        action="append",
-        metavar="COLUMN|FILE",
-        help="the parts that units must lie in; a blank is free; may be repeated",
-    )
-    add("--start", metavar="COLUMN|FILE", help="today's plan, which may be invalid or partial")
-    add("--part-column", metavar="COLUMN", help="the column of a file that names the parts")
-    add("--clip", action="store_true", help="leave out the rows of a plan that lie beyond FILE")
-    add(
-        "--unassigned",
-        action="append",
-        metavar="LABEL",
-        help="a label in a plan that stands for no part, such as 0; may be repeated",
-    )
+    problem.add("--shares A,B,...", "the parts' sizes, such as 3,2,2", type=_shares)
+    rules.add_many("--fixed COLUMN|FILE", "the parts that units must lie in; a blank is free")
+    plans.add("--start COLUMN|FILE", "today's plan, which may be invalid or partial")
+    plans.add("--part-column COLUMN", "the column of a file that names the parts")
+    plans.add("--clip", "leave out the rows of a plan that lie beyond FILE")
+    plans.add_many("--unassigned LABEL", "a label in a plan that stands for no part, such as 0")
     if caps:
-        add(
-            "--at-most",
-            action="append",
-            type=_cap,
-            metavar="NAME=CAP",
-            help="a cap on an objective, such as splits:county=13 or cut=105%%; may be repeated",
-        )
-        add(
-            "--at-least",
-            action="append",
-            type=_cap,
-            metavar="NAME=FLOOR",
-            help="a floor on a score that can be raised, such as polsby_popper=0.3",
-        )
+        add = partial(scores.add_many, type=_cap)
+        add("--at-most NAME=CAP", "a cap on a score, such as splits:county=13 or cut=105%")
+        add("--at-least NAME=FLOOR", "a floor on one that is raised, such as polsby_popper=0.3")
 
 
 def refuse_rules(parser: argparse.ArgumentParser, *more: str) -> None:

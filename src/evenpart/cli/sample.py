@@ -15,6 +15,7 @@ from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.ensembles import add_sampling, live_sampling
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.flags import OUTPUT, Group, path, whole_number
 from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import add_rules, rules_of
@@ -32,26 +33,17 @@ _OTHER_LAYOUTS = "There is no limit with --layout rows, or in a .ben file."
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --bound COLUMN=BOUND (--size N | --all) [options]"
     shared.add_file(parser)
-    add_rules(add_problem(parser))
-    output = parser.add_argument_group("output")
-    amount = output.add_mutually_exclusive_group(required=True)
-    amount.add_argument("--size", type=shared.whole_number, metavar="N", help="plans to draw")
+    add_problem(parser)
+    add_rules(parser)
+    output = Group(parser, OUTPUT)
+    amount = output.group.add_mutually_exclusive_group(required=True)
+    amount.add_argument("--size", type=whole_number, metavar="N", help="plans to draw")
     amount.add_argument("--all", action="store_true", help="list every plan once")
-    output.add_argument(
-        "-o",
-        "--output",
-        type=shared.path,
-        metavar="FILE",
-        help=".csv, .tsv, .parquet or .ben (default: CSV on standard output)",
-    )
-    output.add_argument(
-        "--layout",
-        choices=["columns", "rows"],
-        default="columns",
-        help="a column for each plan (the default), or a row, for any number of plans",
-    )
+    formats = ".csv, .tsv, .parquet or .ben (default: CSV on standard output)"
+    output.add("-o --output FILE", formats, type=path)
+    layouts = "a column for each plan (the default), or a row, for any number of plans"
+    output.add("--layout {columns,rows}", layouts, choices=["columns", "rows"], default="columns")
     add_sampling(parser, "uniform")
-    shared.add_reading(parser)
 
 
 def run(options: argparse.Namespace) -> ExitCode:

@@ -10,6 +10,7 @@ import evenpart
 from evenpart.cli import options as shared
 from evenpart.cli import terminal
 from evenpart.cli.exit_code import ExitCode
+from evenpart.cli.flags import OUTPUT, RUN, SCORES, Group, path, values_of, whole_number
 from evenpart.cli.problem import add_problem, bounds_of, column_rules
 from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import Rules, add_rules, rules_of
@@ -19,8 +20,7 @@ from evenpart.text.spelling import reverse
 
 if TYPE_CHECKING:
     from evenpart.data.graph import Graph
-    from evenpart.result import Result
-    from evenpart.writers.targets import Target
+    from evenpart.writers.targets import Outcome, Target
 
 _EXIT_CODES = {
     Status.OPTIMAL: ExitCode.SUCCESS,
@@ -28,19 +28,6 @@ _EXIT_CODES = {
     Status.INFEASIBLE: ExitCode.NO_VALID_PLAN,
     Status.UNKNOWN: ExitCode.LIMIT_REACHED,
 }
-# Each is passed to `evenpart.solve` under its own name.
-_SETTINGS = (
-    "minimize",
-    "edge_weight",
-    "time_limit",
-    "memory_limit",
-    "method",
-    "seed",
-    "threads",
-    "tidy",
-    "decomposition",
-    "executor",
-)
 _OBJECTIVES = """\
 
 objectives (W is a weight, by default the first bounded one):
@@ -64,106 +51,74 @@ objectives (W is a weight, by default the first bounded one):
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE --bound COLUMN=BOUND --parts P [options]"
     shared.add_file(parser)
-    _declare_goal(add_problem(parser))
+    add_problem(parser)
     parser.epilog = f"{parser.epilog}{_OBJECTIVES}"
-    _declare_output(parser.add_argument_group("output"))
-    _declare_run(shared.add_limits(parser))
-    shared.add_reading(parser)
-
-
-def _declare_goal(group: argparse._ArgumentGroup) -> None:
-    add_rules(group, extremes=True)
-    add = group.add_argument
-    add(
-        "--minimize",
-        action="append",
-        metavar="NAME",
-        help="an objective, from the list below; repeat to rank several, the first highest",
+    scores, output = Group(parser, SCORES), Group(parser, OUTPUT)
+    scores.add_many("--minimize NAME", "an objective, from the list below; the first ranks highest")
+    scores.add_many("--maximize NAME", "the same, to raise one", dest="minimize", type=reverse)
+    add_rules(parser, extremes=True)
+    scores.add("--edge-weight COLUMN", "the edge column that cut sums, such as shared_perim")
+    formats = (
+        ".csv, .tsv, .xlsx, .json, .part.K, or the map as .geojson, .gpkg, .shp, .zip, .parquet"
     )
-    add(
-        "--maximize",
-        action="append",
-        dest="minimize",
-        type=reverse,
-        metavar="NAME",
-        help="the same for a score that can be raised; ranks follow the order of the flags",
-    )
-    add(
-        "--edge-weight",
-        metavar="COLUMN",
-        help="the edge column that cut sums, such as shared_perim",
-    )
-
-
-def _declare_output(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
-    add(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        type=shared.path,
-        metavar="FILE",
-        help="write the plan: .csv, .tsv, .xlsx, .json, .part.K, or the map as .geojson, .gpkg, "
-        ".shp, .zip or .parquet; may be repeated",
-    )
-    add("--dissolve", action="store_true", help="write maps with one shape for each part")
-    add("--report", type=shared.path, metavar="FILE", help="write a page that works offline: .html")
-    add("--plot", type=shared.path, metavar="FILE", help="write a picture: .png, .svg or .pdf")
-    shared.add_json(group)
-
-
-def _declare_run(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
-    add(
-        "--method",
-        default="auto",
-        metavar="NAME",
-        help="auto (default), series-parallel, treewidth, search or cp-sat",
-    )
-    add("--seed", type=shared.whole_number, default=0, metavar="N", help="default: 0")
-    add("--threads", type=shared.whole_number, metavar="N", help="default: all cores")
-    add("--no-tidy", dest="tidy", action="store_false", help="do not smooth the borders")
-    add("--decomposition", type=shared.path, metavar="FILE", help="a tree decomposition: PACE .td")
-    add("--scheduler", dest="executor", metavar="ADDRESS", help="search on this Dask cluster")
+    output.add_many("-o --output FILE", f"write the plan: {formats}", default=[], type=path)
+    output.add("--dissolve", "write maps with one shape for each part")
+    shared.add_drawings(parser)
+    shared.add_json(parser)
+    shared.add_limits(parser)
+    add = Group(parser, RUN).add
+    methods = "auto (default), series-parallel, treewidth, search or cp-sat"
+    add("--method NAME", methods, default="auto")
+    add("--seed N", "default: 0", type=whole_number, default=0)
+    add("--threads N", "default: all cores", type=whole_number)
+    add("--no-tidy", "do not smooth the borders", dest="tidy", action="store_false")
+    add("--decomposition FILE", "a tree decomposition: PACE .td", type=path)
+    add("--scheduler ADDRESS", "search on this Dask cluster", dest="executor")
 
 
 def run(options: argparse.Namespace) -> ExitCode:
+    return answer(options, "solve", targets_of(options))
+
+
+def answer(options: argparse.Namespace, call: str, targets: list[Target]) -> ExitCode:
+    """Make a public `call` that takes the arguments of `solve`. Write and show its result."""
+    from evenpart.model.curve import Curve, findings_of
+    from evenpart.model.start import start_from
     from evenpart.writers.names import require_distinct_texts
+    from evenpart.writers.record import record_of
 
     bounds = bounds_of(options)
-    if all(getattr(options, name) is None for name in ("parts", "shares", "start", "fixed")):
+    if lacks_parts(options):
         raise InputError("--parts is required: a number, min, max or a table of parts.")
-    targets = targets_of(options)
     graph = shared.read_graph(options)
-    rules = _rules(options, graph)
+    parts, start, limits = rules = rules_of(options, graph)
+    if parts is None:
+        parts = len(start_from(graph, start).names)
     check_targets(targets, graph, bounds, rules)
     if options.json:
         require_distinct_texts(graph)
-    settings: dict[str, Any] = settings_of(options) | column_rules(options) | rules.limits
-    settings |= {"parts": rules.parts, "start": rules.start}
+    settings = settings_of(options) | column_rules(options) | limits | {"start": start}
     with live_progress("Starting") as progress:
-        result = evenpart.solve(graph, bounds, progress=progress, **settings)
-    told = rules.start.notes if rules.start else ()
-    terminal.tell_notes(note for note in result.notes if note not in told)
+        result = getattr(evenpart, call)(graph, bounds, parts, progress=progress, **settings)
+    whole = findings_of(result).whole if isinstance(result, Curve) else result
+    terminal.tell_notes(note for note in whole.notes if not start or note not in start.notes)
     try:
-        written = [_write(target, result) for target in targets]
+        written = [write(target, result) for target in targets]
     finally:  # the answer may have taken hours
-        _show(result, options.json)
+        if options.json:
+            terminal.show_json(record_of(result))
+        else:
+            terminal.show(str(result))
     return _EXIT_CODES[result.status] if all(written) else ExitCode.BAD_INPUT
 
 
+def lacks_parts(options: argparse.Namespace) -> bool:
+    return all(getattr(options, name) is None for name in ("parts", "shares", "start", "fixed"))
+
+
 def settings_of(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in _SETTINGS}
-
-
-def _rules(options: argparse.Namespace, graph: Graph) -> Rules:
-    from evenpart.model.start import start_from
-
-    rules = rules_of(options, graph)
-    if rules.parts is None:
-        return rules._replace(parts=len(start_from(graph, rules.start).names))
-    return rules
+    aims = {"minimize": options.minimize, "edge_weight": options.edge_weight}
+    return values_of(options, RUN) | aims
 
 
 def check_targets(
@@ -183,30 +138,20 @@ def check_targets(
 
 
 def targets_of(options: argparse.Namespace) -> list[Target]:
-    from evenpart.report.saving import PageTarget, PictureTarget
     from evenpart.writers.files import check_paths
     from evenpart.writers.targets import MapTarget, plan_target
 
-    drawings = [path for path in (options.report, options.plot) if path]
-    inputs = shared.input_paths(options)
-    if options.decomposition:
-        inputs.append(options.decomposition)
-    check_paths([*options.output, *drawings], inputs)
+    outputs = filter(None, [*options.output, options.report, options.plot])
+    check_paths(outputs, filter(None, [*shared.input_paths(options), options.decomposition]))
     parts = options.parts if isinstance(options.parts, int) else None
     parts = len(options.shares) if options.shares else parts
-    targets: list[Target] = [
-        plan_target(path, dissolve=options.dissolve, parts=parts) for path in options.output
-    ]
-    if options.dissolve and not any(isinstance(target, MapTarget) for target in targets):
+    plans = [plan_target(file, dissolve=options.dissolve, parts=parts) for file in options.output]
+    if options.dissolve and not any(isinstance(target, MapTarget) for target in plans):
         raise InputError("--dissolve needs a map to write. Add one, as in -o parts.geojson.")
-    if options.report:
-        targets.append(PageTarget(options.report, options.command_line))
-    if options.plot:
-        targets.append(PictureTarget(options.plot))
-    return targets
+    return [*plans, *shared.drawings_of(options)]
 
 
-def _write(target: Target, result: Result) -> bool:
+def write(target: Target, result: Outcome) -> bool:
     """One file's failure, on a full disk say, must not cost the others."""
     try:
         with live_progress(f"Writing {target.path.name}"):
@@ -216,12 +161,3 @@ def _write(target: Target, result: Result) -> bool:
         return False
     terminal.tell_notes(notes)
     return True
-
-
-def _show(result: Result, as_json: bool) -> None:
-    from evenpart.writers.record import record_of
-
-    if as_json:
-        terminal.show_json(record_of(result))
-    else:
-        terminal.show(str(result))

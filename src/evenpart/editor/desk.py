@@ -1,5 +1,6 @@
 """One map's work under way: the settings in force, the edits, and the solver's runs."""
 
+import hashlib
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -12,6 +13,7 @@ from evenpart.editor.question import MOST_PARTS, Question, Settings
 from evenpart.editor.runs import Run
 from evenpart.editor.work import FREE, LOCKED, PAINTED, Draft, Flags, Work
 from evenpart.errors import InputError
+from evenpart.model.start import Start
 
 _SECONDS_TO_STOP = 20
 
@@ -49,17 +51,21 @@ class Desk:
         self._asked = draft.flags, in_use, question
         return question
 
-    def begin(self, asked: Question) -> str:
+    def begin(self, asked: Question, opened: Start | None = None) -> str:
         """Take the command line's settings, unless the saved work began with the same."""
         work, flags = self.work, asked.settings.flags
-        given = {"flags": list(map(list, flags)), "start": asked.settings.start_name}
-        is_new, has_other_start = not work.given, (work.given or {}).get("start") != given["start"]
+        plan, start = asked.before, asked.settings.start_name
+        if opened is not None:  # known by its content, as the next trade-off replaces its file
+            plan = asked.plan_of(opened)
+            start = hashlib.sha256(plan.astype("<i4").tobytes()).hexdigest()
+        given = {"flags": list(map(list, flags)), "start": start}
+        is_new, has_other_start = not work.given, (work.given or {}).get("start") != start
         self._asked = flags, 0, asked
         if work.given == given and self._is_usable(work.draft):
             return ""
         draft = work.draft._replace(flags=flags)
-        if asked.before is not None and has_other_start:
-            draft = Draft(asked.before, np.zeros_like(draft.marks), (), flags)
+        if plan is not None and has_other_start:
+            draft = Draft(plan, np.zeros_like(draft.marks), (), flags)
         work.change("" if is_new else "flags", draft)
         work.record({"do": "open", "given": given})
         return (

@@ -24,9 +24,10 @@ from evenpart.readers.maps import read_map
 from evenpart.readers.parts.sheet import read_sheet
 from evenpart.readers.places import table_points, unit_shapes
 from evenpart.readers.text import Reading
+from evenpart.report.drawers import TERRITORIES, drawer_of
 from evenpart.report.marks import Areas
 from evenpart.report.printable import printable
-from evenpart.report.scene import link_ends, unit_marks
+from evenpart.report.scene import link_ends
 
 _WEB_MERCATOR = 3857
 _HOST = re.compile(r"[A-Za-z0-9.-]+(:\d+)?")
@@ -36,14 +37,14 @@ Paths = tuple[Floats, Ints, Ints]  # the corners, where each path ends among the
 class Drawing:
     def __init__(self, graph: Graph, layers: Sequence[Path] = (), tiles: str | None = None) -> None:
         self.tile_origin = _origin_of(tiles) if tiles else ""
-        scene = unit_marks(graph)
+        drawer = drawer_of(graph)
         self._units: Any = unit_shapes(graph) if tiles or layers else None
         if (tiles or layers) and (self._units is None or (tiles and self._units.crs is None)):
             raise InputError(
                 f"{graph.source} does not say where on the earth its units lie, so nothing else "
                 "can be drawn with it. Leave out --tiles and --overlay."
             )
-        marks, kind, has_dots = scene.marks, "areas", False
+        marks, kind, has_dots = drawer.unit_marks(), "areas", False
         if isinstance(marks, Areas):
             paths, centres = _paths(marks.shapes), shapely.bounds(shapely.centroid(marks.shapes))
             outside = ~shapely.intersects_xy(marks.shapes, *centres[:, :2].T)
@@ -59,16 +60,15 @@ class Drawing:
             self._units is not None and self._units.crs and self._units.crs.is_geographic
         )
         self._is_wrapped = bool(is_in_degrees and np.nanmax(centres[:, 0]) > 180)
-        self._is_tiled, self._scale = bool(tiles), (1, -1 if tiles else -scene.stretch)
+        self._is_tiled, self._scale = bool(tiles), (1, -1 if tiles else -drawer.stretch)
         self._origin = np.zeros(2)
         low, high = (end(self._on_page(centres), axis=0) for end in (np.nanmin, np.nanmax))
         self._origin = (low + high) / 2 / self._scale
         self.arrays: dict[str, bytes] = {"centres": self._on_page(centres).astype("<f4").tobytes()}
         self._add("units", paths)
-        caption = "Ground has the colour of the nearest point." if has_dots else scene.caption
         drawn = [self._layer(f"layer{at}", path) for at, path in enumerate(layers)]
         if len(graph.added_links):
-            ends = link_ends(scene, centres, graph.added_links)
+            ends = link_ends(marks, centres, graph.added_links)
             self._add(f"layer{len(drawn)}", _paths(shapely.linestrings(ends)))
             middles = self._on_page(ends.mean(axis=1))  # a short link would not be seen
             self.arrays[f"layer{len(drawn)}.points"] = middles.astype("<f4").tobytes()
@@ -76,7 +76,7 @@ class Drawing:
         self.description = {
             "kind": kind,
             "towns": [graph.name_of(at) for at in range(len(graph) if has_dots else 0)],
-            "caption": caption,
+            "caption": TERRITORIES if has_dots else drawer.caption,
             "spacing": float((high - low).max() or 1.0) / math.sqrt(len(graph)),
             "origin": self._origin.tolist(),
             "tiles": tiles,

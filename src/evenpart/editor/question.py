@@ -91,6 +91,19 @@ class Question:
         given = GivenPlan(Units.all_of(self.graph), labels, ())
         return with_rows(self.request, labelling_of(self.graph, given))
 
+    def plan_of(self, given: Start) -> Indices:
+        """Its parts are found by name. The others take the places that are left, in order."""
+        if len(given.names) > len(self.names):
+            raise InputError(
+                f"The plan of --open has {len(given.names):,} parts, and the problem "
+                f"{len(self.names):,}. Give --parts {len(given.names)}."
+            )
+        place = {name_key(name): at for at, name in enumerate(self.names)}
+        found = [place.pop(name_key(name), None) for name in given.names]
+        left = iter(place.values())
+        places = [next(left) if at is None else at for at in found]
+        return np.array([*places, -1], np.int32)[given.label]
+
     def place_of(self, name: Hashable | None) -> int:
         return -1 if name is None else self.names.index(name)
 

@@ -1,14 +1,12 @@
 """The spot in each part that its label stands on or points to."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from evenpart.arrays import Floats, Indices, Ints
-from evenpart.report.marks import Areas, Network
+from evenpart.report.marks import Label, Network, Scene
 
 _MOST_LABELS = 1_000
 _LONGEST_TEXT = 28
@@ -16,41 +14,24 @@ _MOST_DOTS_AVOIDED = 300
 _MOST_PINS_AVOIDED = 5  # in a part
 
 
-@dataclass(frozen=True)
-class Label:
-    """Distances are in units of the x axis."""
-
-    part: int
-    text: str
-    x: float
-    y: float
-    room: float  # to the nearest border of the part
-    room_across: float  # to the nearest border due east or west
-
-
 def labels_of(
-    marks: Areas | Network,
-    drawn: Indices,
-    centres: Floats,
-    numbers: Indices,
-    stretch: float,
-    name: Callable[[int], str],
-    pinned: Ints,
+    scene: Scene, centres: Floats, numbers: Indices, names: list[str], pinned: Ints
 ) -> list[Label]:
-    """`drawn` holds the parts that have an outline; `centres` and `numbers` are by unit.
+    """`centres` and `numbers` are by unit. A number beyond the `names` gets no label.
 
     Labels keep clear of the `pinned` units, which have signs of their own.
     """
     if numbers.max() > _MOST_LABELS:
         return []
+    marks, stretch = scene.marks, scene.stretch
     centres, grounds = centres * (1, stretch), {}
     if marks.outlines is not None:
         outlines = shapely.transform(marks.outlines, lambda xy: xy * (1, stretch))
-        grounds = dict(zip(drawn.tolist(), outlines, strict=True))
+        grounds = dict(zip(np.unique(scene.parts).tolist(), outlines, strict=True))
     avoids_dots = isinstance(marks, Network) and len(centres) <= _MOST_DOTS_AVOIDED
     known, labels = np.isfinite(centres[:, 0] + centres[:, 1]), []
     pinned = pinned[known[pinned]]
-    for part in np.unique(numbers).tolist():
+    for part in np.unique(numbers[numbers <= len(names)]).tolist():
         own, pins = centres[known & (numbers == part)], centres[pinned[numbers[pinned] == part]]
         if part in grounds and grounds[part].area > 0:
             x, y, room, across = _roomiest(
@@ -63,7 +44,7 @@ def labels_of(
             room = across = math.inf if marks.outlines is None else 0.0  # a label may be a dot
         else:
             continue
-        labels.append(Label(part, shortened(name(part)), x, y / stretch, room, across))
+        labels.append(Label(part, shortened(names[part - 1]), x, y / stretch, room, across))
     return labels
 
 

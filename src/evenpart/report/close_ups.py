@@ -8,8 +8,7 @@ import shapely
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
-from evenpart.report.anchors import Label
-from evenpart.report.scene import Scene, Window
+from evenpart.report.marks import Label, Scene, Window
 
 _LETTERS = "ABCD"
 _MOST_PARTS = 200  # with more, small parts are everywhere

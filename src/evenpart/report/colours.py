@@ -1,12 +1,14 @@
 """Colours for the parts, such that neighbouring parts differ."""
 
 import colorsys
+from collections.abc import Sequence
 
 import numpy as np
 
-from evenpart.arrays import Indices, adjacency_of, simple_edges
+from evenpart.arrays import Indices, adjacency_of, borders, simple_edges
 from evenpart.checker.judged import Judged
 from evenpart.model.answer import Answer
+from evenpart.model.names import match_by_overlap, name_key
 from evenpart.report.changes import changes_of
 
 INK = "#1f2933"
@@ -39,18 +41,55 @@ _GOLDEN_TURN = 0.381966
 
 def plan_colours(result: Answer) -> list[str]:
     """By part, and then for the further numbers of `Changes.before`. They suit both plans."""
-    plan, edges, changes = result.assignment, result.graph.edges, changes_of(result)
+    plan = result.assignment
     if plan is None:
         return [NO_PART]
     if isinstance(result, Judged) and result.is_partial:
-        return [*part_colours(edges, plan.numbers)[:-1], NO_PART]
-    if changes is None:
-        return part_colours(edges, plan.numbers)
-    had_part, n = changes.before != changes.no_part, len(plan)
-    both = np.concatenate([plan.numbers, np.where(had_part, changes.before, plan.numbers)])
-    moves = np.flatnonzero(changes.moved).astype(np.int32)
-    pairs = np.concatenate([edges, edges + n, np.c_[moves, moves + n]])
-    return [*part_colours(pairs, both), NO_PART]
+        return [*part_colours(result.graph.edges, plan.numbers)[:-1], NO_PART]
+    return steady_colours([result])[0]
+
+
+def steady_colours(results: Sequence[Answer]) -> list[list[str]]:
+    """`plan_colours` for plans of one graph, such that a part keeps its colour in all of them."""
+    edges, places = results[0].graph.edges, _identities(results)
+    pairs = []
+    for result, place in zip(results, places, strict=True):
+        now = place[_labels(result)]
+        pairs.append(borders(now, edges))
+        if (changes := changes_of(result)) is not None:
+            then = np.append(place, -1)[changes.before - 1]
+            then = np.where(then < 0, now, then)
+            pairs += [borders(then, edges), np.c_[now, then][changes.moved]]
+    count = 1 + max(int(place.max()) for place in places)
+    colours = part_colours(np.concatenate(pairs), np.arange(1, count + 1, dtype=np.int32))
+    return [[*(colours[at] for at in place), NO_PART] for place in places]
+
+
+def _labels(result: Answer) -> Indices:
+    assert result.assignment is not None
+    return result.assignment.numbers - 1
+
+
+def _identities(results: Sequence[Answer]) -> list[Indices]:
+    """A number for each part, and each dropped one, that is the same wherever the part is.
+
+    Parts are known by their names or, if they have none, by where they lay in the plan before.
+    """
+    known: dict[object, int] = {}
+    places: list[Indices] = []
+    for at, result in enumerate(results):
+        names = [*(result.names or {}).values(), *(result.start.names if result.start else ())]
+        keys = dict.fromkeys(map(name_key, names))
+        place = np.array([known.setdefault(key, len(known)) for key in keys], np.int32)
+        if places and result.start is None and result.own is None:
+            old, each = places[-1], np.ones(len(result.graph), np.int64)
+            labels, old_labels = _labels(result), _labels(results[at - 1])
+            match = match_by_overlap(labels, len(place), old_labels, len(old), each)
+            spare = np.setdiff1d(place, old[match[match >= 0]])
+            place = old[match]
+            place[match < 0] = spare[: (match < 0).sum()]
+        places.append(place)
+    return places
 
 
 def part_colours(edges: Indices, numbers: Indices) -> list[str]:

@@ -11,8 +11,7 @@ import numpy as np
 import shapely
 
 from evenpart.arrays import Floats, Ints
-from evenpart.report.anchors import Label
-from evenpart.report.scene import Scene, Window
+from evenpart.report.marks import Label, Scene, Window
 
 _MANY = 200  # with more labels, none is called out, or they would hide the drawing
 # The share of a label's width and height that must lie on its part.

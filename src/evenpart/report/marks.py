@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import shapely
 
 from evenpart.arrays import Floats, Indices, Ints
+from evenpart.report.colours import deepened
 from evenpart.writers.dissolve import Shapes
 
 _PIXELS = 700  # across a drawing, roughly
 _MOST_INK = 0.2  # the share of the paper that lines may cover
+
+Window = tuple[float, float, float, float]  # left, bottom, right and top
 
 
 @dataclass(frozen=True)
@@ -79,3 +83,69 @@ class Overlays:
     @property
     def held_size(self) -> float:
         return float(np.clip(45 / max(1, len(self.held)) ** 0.5, 2, 7))
+
+
+@dataclass(frozen=True)
+class Label:
+    """Distances are in units of the x axis."""
+
+    part: int
+    text: str
+    x: float
+    y: float
+    room: float  # to the nearest border of the part
+    room_across: float  # to the nearest border due east or west
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A mark is a unit or, where there are too many units, a whole part."""
+
+    marks: Areas | Network
+    parts: Indices  # by mark. Without a plan, all units count as part 1.
+    marks_are_units: bool
+    stretch: float = 1.0  # of the y axis, so that degrees of longitude and latitude look right
+    caption: str = ""
+    colours: list[str] = field(default_factory=list)  # by part; item 0 is for part 1
+    labels: list[Label] = field(default_factory=list)
+    faulty: Ints = field(default_factory=lambda: np.zeros(0, np.int64))  # marks at fault
+    rings: Floats = field(default_factory=lambda: np.zeros((0, 2)))  # points to draw the eye to
+    links: Floats = field(default_factory=lambda: np.zeros((0, 2, 2)))  # added edges' two ends
+    overlays: Overlays = field(default_factory=Overlays)
+    before: Scene | None = None  # the start, with the same marks if they are units
+
+    @cached_property
+    def mark_colours(self) -> list[str]:
+        """By part. Dots must stand out from the paper, or from their own territory."""
+        if isinstance(self.marks, Areas):
+            return self.colours
+        return deepened(self.colours, 0.8 if self.marks.outlines is None else 0.6)
+
+    @cached_property
+    def ground(self) -> shapely.Geometry:
+        """What the parts cover. It is not merged, and serves only to look up points."""
+        pieces = shapely.get_parts(self.marks.outlines)
+        ground = shapely.MultiPolygon(list(pieces[shapely.area(pieces) > 0]))
+        shapely.prepare(ground)
+        return ground
+
+    @property
+    def size(self) -> float:
+        left, bottom, right, top = self.extent
+        return max(right - left, (top - bottom) * self.stretch)
+
+    @cached_property
+    def extent(self) -> Window:
+        """All of it, with a margin."""
+        marks = self.marks
+        shapes = marks.shapes if isinstance(marks, Areas) else marks.outlines
+        if isinstance(marks, Network) and shapes is None and (shapes := marks.lines) is None:
+            corners, margin = marks.points, 0.04
+        else:
+            corners, margin = shapely.total_bounds(shapes).reshape(2, 2), 0.03
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        size = (high - low) * (1, self.stretch)
+        longest = size.max() or 1.0
+        pad = np.maximum(margin * longest, (longest / 4 - size) / 2) / (1, self.stretch)
+        (left, bottom), (right, top) = (low - pad).tolist(), (high + pad).tolist()
+        return left, bottom, right, top

@@ -19,7 +19,7 @@ from evenpart.report.tips import tips_of
 
 if TYPE_CHECKING:
     from evenpart.model.answer import Answer
-    from evenpart.report.scene import Scene
+    from evenpart.report.marks import Scene
 
 _MOST_PAGE_ROWS = 2_000
 _MOST_NOTEBOOK_ROWS = 30
@@ -48,51 +48,78 @@ _TEMPLATES.filters["thousands"] = "{:,}".format
 def report_page(result: Answer, command: str | None = None) -> str:
     """`command` is the command line that gave the result."""
     from evenpart.report.scene import scene_of
-    from evenpart.report.svg import Drawing
 
-    changes, scene = changes_of(result), scene_of(result)
+    scene = scene_of(result)
     return render_page(
         "page.html",
         result,
         scene,
-        **_facts(result, _MOST_PAGE_ROWS),
+        **plan_facts(result, scene, scene),
         meaning=_MEANINGS[summary.status(result)],
         cut_in_words=summary.cut_in_words(result),
         spread_in_words=result.limits and summary.spread_in_words(result),
         bound_in_words=scores.BOUND_IN_WORDS,
         command=command,
-        before=scene.before and Drawing(scene.before, frame=scene),
-        opens_on_moves=changes is not None and 0 < changes.moved.mean() <= _FEW_MOVES,
     )
 
 
 def render_page(template: str, shown: Answer, scene: Scene, **facts: Any) -> str:
     """Fill a template that extends `base.html` and draws the scene."""
-    from evenpart.report.svg import Drawing
+    figure = figure_facts(shown, scene, scene)
+    tips = tips_of(shown, scene) | {"shadings": figure["shades"]}
+    return whole_page(template, shown, "page.js", **figure | facts, tips=tips)
 
-    script = (files("evenpart.report") / "templates" / "page.js").read_text(encoding="utf-8")
-    of_units, on_paper = scene.marks_are_units, scene.marks.outlines is None
-    shadings = [(gauge, gauge.shading(of_units, on_paper)) for gauge in ratio_gauges(shown)]
-    shades = [shading._asdict() | {"met": gauge.met} for gauge, shading in shadings]
-    return _TEMPLATES.get_template(template).render(
-        {"result": shown, "before": None, "opens_on_moves": False} | facts,
-        is_judged=isinstance(shown, Judged),
-        shadings=shadings,
+
+def whole_page(template: str, shown: Answer, *scripts: str, **facts: Any) -> str:
+    folder = files("evenpart.report") / "templates"
+    script = "\n".join((folder / name).read_text(encoding="utf-8") for name in scripts)
+    return render(
+        template,
+        **facts,
         title=PurePath(shown.graph.source).name,
-        scene=scene,
-        drawing=Drawing(scene),
-        colours=scene.colours,
-        tips=tips_of(shown, scene) | {"shadings": shades},
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 
+def render(template: str, **facts: Any) -> str:
+    return _TEMPLATES.get_template(template).render(facts)
+
+
+def figure_facts(shown: Answer, scene: Scene, frame: Scene) -> dict[str, Any]:
+    """What `figure.html` needs to draw the scene on the canvas of `frame`."""
+    from evenpart.report.svg import Drawing
+
+    of_units, on_paper = scene.marks_are_units, scene.marks.outlines is None
+    shadings = [(gauge, gauge.shading(of_units, on_paper)) for gauge in ratio_gauges(shown)]
+    return {
+        "result": shown,
+        "is_judged": isinstance(shown, Judged),
+        "scene": scene,
+        "drawing": Drawing(scene, frame),
+        "colours": scene.colours,
+        "shadings": shadings,
+        "shades": [shading._asdict() | {"met": gauge.met} for gauge, shading in shadings],
+        "before": None,
+        "opens_on_moves": False,
+        "shares_marks": False,
+    }
+
+
+def plan_facts(result: Answer, scene: Scene, frame: Scene) -> dict[str, Any]:
+    """The tables, and the start as a layer of the figure."""
+    from evenpart.report.svg import Drawing
+
+    changes = changes_of(result)
+    return _facts(result, _MOST_PAGE_ROWS) | {
+        "before": scene.before and Drawing(scene.before, frame),
+        "opens_on_moves": changes is not None and 0 < changes.moved.mean() <= _FEW_MOVES,
+    }
+
+
 def notebook_table(result: Answer) -> str:
-    return _TEMPLATES.get_template("notebook.html").render(
-        _facts(result, _MOST_NOTEBOOK_ROWS),
-        colours=colours.plan_colours(result),
-    )
+    facts = _facts(result, _MOST_NOTEBOOK_ROWS)
+    return render("notebook.html", **facts, colours=colours.plan_colours(result))
 
 
 def _facts(result: Answer, most_rows: int) -> dict[str, Any]:

@@ -25,7 +25,7 @@ _ABOVE, _BELOW = 0.35, 0.45  # for a gauge's title, and its bounds
 
 
 def _title(table: PartTable, row: int) -> str:
-    return shortened(table.name(row)) + (f" (share {table.shares[row]})" if table.shares else "")
+    return shortened(table.names[row]) + (f" (share {table.shares[row]})" if table.shares else "")
 
 
 def _figures(gauge: AnyGauge, row: int) -> str:

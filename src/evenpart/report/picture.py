@@ -15,13 +15,16 @@ from matplotlib.transforms import ScaledTranslation
 
 from evenpart.checker.judged import Judged
 from evenpart.model.answer import Answer
+from evenpart.model.curve import Curve, findings_of
 from evenpart.report import scores, summary
 from evenpart.report.close_ups import CloseUp, close_ups
 from evenpart.report.colours import INK, MUTED
+from evenpart.report.marks import Scene, Window
 from evenpart.report.panel import Panel
 from evenpart.report.plot import draw_scene
 from evenpart.report.printable import printable
-from evenpart.report.scene import Scene, Window, scene_of
+from evenpart.report.scene import scene_of
+from evenpart.report.tradeoff.chart import curve_figure
 
 _STYLE = {
     "text.parse_math": False,  # a user's dollar signs are text
@@ -43,14 +46,18 @@ _SCORE_LINE = 0.2
 _MOST_NOTES = 4
 
 
-def save_picture(result: Answer, path: Path) -> list[str]:
+def save_picture(result: Answer | Curve, path: Path) -> list[str]:
     """Write a PNG, SVG or PDF, and return notes for the user."""
     with (
         matplotlib.style.context(["default", _STYLE]),
         warnings.catch_warnings(record=True) as seen,
     ):
         warnings.simplefilter("always")
-        _figure(result).savefig(path, dpi=150, metadata=_METADATA.get(path.suffix.lower()))
+        if isinstance(result, Curve):
+            figure = curve_figure(result) if result else _figure(findings_of(result).whole)
+        else:
+            figure = _figure(result)
+        figure.savefig(path, dpi=150, metadata=_METADATA.get(path.suffix.lower()))
     if path.suffix.lower() != ".svg" and any("Glyph" in str(each.message) for each in seen):
         return [f"The font in {path.name} lacks some letters. An .svg uses the viewer's fonts."]
     return []

@@ -70,7 +70,7 @@ def _table_lines(result: Answer) -> list[str]:
             add(column.heading, (column.cells[row] for row in shown))
 
     sizes = table.sizes
-    add("Part", map(table.name, shown), *footer)
+    add("Part", (table.names[row] for row in shown), *footer)
     add("Units", (f"{size:,}" for size in sizes[shown]), f"{sizes.min():,}", f"{sizes.max():,}")
     add_all(table.rules)
     for gauge in table.gauges:

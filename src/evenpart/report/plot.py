@@ -16,12 +16,11 @@ from matplotlib.transforms import Affine2D, ScaledTranslation
 
 from evenpart.arrays import Floats
 from evenpart.model.answer import Answer
-from evenpart.report.anchors import Label
 from evenpart.report.colours import FAULT, INK, REGION
 from evenpart.report.drawable import rings_of, strokes_of, thickness
 from evenpart.report.lettering import Spot, place_labels
-from evenpart.report.marks import Moves, Network, Overlays
-from evenpart.report.scene import Scene, Window, scene_of
+from evenpart.report.marks import Label, Moves, Network, Overlays, Scene, Window
+from evenpart.report.scene import scene_of
 from evenpart.writers.dissolve import Shapes
 
 _POINTS_PER_PIXEL = 0.7

@@ -1,6 +1,5 @@
 """What every display says about a result, worked out once."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,6 @@ from evenpart.model.answer import Answer
 from evenpart.model.bounds import Bound
 from evenpart.model.status import Status
 from evenpart.report.amounts import Scale, brief
-from evenpart.report.changes import Changes
 from evenpart.report.gauge import Gauge, Track, gauge_of, range_in_words
 from evenpart.report.part_columns import Column, figure_columns, rule_columns, shares_of
 from evenpart.report.printable import printable
@@ -28,7 +26,7 @@ class PartTable:
     sizes: Ints
     gauges: list[Gauge]
     ratios: list[RatioGauge]
-    name: Callable[[int], str]  # of a row
+    names: list[str]
     rules: list[Column]  # these stand before the gauges, and the figures after them
     figures: list[Column]
     shares: list[str]
@@ -51,17 +49,9 @@ class PartTable:
         return f"{len(rows):,} of {len(self):,} parts shown, with each smallest and largest total."
 
 
-def part_name(result: Answer, part: int) -> str:
-    """What every label, table and tip calls the part with this number."""
-    if (plan := result.assignment) is None:
-        return str(part)
-    return printable(plan.names[part - 1]) if part <= len(plan.names) else "No part"
-
-
-def names_before(result: Answer, changes: Changes) -> dict[int, str]:
-    """The names that go with the numbers in `changes.before`. No part has none."""
-    names = [part_name(result, row + 1) for row in range(result.parts or 0)]
-    return dict(enumerate([*names, *changes.dropped], 1))
+def part_names(result: Answer) -> list[str]:
+    """What every label, table and tip calls the parts."""
+    return [] if result.assignment is None else list(map(printable, result.assignment.names))
 
 
 def part_table(result: Answer) -> PartTable | None:
@@ -78,7 +68,7 @@ def part_table(result: Answer) -> PartTable | None:
         np.bincount(rows)[:parts],
         gauges,
         ratios,
-        lambda row: part_name(result, row + 1),
+        part_names(result),
         list(rule_columns(result)),
         [*figure_columns(result), *[Column("Faults", faults, is_text=True)] * any(faults)],
         shares_of(result),

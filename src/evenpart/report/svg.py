@@ -1,8 +1,7 @@
 """A scene as SVG path data on a canvas of whole numbers."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from rich.cells import cell_len
@@ -11,8 +10,7 @@ from evenpart.arrays import Floats, Ints
 from evenpart.report.close_ups import close_ups
 from evenpart.report.drawable import rings_of, strokes_of, thickness
 from evenpart.report.lettering import place_labels
-from evenpart.report.marks import Network
-from evenpart.report.scene import Scene
+from evenpart.report.marks import Network, Scene
 from evenpart.writers.dissolve import Shapes
 
 _CANVAS = 50_000  # along the longer side: fine enough for a deep zoom
@@ -25,7 +23,7 @@ _USUAL_SIZE = 640
 class PartDrawing:
     colour: str
     mark_colour: str
-    marks: list[tuple[int, str, int]] = field(default_factory=list)  # number, path and thickness
+    marks: list[int] = field(default_factory=list)
     outline: str = ""
     thickness: int = 0
     edges: str = ""  # a network's, within the part
@@ -45,7 +43,7 @@ class Drawing:
     """Its paths hold nothing but numbers, so none of them can carry a user's text."""
 
     def __init__(self, scene: Scene, frame: Scene | None = None) -> None:
-        """With `frame`, this is a layer in the drawing of that scene, and uses its marks."""
+        """With `frame`, it lies on the canvas of that scene."""
         left, bottom, right, top = (frame or scene).extent
         self._zoom = _CANVAS / (frame or scene).size
         self._corner = np.array([left, top])
@@ -55,6 +53,9 @@ class Drawing:
             part: PartDrawing(scene.colours[part - 1], scene.mark_colours[part - 1])
             for part in np.unique(scene.parts).tolist()
         }
+        for mark, part in enumerate(scene.parts.tolist()):
+            self.parts[part].marks.append(mark)
+        self._shown = scene.marks
         self.dot_size = 0.0  # a map has no dots
         self.cut_edges = ""
         if scene.marks.outlines is not None:
@@ -66,22 +67,14 @@ class Drawing:
         self.labels = self._labels(scene)
         self.pixels = [round(_CANVAS / size, 3) for size in _SIZES]  # the canvas units in one
         self.usual = _SIZES.index(_USUAL_SIZE)
-        if frame is None:
-            self._add_marks(scene)
-            self._add_overlays(scene)
+        self._add_overlays(scene)
 
-    def _add_marks(self, scene: Scene) -> None:
-        if isinstance(scene.marks, Network):
-            paths = self._strokes(scene.marks)
-            widths = [0] * len(paths)
-        else:
-            paths, widths = self._paths(scene.marks.shapes), self._thickness(scene.marks.shapes)
-        for mark, part in enumerate(scene.parts.tolist()):
-            self.parts[part].marks.append((mark, paths[mark], widths[mark]))
-        self.faulty = "".join(paths[mark] for mark in scene.faulty)
-        self.earlier: dict[int, int] = {}  # the part of each mark that moved
-        if scene.before is not None and (moves := scene.overlays.moves) is not None:
-            self.earlier = {mark: int(scene.before.parts[mark]) for mark in moves.marks.tolist()}
+    @cached_property
+    def marks(self) -> list[tuple[str, int]]:
+        """Each with its path and thickness. They are most of the work, and plans may share them."""
+        if isinstance(self._shown, Network):
+            return [(path, 0) for path in self._strokes(self._shown)]
+        return self._areas(self._shown.shapes)
 
     def _strokes(self, network: Network) -> list[str]:
         if network.lines is None:
@@ -100,6 +93,10 @@ class Drawing:
         self.gained: dict[int, str] = {}  # ground, by part
         if (moves := overlays.moves) is not None and len(moves.parts):
             self.gained = dict(zip(moves.parts.tolist(), self._paths(moves.grounds), strict=True))
+        self.earlier: dict[int, int] = {}  # the part of each mark that moved
+        if scene.before is not None and moves is not None:
+            self.earlier = {mark: int(scene.before.parts[mark]) for mark in moves.marks.tolist()}
+        self.faulty = "".join(self.marks[mark][0] for mark in scene.faulty)
         self.links = self._segments(scene.links)
         self.rings = self._place(scene.rings).tolist()
         self.close_ups = {
@@ -108,8 +105,7 @@ class Drawing:
         }
 
     def _add_outlines(self, outlines: Shapes) -> None:
-        drawn = zip(self._paths(outlines), self._thickness(outlines), strict=True)
-        for part, (path, width) in zip(self.parts.values(), drawn, strict=True):
+        for part, (path, width) in zip(self.parts.values(), self._areas(outlines), strict=True):
             part.outline, part.thickness = path, width
 
     def _add_network(self, network: Network, scene: Scene) -> None:
@@ -125,8 +121,9 @@ class Drawing:
     def _place(self, points: Floats) -> Ints:
         return np.rint((points - self._corner) * self._factors).astype(np.int64)
 
-    def _thickness(self, shapes: Shapes) -> list[int]:
-        return np.ceil(thickness(shapes) * self._zoom).astype(np.int64).tolist()
+    def _areas(self, shapes: Shapes) -> list[tuple[str, int]]:
+        widths = np.ceil(thickness(shapes) * self._zoom).astype(np.int64).tolist()
+        return list(zip(self._paths(shapes), widths, strict=True))
 
     def _paths(self, shapes: Shapes) -> list[str]:
         return ["".join(map(self._ring, rings)) for rings in rings_of(shapes)]

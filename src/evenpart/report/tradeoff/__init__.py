@@ -1,0 +1,1 @@
+"""The table, chart and page of a trade-off."""
