@@ -110,6 +110,8 @@ def table_of(labels):
         (["0", "99", "Water", "1"], ["99", "water"], [0, None, None, 1], None),
         (["1", "1", "2", "2"], "9", [1, 1, 2, 2], "has no part 9"),
         (["07", "7", "8", "8"], None, ["07", "07", 8, 8], "7 and 07 are taken for the same part"),
+        (["Süd", "Su\u0308d", "N", "N"], None, ["Süd", "Süd", "N", "N"], "for the same part"),
+        (["East", "EAST.", "W", "W"], None, ["East", "EAST.", "W", "W"], "as different parts"),
     ],
 )
 def test_labels_in_a_file_and_in_a_column(labels, unassigned, parts, note, save):

@@ -1,13 +1,14 @@
 """The labels that a plan gives its parts, and those that stand for no part."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from evenpart.arrays import Ints
-from evenpart.data.matching import id_texts
+from evenpart.data.matching import id_texts, letters_of
 from evenpart.model.assignment import Labels
 from evenpart.text.numerals import COMMA, POINT, read_numeral
 from evenpart.text.wording import counted, listing, quoted
@@ -41,9 +42,15 @@ def read_labels(values: Any, unassigned: Unassigned, source: str, notes: list[st
             continue
         meaning = text[1:] if _GUARDED.match(text) else _meaning(text)
         written = text if _ZERO_PADDED.fullmatch(text) else meaning
-        labels[text] = first.setdefault(meaning, written)
+        key = unicodedata.normalize("NFC", meaning) if isinstance(meaning, str) else meaning
+        labels[text] = first.setdefault(key, written)
         if labels[text] != written:
             notes.append(f"{source}: {text} and {labels[text]} are taken for the same part.")
+    if alike := _spelt_alike(first.values()):
+        notes.append(
+            f"{source}: {quoted(alike)} are read as different parts. If they are one, spell it "
+            "one way."
+        )
     if marks:
         units = counted(int(np.array([text in marks for text in texts])[text_of].sum()), "unit")
         notes.append(f"{source}: {quoted(marks)} means no part, for {units}.")
@@ -68,6 +75,14 @@ def _distinct_texts(values: Any) -> tuple[list[str], Ints]:
         items = id_texts(items)  # True equals 1, NaN equals nothing, and a list is no key
     place = {item: at for at, item in enumerate(dict.fromkeys(items))}
     return id_texts(list(place)), np.fromiter(map(place.__getitem__, items), np.int64, len(items))
+
+
+def _spelt_alike(names: Iterable[Label]) -> list[Label]:
+    """The first names that differ only in case, accents or punctuation, as slips of typing do."""
+    spellings: dict[str, list[Label]] = {}
+    for name in names:
+        spellings.setdefault(letters_of(str(name)), []).append(name)
+    return next((alike for alike in spellings.values() if len(alike) > 1), [])
 
 
 def _meaning(text: str) -> Label:
