@@ -103,11 +103,17 @@ def test_refusals_leave_files_alone(run, folder, flags, fault):
 
 CHAIN = "sample line.json --bound @count=1..4 --parts 2 --distribution recom --threads 1"
 FILES = ["a.csv", "a.parquet", "a.tsv --layout rows", "a.parquet --layout rows", "a.ben"]
+FILES += ["a.jsonl"]
 
 
 def plans_in(file):
     """A list of parts for each plan."""
     name, by_rows = file.split()[0], "rows" in file
+    if name.endswith(".jsonl"):
+        with open(name) as lines:
+            records = list(map(json.loads, lines))
+        assert [record["sample"] for record in records] == list(range(1, len(records) + 1))
+        return [record["assignment"] for record in records]
     if name.endswith(".ben"):
         return list(map(list, pytest.importorskip("binary_ensemble").BenDecoder(name)))
     if name.endswith(".parquet") and by_rows:
@@ -146,7 +152,7 @@ def test_a_signal_in_the_midst_of_writing_leaves_a_whole_file(
 
         return add_with_signal
 
-    for kind in ("Ben", "TextRows", "ParquetRows", "_Columns"):
+    for kind in ("Ben", "JsonLines", "TextRows", "ParquetRows", "_Columns"):
         sink = getattr(ensembles, kind)
         monkeypatch.setattr(sink, "add", signalling(sink.add))
     monkeypatch.setattr("evenpart.engines.sampling.chains._MOST_LABELS", 10_000)

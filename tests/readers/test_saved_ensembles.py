@@ -91,7 +91,7 @@ def test_a_first_plan_with_named_parts_is_a_plan(graph, save):
     assert list(read_plan(path, graph, part_column="plan_1").values()) == list("NNSS")
 
 
-@pytest.mark.parametrize("name", ["e.csv", "e.tsv", "e.parquet", "e.ben"])
+@pytest.mark.parametrize("name", ["e.csv", "e.tsv", "e.parquet", "e.jsonl", "e.ben"])
 @pytest.mark.parametrize("by_rows", [False, True])
 def test_what_sample_writes(graph, name, by_rows, tmp_path):
     if name == "e.ben":
@@ -117,7 +117,7 @@ def test_one_plan_needs_no_choice(graph, save):
     ("name", "content", "cause"),
     [
         ("e.jsonl", lines(PLANS[:1]) + "[1, 1,", "record 2, is not valid JSON"),
-        ("e.jsonl", lines([PLANS[0], {"end": True}]), "no 'assignment' for plan_2"),
+        ("e.jsonl", lines([PLANS[0], {"end": True}]), "no 'assignment' in record 2"),
         ("e.jsonl", lines([[1, 1, 2]] * 2), "lists 3 parts for the 4 vertices"),
         ("e.ben", "not that", "ensemble"),
         ("e.rds", b"\x1f\x8b", "write.csv"),

@@ -64,3 +64,15 @@ def test_an_exact_sample_is_called_so_without_scripts(visit):  # noqa: F811
     page = visit(comparison(size=50, distribution="tree").to_html(), scripts=False)
     assert page.locator("#status").inner_text() == "Exact sample"
     assert page.locator(".histogram").count() == 3
+
+
+def test_saved_plans_are_not_called_drawn(visit, tmp_path):  # noqa: F811
+    path = tmp_path / "<b>.jsonl"
+    path.write_text("".join(f"{plan.tolist()}\n" for plan in (X // 2, X // 2, X % 3)))
+    page = visit(comparison(ensemble=path).to_html())
+    text = page.inner_text("body")
+    assert "1 breaks the rules" in page.locator("#warnings").inner_text()
+    assert f"2 valid plans of 3 in {path}" in page.locator("#file").inner_text()
+    assert "unknown" in page.locator("#distribution").inner_text()
+    for untruth in ("drawn plans", "at random", "seed", "R-hat", "Markov", "None"):
+        assert untruth not in text

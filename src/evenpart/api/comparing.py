@@ -9,6 +9,7 @@ from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath
 from evenpart.api.checking import share_names, with_plan
 from evenpart.ensembles.comparison import Placing, place_plan
 from evenpart.ensembles.sampling import Sampling
+from evenpart.ensembles.saved import Saved, refuse_drawing
 from evenpart.ensembles.sources import NoValidPlan
 from evenpart.errors import InputError
 from evenpart.kernels.ahead import AHEAD
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class Comparison(Placing):
-    """Where a plan stands among plans drawn at random. `str` gives it as tables.
+    """Where a plan stands among drawn or saved plans. `str` gives it as tables.
 
     Attributes:
         percentiles: By score, the percentage of drawn plans that score lower. Ties count half,
@@ -32,7 +33,7 @@ class Comparison(Placing):
             and `ensemble`, an array of the drawn plans' values.
         shares: For each share, the names of the `parts` from lowest to highest, their `ranks`, and
             `majorities`, the number of parts above its level, or one half. Each is like a score.
-        diagnostics: How the plans were drawn, as in `sample_plans`.
+        diagnostics: How the plans were drawn, as in `sample_plans`; for a file, also `saved`.
         verdict: What `check` says of the plan.
         warnings: Reasons not to rely on the comparison, as sentences.
         stopped_by: What ended the run early, or an empty string.
@@ -62,6 +63,7 @@ def compare(
     *,
     scores: str | Sequence[str] | None = None,
     shares: str | Sequence[str] | None = None,
+    ensemble: FilePath | None = None,
     size: int = 1000,
     seed: int = 0,
     distribution: Literal["uniform", "tree", "recom"] = "recom",
@@ -78,10 +80,10 @@ def compare(
     within: Columns = None,
     keep_apart: Columns = None,
 ) -> Comparison:
-    """Draw valid plans at random, and say where a given plan stands among them.
+    """Say where a given plan stands among valid plans: drawn at random, or saved before.
 
-    Only the drawn plans' scores are kept. A time limit or Ctrl-C gives the comparison with those
-    drawn until then.
+    Only their scores are kept. A time limit or Ctrl-C gives the comparison with the plans until
+    then.
 
     Args:
         graph: As in `solve`.
@@ -90,6 +92,9 @@ def compare(
             a plan file. Every unit needs a part. A plan that breaks a rule gets a warning.
         scores: As in `check`. Without scores or shares, the cut is compared.
         shares: Ratios, such as `"dem/dem+rep"`, or with a level `"bvap/vap@55%"`.
+        ensemble: A file of plans, so that none is drawn: whatever `evenpart sample` writes, BEN,
+            GerryChain's JSON Lines, or a matrix from redist. Those that break a rule are counted
+            and left out. It takes no `size`, `seed`, `distribution`, `steps` or `executor`.
         size: The number of plans to draw.
         seed: As in `sample_plans`.
         distribution: As in `sample_plans`, but the default is `"recom"`.
@@ -117,12 +122,21 @@ def compare(
     sampling = Sampling(
         distribution, size, seed, steps, threads, executor, time_limit, memory_limit
     )
+    if ensemble is not None:
+        usual, drawing = (
+            Sampling("recom", 1000),
+            ("size", "seed", "distribution", "steps", "executor"),
+        )
+        refuse_drawing(
+            [name for name in drawing if getattr(sampling, name) != getattr(usual, name)]
+        )
+    origin = sampling if ensemble is None else Saved(ensemble, time_limit, memory_limit)
     with AHEAD.compiling(threads=sampling.threads):
         rules = {"keep_together": keep_together, "within": within, "keep_apart": keep_apart}
         request, labelling, _ = with_plan(as_graph(graph), bounds, plan, parts, start, **rules)
         asked = names_in(scores, "scores"), share_names(shares)
         caps = signed_caps(at_most, at_least)
         try:
-            return place_plan(request, labelling, *asked, caps, sampling, Comparison)
+            return place_plan(request, labelling, *asked, caps, origin, Comparison)
         except NoValidPlan as cause:
-            raise InputError(f"There is no valid plan to compare with. {cause}".strip()) from None
+            raise InputError(str(cause)) from None

@@ -53,7 +53,7 @@ def labelling_of(graph: Graph, assignment: Any) -> Labelling:
                     f"The plan gives {graph.name_of(vertex)} the part {part!r}. "
                     "Give text or a number."
                 ) from None
-    return _labelling(graph, list(places), np.array(label, np.int64), unknown)
+    return labelling_of_places(graph, list(places), np.array(label, np.int64), unknown)
 
 
 def _from_arrays(graph: Graph, plan: GivenPlan) -> Labelling:
@@ -67,11 +67,11 @@ def _from_arrays(graph: Graph, plan: GivenPlan) -> Labelling:
     label = np.full(len(graph), -1, np.int64)
     label[vertices] = np.argsort(order)[places]
     used = order[first[order] < len(places)].tolist()
-    return _labelling(graph, [names[at] for at in used], label, plan.units.unknown)
+    return labelling_of_places(graph, [names[at] for at in used], label, plan.units.unknown)
 
 
-def _labelling(
-    graph: Graph, names: Sequence[Hashable], label: Ints, unknown: Sequence[Hashable]
+def labelling_of_places(
+    graph: Graph, names: Sequence[Hashable], label: Ints, unknown: Sequence[Hashable] = ()
 ) -> Labelling:
     violations = []
     if unknown:

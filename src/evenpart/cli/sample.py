@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import io
 import sys
-from collections.abc import Hashable, Sequence
 from contextlib import ExitStack, closing, nullcontext
 from itertools import islice
 from pathlib import Path
@@ -24,10 +23,11 @@ from evenpart.kernels.loading import signals_deferred, to_the_end
 from evenpart.text.spelling import CapSpecs, signed_caps
 
 if TYPE_CHECKING:
+    from evenpart.ensembles.ensemble import Ensemble
     from evenpart.ensembles.sources import Batches
     from evenpart.model.request import Request
 
-_OTHER_LAYOUTS = "There is no limit with --layout rows, or in a .ben file."
+_OTHER_LAYOUTS = "There is no limit with --layout rows, or in a .jsonl or .ben file."
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     amount = output.group.add_mutually_exclusive_group(required=True)
     amount.add_argument("--size", type=whole_number, metavar="N", help="plans to draw")
     amount.add_argument("--all", action="store_true", help="list every plan once")
-    formats = ".csv, .tsv, .parquet or .ben (default: CSV on standard output)"
+    formats = ".csv, .tsv, .parquet, .jsonl or .ben (default: CSV on standard output)"
     output.add("-o --output FILE", formats, type=path)
     layouts = "a column for each plan (the default), or a row, for any number of plans"
     output.add("--layout {columns,rows}", layouts, choices=["columns", "rows"], default="columns")
@@ -82,7 +82,7 @@ def _draw(
         )
     with live_sampling(options, options.layout != "rows" or not _to_terminal(options)) as sampling:
         ensemble = Ensemble(request, caps, sampling)
-        written, code = _write(ensemble.batches(), request, ensemble.names, options)
+        written, code = _write(ensemble.batches(), request, ensemble, options)
     if code != ExitCode.SUCCESS:
         why = ensemble.stopped_by or "the run was interrupted"
         terminal.tell(f"Only {written:,} of {options.size:,} plans were written: {why}.")
@@ -122,7 +122,7 @@ def _list(
     plans = space.listing()
     with nullcontext() if _to_terminal(options) else live_progress("Listing"):
         batches = (batch for batch in iter(lambda: list(islice(plans, 256)), []))
-        written, code = _write(batches, request, (), options)
+        written, code = _write(batches, request, None, options)
     if code != ExitCode.SUCCESS:
         terminal.tell(f"The run was interrupted after {written:,} plans, which were written.")
     return code
@@ -133,13 +133,13 @@ def _to_terminal(options: argparse.Namespace) -> bool:
 
 
 def _write(
-    batches: Batches, request: Request, names: Sequence[Hashable], options: argparse.Namespace
+    batches: Batches, request: Request, drawing: Ensemble | None, options: argparse.Namespace
 ) -> tuple[int, ExitCode]:
     """Returns the number written. If the run ends early, the file holds the plans until then."""
     from evenpart.writers.ensembles import open_ensemble
 
     target = options.output or cast(TextIO, _StandardOutput())
-    written, code = 0, ExitCode.SUCCESS
+    written, code, names = 0, ExitCode.SUCCESS, drawing.names if drawing else ()
     with ExitStack() as file:
         sink = file.enter_context(
             open_ensemble(request.graph, target, options.layout == "rows", names)
@@ -147,6 +147,9 @@ def _write(
         try:
             with closing(batches):
                 for plans in batches:
+                    if drawing and not written:
+                        facts = drawing.diagnostics(0)
+                        sink.origin = {"distribution": facts.distribution, "chains": facts.chains}
                     with signals_deferred():  # so that no plan is half written
                         sink.add(plans)
                         written += len(plans)

@@ -47,6 +47,9 @@ class Ensemble:
             self.stopped_by = str(limit)
             raise self.cut_short(limit) from None
 
+    def shortfall(self, size: int) -> str:
+        return f"Only {size:,} of {self.sampling.size:,} plans were drawn"
+
     def cut_short(self, limit: LimitReached) -> LimitReached:
         if self.drawn == 0 and not self.sampling.uniform:
             return LimitReached(f"No plan was drawn: {limit}.")

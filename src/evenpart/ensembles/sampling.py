@@ -18,6 +18,7 @@ DISTRIBUTIONS = {
     "recom": "Plans are as likely as the ReCom chain makes them: it merges two neighbouring parts, "
     "and splits them along a random spanning tree. That favours compact parts, but has no formula.",
 }
+UNKNOWN = "unknown"  # the distribution of a file that does not record it
 # Steps and plans are counted in 64 bits.
 _MOST = 10**9
 

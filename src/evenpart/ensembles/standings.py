@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -83,12 +82,11 @@ class Scorer:
         self.warnings: dict[str, str] = {}
 
     def of(self, plan: Assignment) -> list[int | float]:
-        labelling = labelling_of(plan.graph, plan)
         measured = Plan.of(self._goal.instance.problem, plan.numbers - 1)
         figures = [
             each.amount(each.value(measured))
             if (each := self._objectives.get(name))
-            else score(self._request, labelling, name)
+            else score(self._request, labelling_of(plan.graph, plan), name)
             for name in self._scores
         ]
         for name in self._shares:
@@ -102,8 +100,9 @@ class Scorer:
         sums = list(zip(*ratio.sums(plan.numbers - 1, len(plan.names)), strict=True))
         if not all(bottom for _, bottom in sums):
             self.warnings[name] = f"In some parts {name} divides by 0. Their share is taken as 0."
-        shares = [Fraction(top, bottom) if bottom else 0 for top, bottom in sums]
-        return sum(share > level_of(ratio) for share in shares), list(map(float, shares))
+        a, b = level_of(ratio).as_integer_ratio()
+        above = sum(top * b > a * bottom for top, bottom in sums if bottom)
+        return above, [top / bottom if bottom else 0.0 for top, bottom in sums]
 
     def standings(
         self, plan: Assignment, values: list[int | float], drawn: Floats

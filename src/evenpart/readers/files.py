@@ -14,7 +14,7 @@ from evenpart.data.sizes import MOST_BYTES, MOST_EXPANSION, most_expanded
 from evenpart.errors import InputError
 
 BYTES_AT_ONCE = 2**20
-_GZIP_SIGNATURE = b"\x1f\x8b"
+GZIP_SIGNATURE = b"\x1f\x8b"
 _HEAD_START = 2**28  # a file may begin with a stretch that packs better than the rest
 
 
@@ -56,7 +56,7 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     # A browser may have unpacked the download and kept its name.
-    return _gunzipped(data, path) if is_gzipped(path) and data.startswith(_GZIP_SIGNATURE) else data
+    return _gunzipped(data, path) if is_gzipped(path) and data.startswith(GZIP_SIGNATURE) else data
 
 
 def _gunzipped(data: bytes, path: Path) -> bytes:

@@ -1,7 +1,7 @@
 """Many plans in one file. Each format takes them in batches, and keeps few in memory."""
 
 import json
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,11 +20,17 @@ from evenpart.writers.sheets import check_delimited, inert, line_writer, write_r
 
 _CELLS_AT_ONCE = 2_000_000
 MOST_PLANS, MOST_CELLS = 200_000, 100_000_000
-_ENDINGS = (".csv", ".tsv", ".parquet", ".ben")
+# The formats that always have a record for each plan.
+_RECORDS = (".jsonl", ".ben")
+_ENDINGS = (".csv", ".tsv", ".parquet", *_RECORDS)
+OURS = "evenpart"  # the key of what a file records of how its plans were drawn
 _MOST_BEN_PARTS = 2**16 - 1
 
 
 class Sink:
+    # How the plans were drawn, for the formats that have room. Set it before the first `add`.
+    origin: Mapping[str, Any] = {}
+
     def add(self, plans: list[Assignment]) -> None:
         raise NotImplementedError
 
@@ -49,6 +55,23 @@ class Ben(Sink):
 
     def close(self) -> None:
         self._encoder.close()
+
+
+class JsonLines(Sink):
+    """GerryChain's records, with part numbers. The first one also has the units' ids."""
+
+    def __init__(self, file: IO[str]) -> None:
+        self._file, self._count = file, 0
+
+    def add(self, plans: list[Assignment]) -> None:
+        for plan in plans:
+            self._count += 1
+            record: dict[str, Any] = {"assignment": plan.numbers.tolist(), "sample": self._count}
+            if (names := list(map(plain_name, plan.names))) != list(range(1, len(names) + 1)):
+                record["names"] = names
+            if self._count == 1:
+                record[OURS] = {**self.origin, "ids": _plain_ids(plan.graph)}
+            self._file.write(json.dumps(record, separators=(",", ":")) + "\n")
 
 
 class _Table(Sink):
@@ -87,10 +110,13 @@ class _Table(Sink):
         whole = pyarrow.int64() if self._given else pyarrow.int32()
         return pyarrow.array(names, whole if numbers else pyarrow.string())
 
-    def _ids(self) -> list[Any]:
-        ids = self._graph.ids
-        whole = all(type(unit) is int and abs(unit) < 2**63 for unit in ids)
-        return list(ids) if whole else list(map(str, ids))
+    def _metadata(self) -> dict[str, str]:
+        return {OURS: json.dumps(self.origin)} if self.origin else {}
+
+
+def _plain_ids(graph: Graph) -> list[Any]:
+    whole = all(type(unit) is int and abs(unit) < 2**63 for unit in graph.ids)
+    return list(graph.ids) if whole else list(map(str, graph.ids))
 
 
 class TextRows(_Table):
@@ -135,7 +161,8 @@ class ParquetRows(_Table):
         numbers = np.arange(self._count - len(codes), self._count) + 1
         table = pyarrow.table({"plan": numbers, "parts": parts})
         if self._writer is None:
-            schema = table.schema.with_metadata({"ids": json.dumps(self._ids())})
+            ids = json.dumps(_plain_ids(self._graph))
+            schema = table.schema.with_metadata({"ids": ids, **self._metadata()})
             self._writer = parquet.ParquetWriter(self._file, schema, compression="zstd")
         self._writer.write_table(table)
 
@@ -187,25 +214,26 @@ class ParquetColumns(_Columns):
         from pyarrow import parquet, table
 
         cells = self._arrow_cells()
-        columns = [cells.take(row) for block in self._spooled() for row in block]
-        parquet.write_table(table([self._ids(), *columns], names=self._header()), self._file)
+        plans = (cells.take(row) for block in self._spooled() for row in block)
+        columns, metadata = [_plain_ids(self._graph), *plans], self._metadata() or None
+        parquet.write_table(table(columns, names=self._header(), metadata=metadata), self._file)
 
 
 def most_plans(graph: Graph, path: Path | None, by_rows: bool) -> int | None:
     """Only a table with a column for each plan has a limit."""
-    if by_rows or (path is not None and path.suffix.lower() == ".ben"):
+    if by_rows or (path is not None and path.suffix.lower() in _RECORDS):
         return None
     return max(1, min(MOST_PLANS, MOST_CELLS // len(graph)))
 
 
 def check_ensemble(graph: Graph, path: Path, parts: int | None) -> None:
-    if path.suffix.lower() not in _ENDINGS:
+    if (suffix := path.suffix.lower()) not in _ENDINGS:
         raise InputError(f"Cannot tell the format of {path}. End it in {', '.join(_ENDINGS)}.")
-    if path.suffix.lower() != ".ben":
+    if suffix not in _RECORDS:
         check_delimited(graph, path)
-    elif find_spec("binary_ensemble") is None:
+    elif suffix == ".ben" and find_spec("binary_ensemble") is None:
         raise InputError(f"To write {path}, install evenpart with its `ben` extra.")
-    elif (parts or len(graph)) > _MOST_BEN_PARTS:
+    elif suffix == ".ben" and (parts or len(graph)) > _MOST_BEN_PARTS:
         raise InputError(f"{path} can hold plans of {_MOST_BEN_PARTS:,} parts at most.")
 
 
@@ -228,7 +256,11 @@ def open_ensemble(
                 kind, file = ParquetRows if by_rows else ParquetColumns, temporary.open("wb")
             else:
                 file = temporary.open("w", encoding="utf-8", newline="")
-            sink = kind(graph, names, stack.enter_context(file), target, temporary.parent)
+            stack.enter_context(file)
+            is_json = target.suffix.lower() == ".jsonl"
+            sink = (
+                JsonLines(file) if is_json else kind(graph, names, file, target, temporary.parent)
+            )
         stack.callback(sink.close)
         yield sink
         sink.finish()

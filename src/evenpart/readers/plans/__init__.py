@@ -29,8 +29,11 @@ from evenpart.readers.part_columns import (
     usual_part_columns,
 )
 from evenpart.readers.part_labels import Unassigned
-from evenpart.readers.plans import districtr, saved_ensembles
+from evenpart.readers.plans import districtr
 from evenpart.readers.plans.entries import PlanFile, Use
+from evenpart.readers.plans.saved_ensembles import is_json_lines, streamed
+from evenpart.readers.plans.saved_ensembles.records import in_json
+from evenpart.readers.plans.saved_ensembles.tables import in_table
 from evenpart.readers.plans.units import UnitFinder, finder_by, is_geoid
 from evenpart.readers.point_tables import holds_shapes
 from evenpart.readers.sheets import TableFile
@@ -66,15 +69,16 @@ def read_plan(
     path = existing_path(path)
     reading = Reading(code_page=encoding)
     file = PlanFile(graph, str(path), reading.notes, part_column, unassigned, use, clip)
-    if ensemble := saved_ensembles.in_binary(path):
-        return ensemble.chosen(file)
+    if ensemble := streamed(path, file, encoding):
+        return ensemble.chosen()
     kind = format_by_name(path)
     if kind is None:
         text = read_text(path, reading)
         if is_geojson(text) or is_kml(text):
             kind = Format.MAP
-        elif lines := saved_ensembles.json_lines(text):
-            return _from_json_lines(lines, file)
+        elif is_json_lines(text):  # each line is a unit
+            lines = filter(str.strip, text.split("\n"))
+            return _from_json("[" + ",\n".join(lines) + "]", file)
         elif is_json(path, text) or suffix_of(path) in (".jsonl", ".ndjson"):
             return _from_json(text, file)
         elif _PART_FILE.search(path.name) or _ONE_NUMBER_A_LINE.fullmatch(text):
@@ -112,18 +116,11 @@ def _from_part_file(text: str, file: PlanFile) -> GivenPlan:
     return file.in_order(lines.values + (file.unassigned is None))
 
 
-def _from_json_lines(lines: list[str], file: PlanFile) -> GivenPlan:
-    """Each line is a plan, or else a unit."""
-    if ensemble := saved_ensembles.in_json_lines(lines, file):
-        return ensemble.chosen(file)
-    return _from_json("[" + ",\n".join(lines) + "]", file)
-
-
 def _from_json(text: str, file: PlanFile) -> GivenPlan:
     source = file.source
     document, members = _parse_plan(text, source)
-    if ensemble := saved_ensembles.in_json(document, file):
-        return ensemble.chosen(file)
+    if ensemble := in_json(document, file):
+        return ensemble.chosen()
     if districtr.is_wrapped(document):
         return _from_json(json.dumps(document["plan"]), file)
     key = find_key(document, "assignment")
@@ -195,8 +192,8 @@ def _from_table(path: Path, file: PlanFile, reading: Reading) -> GivenPlan:
 
     table_file = TableFile(path, reading, None, ("plan",))
     file = replace(file, source=table_file.source)
-    if ensemble := saved_ensembles.in_table(table_file, path, finder, file):
-        return ensemble.chosen(file)
+    if ensemble := in_table(table_file.rows, file):
+        return ensemble.chosen()
     table = table_file.table(is_entry)
     columns = {name: table.columns[name] for name in table.without_row_numbers()}
     return _from_columns(columns, finder, file)

@@ -9,7 +9,7 @@ from evenpart.data.ratios import percent
 from evenpart.ensembles.sampling import DISTRIBUTIONS
 from evenpart.report import summary
 from evenpart.report.comparison.charts import box_plot, histogram
-from evenpart.report.comparison.rows import rank_rows, score_rows, shares_of
+from evenpart.report.comparison.rows import rank_rows, score_rows, shares_of, word_for_plans
 from evenpart.report.page import render_page
 from evenpart.report.scene import scene_of
 from evenpart.text.wording import counted, number
@@ -29,9 +29,11 @@ def comparison_page(placing: Placing, command: str | None = None) -> str:
         scene_of(shown),
         placing=placing,
         diagnostics=diagnostics,
-        distribution=DISTRIBUTIONS[diagnostics.distribution],
+        distribution=DISTRIBUTIONS.get(diagnostics.distribution),
+        drawn=word_for_plans(placing),
         headline=f"A plan of {counted(len(plan.names), 'part')} beside "
-        f"{counted(diagnostics.size, 'plan')} drawn at random",
+        f"{counted(diagnostics.size, 'plan')} "
+        f"{'from a file' if diagnostics.saved else 'drawn at random'}",
         rules=list(_rules(placing)),
         scores=[(row, histogram(row.standing)) for row in score_rows(placing)],
         shares=[

@@ -33,19 +33,23 @@ class Row(NamedTuple):
     unusual: bool
     standing: Standing
 
-    @property
-    def in_words(self) -> str:
+    def in_words(self, drawn: str) -> str:
+        """`drawn` is the word for the other plans."""
         standing = self.standing
         size, lower = len(standing.ensemble), standing.above > standing.below
         beyond, side = (standing.above, "Lower") if lower else (standing.below, "Higher")
         if standing.equal == size:
-            return "The same as in all drawn plans."
+            return f"The same as in all {drawn} plans."
         if beyond == size:
-            return f"{side} than in all drawn plans."
+            return f"{side} than in all {drawn} plans."
         tied = ""
         if standing.equal > 0:
             tied = f", and the same as in {_percent(100 * standing.equal / size)}%"
-        return f"{side} than in {_percent(100 * beyond / size)}% of the drawn plans{tied}."
+        return f"{side} than in {_percent(100 * beyond / size)}% of the {drawn} plans{tied}."
+
+
+def word_for_plans(placing: Placing) -> str:
+    return "saved" if placing.diagnostics.saved else "drawn"
 
 
 def quantiles(standing: Standing) -> list[float]:
@@ -111,7 +115,7 @@ def comparison_text(placing: Placing) -> str:
         tables[f"Part, by {name}"] = rank_rows(share)
     lines = [line for title, rows in tables.items() for line in (*_table(title, rows), "")]
     if any(row.unusual for rows in tables.values() for row in rows):
-        lines.append("* Outside the middle 98% of the drawn plans.")
+        lines.append(f"* Outside the middle 98% of the {word_for_plans(placing)} plans.")
     return "\n".join([*lines, placing.diagnostics.summary, *placing.diagnostics.notes])
 
 
