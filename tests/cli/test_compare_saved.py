@@ -163,7 +163,7 @@ def test_a_workbook_and_ids_of_another_column(folder):
 
 def test_each_plan_is_judged_as_check_judges_it(folder):
     rng, edges = np.random.default_rng(0), list(nx.ladder_graph(3).edges)
-    columns = {"w": rng.integers(0, 10**12, 6), "a": [1, 0, 1, 0, 0, 1], "town": list("xxyzuv")}
+    columns = {"w": rng.integers(0, 10**12, 6), "a": [1, 0, 1, 1, 0, 0], "town": list("xxyzuv")}
     graph = Graph.from_edges(edges, columns | {"seat": ["Al", "", "", "", "", "Bo"]}, range(6))
     bounds = {"w": "80%", "a/@count": (0.3, 0.7)}
     rules = {"keep_together": "town", "keep_apart": "seat"}

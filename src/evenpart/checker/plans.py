@@ -1,5 +1,7 @@
 """Judge plans from scratch."""
 
+import math
+import operator
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
@@ -76,16 +78,16 @@ def _pieces(edges: Indices | Ints, label: Ints) -> tuple[int, Ints]:
     In each round every tree hangs its root under the least root beside it. A tree joins another
     within two rounds, so there are O(log n) of them.
     """
-    low, high = edges[:, 0], edges[:, 1]
-    joins = label[low] == label[high]
-    root: np.ndarray = np.arange(len(label), dtype=edges.dtype)
-    while joins.any():
-        low, high = low[joins], high[joins]
+    low, high = edges.T.astype(np.intp, order="C")
+    joins, root = np.flatnonzero(label.take(low) == label.take(high)), np.arange(len(label))
+    while len(joins):
+        low, high = low.take(joins), high.take(joins)
         np.minimum.at(root, high, low)
-        while not np.array_equal(above := root.take(root), root):
+        while ((above := root.take(root)) != root).any():
             root = above
         one, other = root.take(low), root.take(high)
-        low, high, joins = np.minimum(one, other), np.maximum(one, other), one != other
+        low, high = np.minimum(one, other), np.maximum(one, other)
+        joins = np.flatnonzero(one != other)
     number = np.cumsum(root == np.arange(len(label)))
     return int(number[-1]), number[root] - 1
 
@@ -116,26 +118,23 @@ def _out_of_bounds(
     bounds: Sequence[Bound], names: Sequence[Hashable], label: Ints, copies: int = 1
 ) -> list[Violation]:
     """The bounds, all on one weight, go to the parts in turn, and repeat."""
-    weight, faults = bounds[0].weight, dict[int, tuple[str, str]]()
+    weight, violations = bounds[0].weight, dict[int, Violation]()
     totals = np.zeros(len(names) + 1, np.int64)  # the last collects vertices without a part
     np.add.at(totals, label, np.tile(weight.values, copies))
     for first, bound in enumerate(bounds):
-        own = totals[first : -1 : len(bounds)]
-        for fixed in np.unique(own).tolist():
-            total = fixed * weight.unit
-            if bound.low is not None and total < bound.low:
-                fault = "below", f"{number(total)}, below the lower bound {number(bound.low)}"
-            elif bound.high is not None and total > bound.high:
-                fault = "above", f"{number(total)}, above the upper bound {number(bound.high)}"
-            else:
+        parts = np.arange(first, len(names), len(bounds))
+        for kind, side, end, is_beyond in (
+            ("below", "lower", bound.low, operator.lt),
+            ("above", "upper", bound.high, operator.gt),
+        ):
+            if end is None:
                 continue
-            faults |= dict.fromkeys(
-                (first + len(bounds) * np.flatnonzero(own == fixed)).tolist(), fault
-            )
-    return [
-        Violation(kind, names[at], f"Part {names[at]} has {weight.name} {words}.")
-        for at, (kind, words) in sorted(faults.items())
-    ]
+            whole_end = math.ceil(end / weight.unit) if kind == "below" else end // weight.unit
+            for at in parts[is_beyond(totals[parts], whole_end)].tolist():
+                total = f"{weight.name} {number(int(totals[at]) * weight.unit)}"
+                message = f"Part {names[at]} has {total}, {kind} the {side} bound {number(end)}."
+                violations.setdefault(at, Violation(kind, names[at], message))
+    return [violations[at] for at in sorted(violations)]
 
 
 def _not_held(request: Request, plan: Labelling) -> list[Violation]:

@@ -88,7 +88,8 @@ class SavedPlans:
 
     def _checked(self, number: int, labels: Labels) -> Assignment | None:
         request = self._request
-        ordered = in_order(request, labelling_of_places(request.graph, *labels))
+        ordered = labelling_of_places(request.graph, *labels)
+        ordered = ordered if request.own is None else in_order(request, ordered)
         violations = violations_of(request, ordered)
         # Only a whole plan with the right parts has scores.
         if not ordered.violations and len(ordered.names) == request.parts:

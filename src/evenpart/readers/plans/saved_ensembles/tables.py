@@ -27,6 +27,7 @@ HEADER_LINES = 5  # of settings or titles, before the first plan
 CELLS_AT_ONCE = 2**18
 _SERIAL = re.compile(r"((?:plan|draw|sample|step|sim|col|v|x|\.\.\.|)[_. ]?)(\d\d?)", re.IGNORECASE)
 _PLAN_NUMBER = re.compile(r"(plan|draw|sample|step|sim)(_?(id|no|number))?", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"[1-9][0-9]?|0")  # as integers these are told apart more quickly
 _MOST_REFERENCES, _SAMPLE_ROWS = 10, 20
 
 
@@ -222,7 +223,8 @@ def _transposed(sheet: _Sheet, skip: int, has_ids: bool) -> Iterator[Entries]:
                 f"parts, but {file.graph.source} has {counted(len(file.graph), 'unit')}. "
                 "It needs a row or a column for each."
             )
-        cell_of = np.fromiter(number_of, object, len(number_of))
+        is_plain = all(type(cell) is str and _PLAIN_NUMBER.fullmatch(cell) for cell in number_of)
+        cell_of = np.fromiter(map(int, number_of) if is_plain else number_of, object)
         at_once = CELLS_AT_ONCE // len(ids) + 1
         for first in range(0, plans, at_once):
             taken, pieces = min(at_once, plans - first), []
