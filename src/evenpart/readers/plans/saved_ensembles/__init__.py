@@ -12,7 +12,7 @@ from evenpart.data.graph import Graph
 from evenpart.errors import InputError
 from evenpart.readers.documents import parse_json
 from evenpart.readers.files import existing_path, suffix_of
-from evenpart.readers.formats import TYPED, UNSUPPORTED, WORKBOOKS, Format, format_by_name
+from evenpart.readers.formats import TYPED, UNSUPPORTED, Format, format_by_name
 from evenpart.readers.plans.entries import PlanFile
 from evenpart.readers.plans.saved_ensembles.ensemble import SavedEnsemble
 from evenpart.readers.plans.saved_ensembles.records import (
@@ -25,6 +25,7 @@ from evenpart.readers.plans.saved_ensembles.tables import in_table
 from evenpart.readers.sheets import TableFile
 from evenpart.readers.streams import TextStream
 from evenpart.readers.text import Reading, read_text
+from evenpart.readers.zips import WORKBOOKS
 
 _UNREAD = {
     ".xben": "a packed ensemble. Unpack it with `decode_xben_to_ben` of binary-ensemble",

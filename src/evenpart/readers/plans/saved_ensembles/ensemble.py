@@ -138,7 +138,7 @@ class _Order:
 
     def _matched(self, ids: list[str], source: str) -> Ints:
         graph, notes = self._graph, self._file.notes
-        if (self._finder.positions(ids) == UNKNOWN).any():
+        if self._finder.count(ids) < len(ids):
             if set(ids) == set(map(str, range(len(graph)))):  # GerryChain's numbers of nodes
                 self._finder = UnitFinder(graph, self._assumed())
             elif name := self._column_of(ids):
@@ -161,6 +161,6 @@ class _Order:
     def _column_of(self, ids: list[str]) -> str | None:
         """One that holds them all."""
         for name in filter(looks_like_id, self._graph.columns):
-            if UNKNOWN not in UnitFinder(self._graph, self._graph.columns[name]).positions(ids):
+            if UnitFinder(self._graph, self._graph.columns[name]).count(ids) == len(ids):
                 return name
         return None

@@ -6,7 +6,6 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from evenpart.data.matching import UNKNOWN
 from evenpart.errors import InputError
 from evenpart.readers.documents import find_key, parse_json, value_of
 from evenpart.readers.files import refusing
@@ -68,7 +67,7 @@ def _is_plan(record: Any, file: PlanFile) -> bool:
         return False
     if plan is not record or (len(plan) == units and "0" in plan):
         return True
-    return bool(2 * (UnitFinder(file.graph).positions(list(plan)) != UNKNOWN).sum() > len(plan))
+    return 2 * UnitFinder(file.graph).count(list(plan)) > len(plan)
 
 
 def _in_documents(
