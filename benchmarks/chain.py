@@ -9,6 +9,7 @@ import numpy as np
 
 import evenpart
 from benchmarks.instances import Instance, grid, planar
+from benchmarks.solvers import gerrychain_graph
 from evenpart.engines.sampling.convergence import effective_size
 
 # Each with GerryChain's steps. Few tell its speed, but it takes many to tell a distribution.
@@ -61,18 +62,12 @@ def ours(instance: Instance) -> tuple[Run, list[int]]:
 def gerrychain(instance: Instance, start: list[int], steps: int) -> Run:
     """It begins at a plan of ours, and so needs no warming up."""
     import gerrychain as gc
-    import networkx as nx
     from gerrychain.proposals import recom
 
-    weights, low, high = instance.window
-    network = nx.Graph()
-    network.add_nodes_from(
-        (vertex, {"pop": pop, "part": start[vertex]}) for vertex, pop in enumerate(weights.tolist())
-    )
-    network.add_edges_from(instance.graph.edges.tolist())
+    _, low, high = instance.window
     target, reach = (low + high) / 2, (high - low) / 2 + 0.25  # the same whole totals
     proposal = partial(recom, pop_col="pop", pop_target=target, epsilon=reach / target)
-    first = gc.Partition(gc.Graph.from_networkx(network), "part")
+    first = gc.Partition(gerrychain_graph(instance, {"part": start}), "part")
     chain = gc.MarkovChain(proposal, [], gc.accept.always_accept, first, steps + 1, rng=0)
     began = time.process_time()
     cuts = np.array([len(partition["cut_edges"]) for partition in chain])

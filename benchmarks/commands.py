@@ -1,10 +1,12 @@
 """Time whole commands on a METIS file, for ten times the input: `python -m benchmarks.commands`."""
 
 import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from itertools import pairwise
 from multiprocessing import get_context
 from pathlib import Path
@@ -20,14 +22,23 @@ def write_grid(side: int, path: Path) -> None:
     path.write_text("\n".join([f"{len(graph)} {len(graph.edges)} 010", *lines, ""]))
 
 
+def write_elsewhere(write: Callable[[int, Path], None], size: int, path: Path) -> None:
+    """In another process, since a child's peak memory starts from its parent's."""
+    with get_context("spawn").Pool(1) as pool:
+        pool.apply(write, (size, path))
+
+
+def peak_megabytes(usage: resource.struct_rusage) -> float:
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def measure(*arguments: object) -> str:
     start = time.perf_counter()
     command = [sys.executable, "-m", "evenpart", *map(str, arguments)]
     _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
     if status:
         sys.exit(f"{' '.join(command)} failed")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return f"{time.perf_counter() - start:.1f} s, {megabytes:,.0f} MB"
+    return f"{time.perf_counter() - start:.1f} s, {peak_megabytes(usage):,.0f} MB"
 
 
 def main() -> None:
@@ -35,9 +46,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         graph, plan = Path(folder, "grid.graph"), Path(folder, "plan.csv")
         for side in (316, 1000):
-            # Built elsewhere, since a child's peak memory starts from its parent's.
-            with get_context("spawn").Pool(1) as pool:
-                pool.apply(write_grid, (side, graph))
+            write_elsewhere(write_grid, side, graph)
             problem = ["--bound", "weight=0.5%"]
             solving = ["solve", graph, *problem, "--parts", 64, "-o", plan]
             measure(*solving)  # compiles, if need be

@@ -19,6 +19,7 @@ import numpy as np
 
 import evenpart
 from benchmarks import blocks, instances, power, solvers
+from benchmarks.commands import peak_megabytes
 from benchmarks.instances import Instance
 from evenpart.clock import CLOCK
 
@@ -206,12 +207,7 @@ def measure(
             answer = run(seed, instance.seconds)
             samples.append(judge(work, instance, answer, CLOCK.now() - start))
         results.append(samples)
-    return results, _peak_megabytes()
-
-
-def _peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return results, peak_megabytes(resource.getrusage(resource.RUSAGE_SELF))
 
 
 def _seconds(samples: list[Sample]) -> float:

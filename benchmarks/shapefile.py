@@ -1,12 +1,11 @@
 """A generated state as a shapefile like the Census Bureau's, and the time that reading it takes."""
 
 import tempfile
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.commands import measure
+from benchmarks.commands import measure, write_elsewhere
 
 _SOUTH_WEST, _DEGREES = (-105, 26), 8
 _MOST_BENDS = 24
@@ -88,9 +87,7 @@ def write_state(n: int, path: Path) -> None:
 def report(blocks: int = 700_000) -> str:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "blocks.shp")
-        # Built elsewhere, since a child's peak memory starts from its parent's.
-        with get_context("spawn").Pool(1) as pool:
-            pool.apply(write_state, (blocks, path))
+        write_elsewhere(write_state, blocks, path)
         cells = f"{blocks:,}", f"{path.stat().st_size / 2**20:,.0f} MB"
         row = " | ".join([*cells, measure("info", path, "--id", "GEOID20")])
     return (

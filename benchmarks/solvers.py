@@ -88,6 +88,18 @@ def cp_sat(instance: Instance) -> Run:
     return run
 
 
+def gerrychain_graph(instance: Instance, columns: dict[str, Any]) -> Any:
+    """With the weights as `pop`."""
+    import gerrychain as gc
+    import networkx as nx
+
+    network = nx.empty_graph(len(instance.graph))
+    network.add_edges_from(instance.graph.edges.tolist())
+    for name, values in ({"pop": instance.window[0].tolist()} | columns).items():
+        nx.set_node_attributes(network, dict(enumerate(values)), name)
+    return gc.Graph.from_networkx(network)
+
+
 def gerrychain(instance: Instance, optimize: bool = False) -> Run:
     """A start by recursive tree partition, then short bursts of ten ReCom steps.
 
@@ -95,25 +107,19 @@ def gerrychain(instance: Instance, optimize: bool = False) -> Run:
     majority districts the score is Gingleator's, which also rewards the next highest share.
     """
     import gerrychain as gc
-    import networkx as nx
     from gerrychain.optimization import Gingleator, SingleMetricOptimizer
     from gerrychain.proposals import ReCom
 
     weights, low, high = instance.window
-    network = nx.Graph()
-    network.add_nodes_from((vertex, {"pop": pop}) for vertex, pop in enumerate(weights.tolist()))
-    network.add_edges_from(instance.graph.edges.tolist())
     region = instance.objective.partition("splits:")[2]
     counties = list(instance.graph.columns[region]) if region else []
-    nx.set_node_attributes(network, dict(enumerate(counties)), region)
     sides = instance.objective.partition("majority:")[2].split("/") if instance.raises else []
-    for side in sides:
-        nx.set_node_attributes(network, dict(enumerate(instance.graph.numbers(side))), side)
+    columns = {region: counties} | {side: instance.graph.numbers(side) for side in sides}
     updaters = {side: gc.updaters.Tally(side) for side in sides}
     updaters["share"] = lambda plan: {
         part: plan[sides[0]][part] / plan[sides[1]][part] for part in plan.parts
     }
-    graph, ideal = gc.Graph.from_networkx(network), weights.sum() / instance.parts
+    graph, ideal = gerrychain_graph(instance, columns), weights.sum() / instance.parts
     epsilon = (min(high + 1 - ideal, ideal - low + 1) - 1e-6) / ideal  # the same whole totals
     proposal = ReCom.cut_edges_mst(
         "pop", ideal, epsilon, {region: 0.9} if region else None, allow_pair_reselection=True
