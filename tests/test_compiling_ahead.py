@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
@@ -120,6 +121,17 @@ def test_a_claimed_kernel_is_left_alone_but_a_stalled_claim_blocks_no_call(
         kernel.compile_ahead()
         assert not kernel.stored_in
         assert (kernel.dispatcher(21), bool(kernel.stored_in)) == (42, True)
+
+
+@pytest.mark.parametrize("is_taken", [False, True])
+def test_a_call_compiles_other_kernels_only_while_it_waits(empty_cache, monkeypatch, is_taken):
+    rival, kernel, other = doubling(), doubling(), doubling()
+    other._cache._name = "other"
+    monkeypatch.setattr(jit, "_LONGEST_WAIT", 0.01)
+    monkeypatch.setattr(jit, "kernels_of", {"last": [other]}.get)
+    monkeypatch.setattr(ahead.AHEAD, "first", ["first", "last"])
+    with rival._cache.claim(signature_of(rival.function), 0) if is_taken else nullcontext():
+        assert (kernel.dispatcher(21), bool(other.stored_in)) == (42, is_taken)
 
 
 @pytest.fixture

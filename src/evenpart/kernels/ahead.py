@@ -23,7 +23,7 @@ _BYTES_PER_WORKER = 2**29
 
 class _Ahead:
     def __init__(self) -> None:
-        self._first: Sequence[str] = ()  # the modules whose kernels the call is likely to need
+        self.first: Sequence[str] = ()  # the modules whose kernels the call is likely to need
         self._lock = threading.RLock()
         self._calls: list[int] = []  # the threads that each call under way may use
         self._until_the_last_ends = ExitStack()
@@ -36,7 +36,7 @@ class _Ahead:
         allowed = int(threads) if isinstance(threads, Integral) else _MOST_WORKERS + 1
         with self._lock:
             if not self._calls:
-                self._first, self._has_started = first, False
+                self.first, self._has_started = first, False
                 self._until_the_last_ends.enter_context(imports_as_loading())
             self._calls.append(allowed)
         try:
@@ -58,7 +58,7 @@ class _Ahead:
                 self._has_started = True
                 folder = module.rpartition(".")[0]
                 rest = sorted(kernel_modules(), key=lambda other: not other.startswith(folder))
-                workers = workers_on([*self._first, LATER, *rest], min(self._calls))
+                workers = workers_on([*self.first, LATER, *rest], min(self._calls))
                 self._until_the_last_ends.enter_context(workers)
 
 

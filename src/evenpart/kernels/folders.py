@@ -17,6 +17,7 @@ from evenpart.kernels.trust import Untrusted, check_trusted, make_trusted
 from evenpart.machine import MachineWarning
 
 LOCKS = "locks"
+_POLL_SECONDS = 0.01
 
 
 def folder_of(module: str) -> str | None:
@@ -74,7 +75,8 @@ def lock(name: str, seconds: float) -> Iterator[bool | None]:
         won: bool | None = True
         try:
             file = writable_folder(LOCKS) / f"{name}.lock"
-            held.enter_context(FileLock(file, seconds, mode=0o600, thread_local=False))
+            mine = FileLock(file, seconds, mode=0o600, thread_local=False)
+            held.enter_context(mine.acquire(poll_interval=_POLL_SECONDS))
         except Timeout:
             won = False
         except (OSError, NotImplementedError):

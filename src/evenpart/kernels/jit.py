@@ -111,8 +111,19 @@ class Kernel:
                 CLOCK.kernels.append(self.function.__name__)
             with CLOCK.pause(compiling=True):
                 AHEAD.missing(self.function.__module__)
+                with self._claim(signature, wait=False) as free:
+                    if free:
+                        return self._make(signature)
+                self._compile_others_meanwhile(signature)
                 with self._claim(signature, wait=True):
                     return self._make(signature)
+
+    def _compile_others_meanwhile(self, signature: Any) -> None:
+        """While another process is at this one, take those that the workers would reach last."""
+        for module in AHEAD.first[-1:]:
+            for other in kernels_of(module):
+                if not self._cache.root_with(signature):
+                    other.compile_ahead()
 
     @contextmanager
     def _claim(self, signature: Any, wait: bool) -> Iterator[bool]:

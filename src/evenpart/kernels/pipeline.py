@@ -1,4 +1,4 @@
-"""Numba's compiler, without the work that our kernels do not need. It takes a third of the time.
+"""Numba's compiler, without the work that our kernels do not need.
 
 Numba optimizes each function and makes machine code of it, and then does both again inside every
 caller. Here a subroutine stays as it was written down, and LLVM sees each kernel once, whole.
@@ -14,10 +14,13 @@ import numba
 from numba.core import codegen, compiler, datamodel, event, types
 from numba.core.compiler_lock import global_compiler_lock
 
+from evenpart.kernels.lowering import SHORTER_PASSES
+
 # The shortcuts override private methods, so other versions of Numba take its own, slower way.
 _KNOWN_NUMBA = (0, 66) <= numba.version_info.short <= (0, 68)
-# They look for closures and for expressions of whole arrays, and kernels have neither.
-_IDLE_PASSES = {"InlineClosureLikes", "NopythonRewrites"}
+# They look for closures, for expressions of whole arrays and for references to drop. Kernels have
+# none of those.
+_IDLE_PASSES = {"InlineClosureLikes", "NopythonRewrites", "IRLegalization"}
 
 _config: Any = numba.config
 _JIT_IS_OFF = _config.DISABLE_JIT
@@ -62,6 +65,9 @@ class _SubroutineCode(_Code):
             self._optimize()
 
     def _finalize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if not function.is_declaration:  # or Numba copies the module to mark it so
+                function.linkage = llvm.Linkage.linkonce_odr
         self._finalized = True
 
     def get_pointer_to_function(self, name: str) -> int:
@@ -100,7 +106,13 @@ class Pipeline(compiler.Compiler):
 
     def define_pipelines(self) -> list[Any]:
         (steps,) = super().define_pipelines()
-        steps.passes[:] = [step for step in steps.passes if step[0].__name__ not in _IDLE_PASSES]
+        if _KNOWN_NUMBA:
+            steps.passes[:] = [
+                (SHORTER_PASSES.get(step, step), purpose)
+                for step, purpose in steps.passes
+                if step.__name__ not in _IDLE_PASSES
+            ]
+            steps.finalize()
         return [steps]
 
 
