@@ -76,7 +76,7 @@ class _Lower(lowering.Lower):
 
     def _axes(self, index: Any) -> tuple[Any, ...]:
         kind = self.typeof(index.name)
-        return tuple(kind) if isinstance(kind, types.BaseTuple) else (kind,)
+        return kind.types if isinstance(kind, types.BaseTuple) else (kind,)  # type: ignore[attr-defined]
 
     def _address(self, array: Any, index: Any) -> Any:
         from numba.np.arrayobj import basic_indexing  # a run that compiles nothing needs none of it
