@@ -89,3 +89,15 @@ def test_a_wrong_decomposition_is_refused(tmp_path, bags, links, fault):
     file = write_td(tmp_path / "g.td", 4, bags, links)
     with pytest.raises(evenpart.InputError, match=fault):
         evenpart.solve(path([1] * 4), {"a": (2, 2)}, 2, decomposition=file)
+
+
+def test_orders_that_cost_alike_end_the_choice():
+    rng, cliques, edges = random.Random(0), [(0, 1, 2)], [(0, 1), (0, 2), (1, 2)]
+    for vertex in range(3, 300):  # a 3-tree, on which every greedy order is as good as another
+        clique = rng.choice(cliques)
+        edges += [(other, vertex) for other in clique]
+        cliques += [(*pair, vertex) for pair in combinations(clique, 2)]
+    graph = evenpart.Graph.from_edges(edges, {"a": [1] * 300})
+    found = choose_decomposition(graph.adjacency, 12.0, Budget(None))
+    assert found.width == 3
+    assert 1 < found.tries < 30  # patience alone would go on longer

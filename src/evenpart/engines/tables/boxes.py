@@ -12,13 +12,13 @@ import numpy as np
 
 from evenpart.arrays import Ints, Ints2D, Ints3D
 from evenpart.engines.tables.store import (
-    CELLS,
     DONE,
     NEEDS_CELLS,
     NEEDS_INDEX,
     NEEDS_LISTS,
     Memory,
     Store,
+    index_size,
 )
 from evenpart.engines.tables.windows import ENDS, FEWEST_PARTS, LEAST, MOST, PARTS, WEIGHT, Windows
 from evenpart.kernels.bits import mix
@@ -32,7 +32,7 @@ _ALL_FIELDS, _TWO_SIDED = range(2)
 _KEY, _FIRST, _LENGTH, _ROOM = range(4)
 # Counters.
 _ROWS, _LISTED, _ZONES, _INDEX_MASK, WORK = range(5)
-_DEAD = -1  # in FEWEST_PARTS, marks a row that another has replaced
+DEAD = -1  # in FEWEST_PARTS, marks a row that another has replaced
 _BLOCK = 32
 _WHOLE = 63  # zone bits that put every value in one zone
 _SKETCH_BITS, _FEWEST_BITS, _MOST_BITS = 63, 3, 20  # of a sketch, and of one field in it
@@ -105,9 +105,7 @@ def _describe_kind(windows: Windows, kind: int) -> tuple[_Field, _Field]:
 
 @inlined
 def begin_table(boxes: Boxes, candidates: int) -> None:
-    size = 2
-    while size < len(boxes.zones) and size < 2 * candidates:
-        size *= 2
+    size = index_size(candidates, len(boxes.zones))
     for entry in range(size):
         boxes.zones[entry, _ROOM] = 0
     boxes.counters[_ROWS] = boxes.counters[_LISTED] = boxes.counters[_ZONES] = 0
@@ -117,15 +115,21 @@ def begin_table(boxes: Boxes, candidates: int) -> None:
 
 @inlined
 def end_table(boxes: Boxes, store: Store, table: int, width: int) -> None:
-    """Close up the rows that survived."""
-    first = to = store.used[CELLS]
-    for row in range(boxes.counters[_ROWS]):
+    store.start[table], store.rows[table] = store.used[0], boxes.counters[_ROWS]
+    close_up(store, table, width)
+
+
+@subroutine
+def close_up(store: Store, table: int, width: int) -> None:
+    """Drop the dead rows of the last table."""
+    first = to = store.start[table]
+    for row in range(store.rows[table]):
         at = first + row * width
-        if store.cells[at + FEWEST_PARTS] != _DEAD:
+        if store.cells[at + FEWEST_PARTS] != DEAD:
             for field in range(width):
                 store.cells[to + field] = store.cells[at + field]
             to += width
-    store.start[table], store.rows[table], store.used[CELLS] = first, (to - first) // width, to
+    store.rows[table], store.used[0] = (to - first) // width, to
 
 
 @inlined
@@ -234,7 +238,7 @@ def _insert(boxes: Boxes, store: Store, zone: Ints, box: Ints, slots: int) -> in
     layout, counters = boxes.layout[slots], boxes.counters
     guards, two_sided = boxes.guards[slots, _ALL_FIELDS], boxes.guards[slots, _TWO_SIDED]
     width, cells = len(box), store.cells
-    place = store.used[CELLS] + counters[_ROWS] * width
+    place = store.used[0] + counters[_ROWS] * width
     if place + width > len(cells):
         return NEEDS_CELLS
     if zone[_LENGTH] == zone[_ROOM]:
@@ -260,7 +264,7 @@ def _insert(boxes: Boxes, store: Store, zone: Ints, box: Ints, slots: int) -> in
             break
         other = cells[members[at] : members[at] + width]
         if _contains(box, other):
-            other[FEWEST_PARTS], place, reused = _DEAD, members[at], True
+            other[FEWEST_PARTS], place, reused = DEAD, members[at], True
             length -= 1
             sketches[at], members[at] = sketches[length], members[length]
         else:

@@ -11,16 +11,11 @@ import numpy as np
 
 from evenpart.arrays import Indices, Ints, Ints2D
 from evenpart.engines.tables.decompose import Steps
-from evenpart.kernels.jit import inlined
+from evenpart.kernels.jit import inlined, wide
 
-# The columns of a move. It sorts everything into groups: first the slots of the new shape, then
-# the parts that close. A map packs one four-bit group number for each slot or frame vertex.
-SHAPE, LEFT_SHAPE, RIGHT_SHAPE = 0, 1, 2
-SLOTS, LEFT_SLOTS, RIGHT_SLOTS = 3, 4, 5
-GROUPS = 6
-FRAME_MAP, LEFT_MAP, RIGHT_MAP = 7, 8, 9
-MOVE_COLUMNS = 10
-# A step's two children. A column of the right one follows that of the left.
+# The columns of `Circuit.moves`, as in `Move`. From CHILDREN on, each `Child` has three.
+SHAPE, SLOTS, GROUPS, FRAME_MAP, CHILDREN = range(5)
+MOVE_COLUMNS = CHILDREN + 6
 LEFT, RIGHT = range(2)
 EMPTY_TABLE = 0  # the empty step's
 
@@ -31,6 +26,28 @@ class Circuit(NamedTuple):
     recipe_start: Ints  # where each recipe begins in `moves`; its own are sorted by shape
     moves: Ints2D
     first_table: Ints  # the table of a step's shape s is number `first_table[step] + s`
+
+
+class Child(NamedTuple):
+    table: int
+    slots: int
+    slot_map: int
+
+
+class Move(NamedTuple):
+    """It sorts everything into groups: first the slots of the new shape, then a part that closes.
+
+    A map packs one four-bit group number for each slot or frame vertex.
+    """
+
+    step: int
+    table: int  # that it fills
+    slots: int
+    groups: int
+    frame_map: int
+    vertex: int  # that the step forgets, or -1
+    vertex_group: int
+    children: tuple[Child, Child]
 
 
 def make_circuit(steps: Steps, recipe: Indices, recipes: list[Ints]) -> Circuit:
@@ -47,27 +64,35 @@ def nibble(packed: int, at: int) -> int:
 
 
 @inlined
-def child_tables(circuit: Circuit, step: int, move: Ints) -> tuple[int, int]:
-    return (
-        circuit.first_table[circuit.steps.left[step]] + move[LEFT_SHAPE],
-        circuit.first_table[circuit.steps.right[step]] + move[RIGHT_SHAPE],
-    )
-
-
-@inlined
-def moves_of(circuit: Circuit, step: int) -> slice:
+def move_count(circuit: Circuit, step: int) -> int:
     recipe = circuit.recipe[step]
-    return slice(circuit.recipe_start[recipe], circuit.recipe_start[recipe + 1])
+    return circuit.recipe_start[recipe + 1] - circuit.recipe_start[recipe]
 
 
 @inlined
-def route(to: Ints, slot_map: int, slots: int, head: int, span: int) -> None:
+def move_at(circuit: Circuit, step: int, at: int) -> Move:
+    steps, first_table = circuit.steps, circuit.first_table
+    row = circuit.moves[circuit.recipe_start[circuit.recipe[step]] + at]
+    left = _child(first_table[steps.left[step]], row[CHILDREN:])
+    right = _child(first_table[steps.right[step]], row[CHILDREN + 3 :])
+    table, group = first_table[step] + row[SHAPE], nibble(row[FRAME_MAP], wide(steps.kept[step]))
+    vertex = forgotten_by(steps, step)
+    return Move(step, table, row[SLOTS], row[GROUPS], row[FRAME_MAP], vertex, group, (left, right))
+
+
+@inlined
+def _child(first_table: int, columns: Ints) -> Child:
+    return Child(first_table + columns[0], columns[1], columns[2])
+
+
+@inlined
+def route(to: Ints, child: Child, head: int, span: int) -> None:
     """Note where each field of a child's row goes: `head` fields, then `span` for each slot."""
     for field in range(head):
         to[field] = field
-    for slot in range(slots):
+    for slot in range(child.slots):
         for field in range(span):
-            to[head + slot * span + field] = head + nibble(slot_map, slot) * span + field
+            to[head + slot * span + field] = head + nibble(child.slot_map, slot) * span + field
 
 
 @inlined
@@ -78,13 +103,11 @@ def forgotten_by(steps: Steps, step: int) -> int:
 
 
 @inlined
-def cut_by(steps: Steps, step: int, move: Ints, edge_cost: Ints) -> int:
+def cut_by(steps: Steps, move: Move, edge_cost: Ints) -> int:
     """The cost of the step's own edges that the move cuts."""
-    first = steps.frame_start[step]
-    pivot = steps.frame_start[step + 1] - first - 1
-    cost = 0
+    links = steps.link[steps.frame_start[move.step] : steps.frame_start[move.step + 1]]
+    cost, pivot = 0, len(links) - 1
     for at in range(pivot):
-        edge = steps.link[first + at]
-        if edge >= 0 and nibble(move[FRAME_MAP], at) != nibble(move[FRAME_MAP], pivot):
-            cost += edge_cost[edge]
+        if links[at] >= 0 and nibble(move.frame_map, at) != nibble(move.frame_map, pivot):
+            cost += edge_cost[links[at]]
     return cost

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.arrays import Ints, Ints2D
-from evenpart.engines.tables.store import CELLS, Memory, Store
+from evenpart.engines.tables.boxes import DEAD, close_up
+from evenpart.engines.tables.store import Memory, Store, index_size
 from evenpart.engines.tables.windows import (
     ENDS,
     FEWEST_PARTS,
@@ -47,20 +48,21 @@ def new_grid(windows: Windows, divisions: int, memory: Memory) -> Grid:
 @subroutine
 def coarsen(grid: Grid, windows: Windows, store: Store, table: int, width: int) -> None:
     """Shrink the table that was finished last. Leaving one as it is, is always safe."""
-    rows, size = store.rows[table], 4
-    while size < 2 * rows:
-        size *= 2
-    if rows <= 2 * grid.divisions or size > len(grid.entries):
+    rows = store.rows[table]
+    if rows <= 2 * grid.divisions or 2 * rows > len(grid.entries):
         return
-    cells, entries = store.cells[store.start[table] :], grid.entries[:size]
-    for at in range(size):
-        entries[at, LEAST] = 0
+    cells = store.cells[store.start[table] :]
+    entries = grid.entries[: index_size(rows, len(grid.entries))]
+    for entry in entries:
+        entry[LEAST] = 0
     for number in range(1, rows + 1):
         row = cells[(number - 1) * width : number * width]
         entry = entries[_entry_of(grid, windows, entries, row)]
         if entry[LEAST] == 0:
             entry[LEAST] = entry[MOST] = number
-        elif has_sums(windows):
+            continue
+        rivals = entry[LEAST], entry[MOST], number
+        if has_sums(windows):
             hull = cells[(entry[LEAST] - 1) * width :]
             for field in range(width):
                 hull[field] = min(hull[field], row[field])
@@ -68,18 +70,10 @@ def coarsen(grid: Grid, windows: Windows, store: Store, table: int, width: int) 
             for end in range(ENDS):
                 if _is_better(grid, windows, row, cells[(entry[end] - 1) * width :], end):
                     entry[end] = number
-    for at in range(size):  # a row to keep is marked by the sign of a field that is never negative
-        if entries[at, LEAST] > 0:
-            for end in range(1 + (entries[at, LEAST] != entries[at, MOST])):
-                cells[(entries[at, end] - 1) * width + FEWEST_PARTS] ^= -1
-    to = 0
-    for at in range(0, rows * width, width):
-        if cells[at + FEWEST_PARTS] < 0:
-            cells[at + FEWEST_PARTS] ^= -1
-            for field in range(width):
-                cells[to + field] = cells[at + field]
-            to += width
-    store.rows[table], store.used[CELLS] = to // width, store.start[table] + to
+        for rival in rivals:
+            if rival != entry[LEAST] and rival != entry[MOST]:
+                cells[(rival - 1) * width + FEWEST_PARTS] = DEAD
+    close_up(store, table, width)
 
 
 @inlined

@@ -1,17 +1,19 @@
 """Compile any decomposition into a circuit, making each distinct recipe once."""
 
-from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.arrays import Ints
+from evenpart.arrays import Ints2D
 from evenpart.budget import Budget, TooLarge
 from evenpart.engines.tables.circuit import MOVE_COLUMNS, SHAPE, Circuit, make_circuit
 from evenpart.engines.tables.decompose import Steps
 
 # More would take the recipe's kernel past a second, and the tables could never follow.
-MOST_MOVES = 3_000_000
+_MOST_MOVES, _MOST_PAIRS = 3_000_000, 30_000_000
+# A shape is two partitions of the terminals: into slots, and into the pieces connected so far.
+BY_SLOT, BY_PIECE = range(2)
 
 
 class Pattern(NamedTuple):
@@ -26,33 +28,30 @@ class Pattern(NamedTuple):
     right_places: int
 
 
-class Shapes(Protocol):
-    """A kind of shape, and how its recipes are made."""
+def compile_steps(
+    steps: Steps,
+    list_moves: Callable[..., int],
+    budget: Budget,
+    details_of: Callable[[list[int]], tuple[tuple[int, ...], ...]] = lambda frame: (),
+) -> Circuit:
+    """Along a strip, a few recipes serve every step.
 
-    empty: Ints  # the shapes of the empty step
-
-    def detail(self, frame: list[int]) -> Hashable:
-        """What else a recipe depends on."""
-
-    def recipe(self, pattern: Pattern, detail: Any, left: Ints, right: Ints) -> tuple[Ints, Ints]:
-        """A step's moves and its own shapes, given its children's shapes."""
-
-
-def compile_steps(steps: Steps, shapes: Shapes, budget: Budget) -> Circuit:
-    """Along a strip, a few recipes serve every step."""
+    `list_moves(pattern, left, right, moves, *details)` is given the children's shapes. It has
+    `describe` write the moves, and returns their number, or -1 if it needs more rows.
+    """
     recipes, made_by = [np.empty((0, MOVE_COLUMNS), np.int64)], [0]  # each recipe's set of shapes
-    shape_sets, number_of = [shapes.empty], {shapes.empty.tobytes(): 0}
+    shape_sets = [np.zeros((1, 2), np.int64)]
+    number_of = {shape_sets[0].tobytes(): 0}
     known: dict[Hashable, int] = {}
     recipe, size = [0], 0
-    for pattern, frame, (left, right) in _patterns(steps):
+    for pattern, frame, children in _patterns(steps):
         budget.check_time()
-        detail = shapes.detail(frame)
-        left_set, right_set = made_by[recipe[left]], made_by[recipe[right]]
-        key = pattern, detail, left_set, right_set
+        left, right = (made_by[recipe[child]] for child in children)
+        details = details_of(frame)
+        key = pattern, details, left, right
         if key not in known:
-            moves, made = shapes.recipe(
-                pattern, detail, shape_sets[left_set], shape_sets[right_set]
-            )
+            listed = _all_moves(list_moves, pattern, shape_sets[left], shape_sets[right], details)
+            moves, made = _sorted_by_shape(listed)
             size += 2 * moves.nbytes  # the recipes are copied once more, into the circuit
             budget.check_memory(size)
             known[key] = len(recipes)
@@ -64,17 +63,27 @@ def compile_steps(steps: Steps, shapes: Shapes, budget: Budget) -> Circuit:
     return make_circuit(steps, np.array(recipe, np.int32), recipes)
 
 
-def number_shapes(moves: Ints, keys: Ints) -> tuple[Ints, Ints]:
-    """Sort moves by the key of their shape, and number those. Also gives a move for each shape."""
-    order = np.argsort(keys, kind="stable")
-    is_new = np.diff(keys[order], prepend=-1) != 0
-    moves = moves[order]
+def _all_moves(
+    list_moves: Callable[..., int], pattern: Pattern, left: Ints2D, right: Ints2D, details: object
+) -> Ints2D:
+    room = min(_MOST_MOVES, 8 * (len(left) + len(right)) + 64)
+    while len(left) * len(right) <= _MOST_PAIRS:
+        moves = np.empty((room, MOVE_COLUMNS + 1), np.int64)
+        if (count := list_moves(pattern, left, right, moves, *np.array(details, np.int64))) >= 0:
+            return moves[:count]
+        if room == _MOST_MOVES:
+            break
+        room = min(_MOST_MOVES, 8 * room)
+    raise TooLarge(f"a bag of {pattern.size} vertices can be split in too many ways")
+
+
+def _sorted_by_shape(listed: Ints2D) -> tuple[Ints2D, Ints2D]:
+    """The moves, with their shapes numbered, and those shapes."""
+    order = np.lexsort((listed[:, -1], listed[:, SHAPE]))
+    moves, shapes = listed[order, :-1], listed[order[:, None], [SHAPE, -1]]
+    is_new = np.diff(shapes, axis=0, prepend=-1).any(axis=1)
     moves[:, SHAPE] = np.cumsum(is_new) - 1
-    return moves, order[is_new]
-
-
-def too_many_moves(pattern: Pattern) -> TooLarge:
-    return TooLarge(f"a bag of {pattern.size} vertices can be split in too many ways")
+    return moves, shapes[is_new]
 
 
 def _patterns(steps: Steps) -> Iterator[tuple[Pattern, list[int], tuple[int, int]]]:

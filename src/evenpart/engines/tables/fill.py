@@ -7,21 +7,12 @@ import numpy as np
 from evenpart.arrays import Ints, Ints2D
 from evenpart.engines.tables.boxes import WORK, Boxes, add_box, begin_table, end_table
 from evenpart.engines.tables.circuit import (
-    FRAME_MAP,
-    GROUPS,
-    LEFT,
-    LEFT_MAP,
-    LEFT_SLOTS,
-    RIGHT,
-    RIGHT_MAP,
-    RIGHT_SLOTS,
-    SHAPE,
-    SLOTS,
     Circuit,
-    child_tables,
+    Move,
     cut_by,
     forgotten_by,
-    moves_of,
+    move_at,
+    move_count,
     nibble,
     route,
 )
@@ -29,8 +20,6 @@ from evenpart.engines.tables.coarse import Grid, coarsen, tighten
 from evenpart.engines.tables.decompose import LARGEST_FRAME
 from evenpart.engines.tables.store import (
     BEGUN,
-    CELLS,
-    DEAD_END,
     DONE,
     LEFT_ROW,
     MOVE,
@@ -51,7 +40,6 @@ from evenpart.engines.tables.windows import (
     LEAST,
     LEAST_CUT,
     MOST,
-    MOST_CUT,
     MOST_PARTS,
     OPEN,
     PARTS,
@@ -62,7 +50,7 @@ from evenpart.engines.tables.windows import (
     has_sums,
     row_width,
 )
-from evenpart.kernels.jit import inlined, kernel, subroutine, unsigned
+from evenpart.kernels.jit import inlined, kernel, subroutine, unsigned, wide
 
 
 class Combiner(NamedTuple):
@@ -96,39 +84,37 @@ def fill(
     combiner: Combiner,
     until: int,
 ) -> int:
-    """Go on until all is DONE, a step has no row, the work reaches `until` or room runs out."""
+    """Go on until all is DONE, the work reaches `until` or room runs out."""
     cursor = combiner.cursor
     while cursor[STEP] < len(circuit.recipe):
         step = cursor[STEP]
-        moves = circuit.moves[moves_of(circuit, step)]
         _weigh_step(circuit, windows, combiner.ahead, step)
-        while cursor[TABLE_MOVE] < len(moves):
+        while cursor[TABLE_MOVE] < move_count(circuit, step):
             first = cursor[TABLE_MOVE]
-            last, candidates = survey_table(circuit, store, step, moves, first)
+            last, candidates = survey_table(circuit, store, step, first)
             if not cursor[BEGUN]:
                 begin_table(boxes, candidates)
                 cursor[MOVE], cursor[RIGHT_ROW], cursor[LEFT_ROW] = first, 0, 0
                 cursor[BEGUN] = 1
             while cursor[MOVE] < last:
-                move = moves[cursor[MOVE]]
-                tables = child_tables(circuit, step, move)
-                if store.rows[tables[LEFT]] > 0 and store.rows[tables[RIGHT]] > 0:
-                    _spell_out(circuit, windows, combiner, step, move)
-                    outcome = _combine(windows, store, boxes, combiner, move, tables, until)
+                move = move_at(circuit, step, cursor[MOVE])
+                left, right = move.children
+                if store.rows[left.table] > 0 and store.rows[right.table] > 0:
+                    _spell_out(circuit, windows, combiner, move)
+                    outcome = _combine(windows, store, boxes, combiner, move, until)
                     if outcome != DONE:
                         cursor[BEGUN] = outcome != NEEDS_INDEX  # a new index starts empty
                         return outcome
                 cursor[MOVE] += 1
                 boxes.counters[WORK] += 1
-            width = row_width(windows, moves[first, SLOTS])
-            table = circuit.first_table[step] + moves[first, SHAPE]
-            end_table(boxes, store, table, width)
+            move = move_at(circuit, step, first)
+            end_table(boxes, store, move.table, row_width(windows, move.slots))
             if grid.divisions:
-                boxes.counters[WORK] += store.rows[table]
-                coarsen(grid, windows, store, table, width)
+                boxes.counters[WORK] += store.rows[move.table]
+                coarsen(grid, windows, store, move.table, row_width(windows, move.slots))
             cursor[TABLE_MOVE], cursor[BEGUN] = last, 0
-        if store.used[CELLS] == store.start[circuit.first_table[step]]:
-            return DEAD_END
+        if store.used[0] == store.start[circuit.first_table[step]]:
+            break  # the step has no row, so the root gets none
         cursor[STEP], cursor[TABLE_MOVE] = step + 1, 0
     return DONE
 
@@ -144,82 +130,67 @@ def _weigh_step(circuit: Circuit, windows: Windows, ahead: Ints, step: int) -> N
 
 
 @inlined
-def _spell_out(
-    circuit: Circuit, windows: Windows, combiner: Combiner, step: int, move: Ints
-) -> None:
-    own, ceiling, floor = combiner.own, combiner.ceiling, combiner.floor
-    head, q = windows.head, windows.q
-    closed = move[GROUPS] - move[SLOTS]
-    own[FEWEST_PARTS] = closed * windows.tracks_least[PARTS]
-    own[MOST_PARTS] = -closed * windows.tracks_most[PARTS]
-    ceiling[FEWEST_PARTS], ceiling[MOST_PARTS] = windows.high[PARTS] - (move[SLOTS] > 0), 0
-    floor[FEWEST_PARTS] = floor[MOST_PARTS] = -OPEN
-    if head > LEAST_CUT:
-        own[LEAST_CUT] = cut_by(circuit.steps, step, move, windows.edge_cost)
-        own[LEAST_CUT] *= windows.tracks_least[CUT]
-        ceiling[LEAST_CUT], floor[LEAST_CUT] = windows.high[CUT], 0
-        own[MOST_CUT] = ceiling[MOST_CUT] = floor[MOST_CUT] = 0
-    for field in range(SUMS, head):
+def _spell_out(circuit: Circuit, windows: Windows, combiner: Combiner, move: Move) -> None:
+    own, ceiling, floor, steps = combiner.own, combiner.ceiling, combiner.floor, circuit.steps
+    for field in range(row_width(windows, move.groups)):
         own[field], ceiling[field], floor[field] = 0, OPEN, -OPEN
-    for group in range(move[GROUPS]):
-        for j in range(q):
+    _add_amount(windows, own, wide(PARTS), move.groups - move.slots)
+    ceiling[FEWEST_PARTS] = windows.high[PARTS] - (move.slots > 0)
+    if windows.head > LEAST_CUT:
+        _add_amount(windows, own[LEAST_CUT:], wide(CUT), cut_by(steps, move, windows.edge_cost))
+        ceiling[LEAST_CUT] = windows.high[CUT]
+    for j in range(windows.q):
+        kind = WEIGHT + j
+        for group in range(move.groups):
             field = field_of(windows, group, j)
-            low, cap = windows.low[WEIGHT + j], windows.cap[WEIGHT + j]
-            own[field + LEAST] = own[field + MOST] = floor[field + LEAST] = 0
-            ceiling[field + LEAST], floor[field + MOST] = windows.high[WEIGHT + j], -cap
-            ceiling[field + MOST] = 0 if group < move[SLOTS] else -low
-    steps = circuit.steps
-    frame = steps.frame[steps.frame_start[step] : steps.frame_start[step + 1]]
-    for at in range(len(frame)):
-        for j in range(q):
-            field = field_of(windows, nibble(move[FRAME_MAP], at), j)
-            weight = windows.weights[frame[at], j]
-            if at < steps.kept[step]:  # a terminal: not in the row, but in its part
-                ceiling[field + LEAST] -= weight
-                floor[field + MOST] = min(0, floor[field + MOST] + weight)
-            else:
-                own[field + LEAST] += weight * windows.tracks_least[WEIGHT + j]
-                own[field + MOST] -= weight
-                if has_sums(windows):
-                    own[SUMS + ENDS * j + LEAST] += weight * windows.tracks_least[WEIGHT + j]
-                    own[SUMS + ENDS * j + MOST] -= weight
-    route(combiner.left_to, move[LEFT_MAP], move[LEFT_SLOTS], head, ENDS * q)
-    route(combiner.right_to, move[RIGHT_MAP], move[RIGHT_SLOTS], head, ENDS * q)
+            ceiling[field + LEAST], floor[field + MOST] = windows.high[kind], -windows.cap[kind]
+            ceiling[field + MOST] = 0 if group < move.slots else -windows.low[kind]
+        for at in range(steps.kept[move.step]):  # a terminal: not in the row, but in its part
+            field = field_of(windows, nibble(move.frame_map, wide(at)), j)
+            weight = windows.weights[steps.frame[steps.frame_start[move.step] + at], j]
+            ceiling[field + LEAST] -= weight
+            floor[field + MOST] = min(0, floor[field + MOST] + weight)
+        if move.vertex >= 0:
+            weight = windows.weights[move.vertex, j]
+            _add_amount(windows, own[field_of(windows, move.vertex_group, j) :], kind, weight)
+            if has_sums(windows):
+                _add_amount(windows, own[SUMS + ENDS * j :], kind, weight)
+    left, right = move.children
+    route(combiner.left_to, left, windows.head, ENDS * windows.q)
+    route(combiner.right_to, right, windows.head, ENDS * windows.q)
+
+
+@inlined
+def _add_amount(windows: Windows, ends: Ints, kind: int, amount: int) -> None:
+    ends[LEAST] += amount * windows.tracks_least[kind]
+    ends[MOST] -= amount * windows.tracks_most[kind]
 
 
 @subroutine
 def _combine(
-    windows: Windows,
-    store: Store,
-    boxes: Boxes,
-    combiner: Combiner,
-    move: Ints,
-    tables: tuple[int, int],
-    until: int,
+    windows: Windows, store: Store, boxes: Boxes, combiner: Combiner, move: Move, until: int
 ) -> int:
     """Add the sum of each left row and each right row, where it can still be completed."""
-    head, span, cursor = windows.head, ENDS * windows.q, combiner.cursor
-    left, right = tables
-    left_width, right_width = head + span * move[LEFT_SLOTS], head + span * move[RIGHT_SLOTS]
-    partial, box = combiner.partial, combiner.box[: head + span * move[GROUPS]]
-    row, ahead = box[: head + span * move[SLOTS]], combiner.ahead[cursor[STEP]]
-    left_to, right_to = combiner.left_to[:left_width], combiner.right_to[:right_width]
-    for b in range(cursor[RIGHT_ROW], store.rows[right]):
-        theirs = store.cells[store.start[right] + b * right_width :]
+    (left, right), cursor = move.children, combiner.cursor
+    partial, box = combiner.partial, combiner.box[: row_width(windows, move.groups)]
+    row, ahead = box[: row_width(windows, move.slots)], combiner.ahead[move.step]
+    left_to = combiner.left_to[: row_width(windows, left.slots)]
+    right_to = combiner.right_to[: row_width(windows, right.slots)]
+    for b in range(cursor[RIGHT_ROW], store.rows[right.table]):
+        theirs = store.cells[store.start[right.table] + b * len(right_to) :]
         _add_fields(partial[: len(box)], combiner.own, theirs, right_to)
-        for a in range(cursor[LEFT_ROW], store.rows[left]):
+        for a in range(cursor[LEFT_ROW], store.rows[left.table]):
             outcome = DONE if boxes.counters[WORK] < until else PAUSED
             if outcome == DONE:
                 boxes.counters[WORK] += 1
-                _add_fields(
-                    box, partial, store.cells[store.start[left] + a * left_width :], left_to
-                )
+                ours = store.cells[store.start[left.table] + a * len(left_to) :]
+                _add_fields(box, partial, ours, left_to)
                 if (
                     _settle(box, combiner)
-                    and (not has_sums(windows) or tighten(windows, box, move[SLOTS], move[GROUPS]))
+                    and (not has_sums(windows) or tighten(windows, box, move.slots, move.groups))
                     and _rest_fits(windows, row, ahead)
                 ):
-                    outcome = add_box(boxes, store, row, move[SLOTS], head)
+                    outcome = add_box(boxes, store, row, move.slots, windows.head)
             if outcome != DONE:
                 cursor[RIGHT_ROW], cursor[LEFT_ROW] = b, a
                 return outcome

@@ -1,19 +1,12 @@
 """Partitions of a frame, packed as one four-bit label for each vertex."""
 
 from evenpart.arrays import Ints
-from evenpart.engines.tables.circuit import (
-    FRAME_MAP,
-    GROUPS,
-    LEFT_MAP,
-    LEFT_SLOTS,
-    RIGHT_MAP,
-    RIGHT_SLOTS,
-    SHAPE,
-    SLOTS,
-    nibble,
-)
+from evenpart.engines.tables.circuit import nibble
 from evenpart.engines.tables.compiler import Pattern
 from evenpart.kernels.jit import inlined, subroutine
+
+# A child's shape: its number, and how it sorts the terminals into slots.
+Source = tuple[int, int]
 
 ALL_APART = 0xEDCBA9876543210
 _ONES = 0x111111111111111
@@ -57,28 +50,30 @@ def canonical(labels: int, size: int) -> int:
 
 
 @subroutine
-def describe(move: Ints, pattern: Pattern, groups: int, left: int, right: int) -> None:
-    """Fill in a move from the canonical groups of its frame. SHAPE gets the packed shape."""
-    move[FRAME_MAP] = groups
-    move[SHAPE] = groups & ((1 << 4 * pattern.kept) - 1)
-    move[SLOTS] = move[GROUPS] = 0
+def describe(
+    row: Ints, pattern: Pattern, groups: int, pieces: int, left: Source, right: Source
+) -> None:
+    """Write a move from the canonical groups of its frame.
+
+    Its shape has no number yet, so the first column gets its slots and one more its pieces.
+    """
+    slots = count = 0
     for at in range(pattern.size):
-        move[GROUPS] = max(move[GROUPS], nibble(groups, at) + 1)
-        if at < pattern.kept:
-            move[SLOTS] = move[GROUPS]
-    move[LEFT_SLOTS], move[LEFT_MAP] = _slot_map(
-        left, pattern.left_places, pattern.left_size, groups
-    )
-    move[RIGHT_SLOTS], move[RIGHT_MAP] = _slot_map(
-        right, pattern.right_places, pattern.right_size, groups
-    )
+        count = max(count, nibble(groups, at) + 1)
+        slots = count if at < pattern.kept else slots
+    own = groups & ((1 << 4 * pattern.kept) - 1), slots, count, groups
+    from_left = _columns_of(left, pattern.left_places, pattern.left_size, groups)
+    from_right = _columns_of(right, pattern.right_places, pattern.right_size, groups)
+    for column, value in enumerate((*own, *from_left, *from_right, pieces)):
+        row[column] = value
 
 
 @inlined
-def _slot_map(shape: int, places: int, size: int, groups: int) -> tuple[int, int]:
-    slots, packed = 0, 0
+def _columns_of(source: Source, places: int, size: int, groups: int) -> tuple[int, int, int]:
+    number, by_slot = source
+    slots, slot_map = 0, 0
     for at in range(size):
-        if nibble(shape, at) == slots:
-            packed |= nibble(groups, nibble(places, at)) << 4 * slots
+        if nibble(by_slot, at) == slots:
+            slot_map |= nibble(groups, nibble(places, at)) << 4 * slots
             slots += 1
-    return slots, packed
+    return number, slots, slot_map

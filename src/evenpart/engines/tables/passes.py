@@ -8,26 +8,9 @@ from evenpart.engines.tables.boxes import WORK, new_boxes
 from evenpart.engines.tables.circuit import Circuit
 from evenpart.engines.tables.coarse import new_grid
 from evenpart.engines.tables.fill import fill, new_combiner
-from evenpart.engines.tables.store import (
-    DEAD_END,
-    DONE,
-    NEEDS_CELLS,
-    NEEDS_INDEX,
-    NEEDS_LISTS,
-    PAUSED,
-    STEP,
-    Memory,
-)
+from evenpart.engines.tables.store import DONE, PAUSED, STEP, Memory
 from evenpart.engines.tables.trace import new_tracer, trace
-from evenpart.engines.tables.windows import (
-    CUT,
-    FEWEST_PARTS,
-    LEAST_CUT,
-    MOST_PARTS,
-    OPEN,
-    PARTS,
-    Windows,
-)
+from evenpart.engines.tables.windows import CUT, LEAST_CUT, OPEN, PARTS, Windows
 
 # Rows combined between two looks at the clock: some tens of milliseconds.
 SLICE = 500_000
@@ -58,11 +41,7 @@ class Pass:
         self._boxes = new_boxes(windows, int(circuit.steps.kept.max()), self._memory)
         self._combiner = new_combiner(circuit, windows, self._memory)
         self._grid = new_grid(windows, divisions, self._memory)
-        self._state = PAUSED
-
-    @property
-    def finished(self) -> bool:
-        return self._state in (DONE, DEAD_END)
+        self.finished = False
 
     @property
     def expected_effort(self) -> float:
@@ -75,14 +54,9 @@ class Pass:
         self._budget.check_time()
         boxes, before = self._boxes, int(self._boxes.counters[WORK])
         arrays = self._store, boxes, self._grid, self._combiner
-        self._state = fill(self._circuit, self._windows, *arrays, before + SLICE)
-        if self._state == NEEDS_CELLS:
-            self._memory.grow_cells(self._store.cells)
-        elif self._state == NEEDS_INDEX:
-            self._memory.grow(boxes.zones, 4)
-        elif self._state == NEEDS_LISTS:
-            self._memory.grow(boxes.sketches, 2)
-            self._memory.grow(boxes.members, 2)
+        state = fill(self._circuit, self._windows, *arrays, before + SLICE)
+        self._memory.supply(state, self._store, boxes.zones, boxes.sketches, boxes.members)
+        self.finished = state == DONE
         return _EFFORT_PER_ROW * (1000 + int(boxes.counters[WORK]) - before)
 
     def outcomes(self) -> list[Outcome]:
@@ -92,7 +66,7 @@ class Pass:
         rows = store.cells[first : first + store.rows[-1] * windows.head].reshape(-1, windows.head)
         found = []
         for row in rows.tolist():
-            least, most = row[FEWEST_PARTS], row[MOST_PARTS]
+            least, most = row[:LEAST_CUT]
             fewest = least if windows.tracks_least[PARTS] else -most
             most = -most if windows.tracks_most[PARTS] else least
             fewest, most = max(fewest, int(windows.low[PARTS])), min(most, int(windows.high[PARTS]))

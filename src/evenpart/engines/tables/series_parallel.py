@@ -83,10 +83,9 @@ def _moves(recipe: _Recipe) -> Ints:
     for case in recipe.cases:
         parts = case.parts.split()
         group = {vertex: at for at, part in enumerate(parts) for vertex in part}
-        shapes, slots = zip(case.result, case.left, case.right, strict=True)
-        maps = [
+        frame, left, right = (
             sum(group[vertex] << 4 * at for at, vertex in enumerate(vertices))
             for vertices in (recipe.frame, recipe.left, recipe.right)
-        ]
-        moves.append([*shapes, *slots, len(parts), *maps])
+        )
+        moves.append([*case.result, len(parts), frame, *case.left, left, *case.right, right])
     return np.array(moves, np.int64).reshape(-1, MOVE_COLUMNS)

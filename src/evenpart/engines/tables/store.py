@@ -7,15 +7,13 @@ import numpy as np
 
 from evenpart.arrays import Ints
 from evenpart.budget import Budget
-from evenpart.engines.tables.circuit import EMPTY_TABLE, SHAPE, Circuit, child_tables
+from evenpart.engines.tables.circuit import EMPTY_TABLE, Circuit, move_at, move_count
 from evenpart.kernels.jit import inlined
 
 # What a kernel that fills tables returns.
-DONE, DEAD_END, PAUSED, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS = range(6)
+DONE, PAUSED, NEEDS_CELLS, NEEDS_INDEX, NEEDS_LISTS = range(5)
 # A cursor: where the next slice resumes. The two moves count from the recipe's first.
 STEP, TABLE_MOVE, MOVE, RIGHT_ROW, LEFT_ROW, BEGUN = range(6)
-# The one number in `Store.used`.
-CELLS = 0
 # Room for the empty step's row of zeros, whatever shape reads it.
 _ZERO_ROW = 1024
 
@@ -36,16 +34,23 @@ def new_cursor() -> Ints:
 
 
 @inlined
-def survey_table(
-    circuit: Circuit, store: Store, step: int, moves: Ints, first: int
-) -> tuple[int, int]:
+def survey_table(circuit: Circuit, store: Store, step: int, first: int) -> tuple[int, int]:
     """Where the moves into one table end, and how many pairs of rows they combine."""
-    last, pairs = first, 0
-    while last < len(moves) and moves[last, SHAPE] == moves[first, SHAPE]:
-        left, right = child_tables(circuit, step, moves[last])
-        pairs += store.rows[left] * store.rows[right]
+    last, pairs, table = first, 0, move_at(circuit, step, first).table
+    while last < move_count(circuit, step) and move_at(circuit, step, last).table == table:
+        left, right = move_at(circuit, step, last).children
+        pairs += store.rows[left.table] * store.rows[right.table]
         last += 1
     return last, pairs
+
+
+@inlined
+def index_size(entries: int, most: int) -> int:
+    """The power of two that leaves a hash table half empty, or else `most`."""
+    size = 2
+    while size < most and size < 2 * entries:
+        size *= 2
+    return size
 
 
 class Memory:
@@ -81,16 +86,23 @@ class Memory:
         """The caller is about to drop these."""
         self._hold(-sum(array.nbytes for array in arrays))
 
-    def grow_cells(self, cells: Ints) -> None:
-        # New cells are zeroed at once, so a large store grows in steps that take little time.
-        self.grow(cells, 1 + min(1.0, 2**25 / len(cells)), partly=True)
+    def supply(self, need: int, store: Store, index: Ints, *lists: Ints) -> None:
+        """Lengthen what a kernel has asked for, if anything."""
+        if need == NEEDS_CELLS:
+            # New cells are zeroed at once, so a large store grows in steps that take little time.
+            self.grow(store.cells, 1 + min(1.0, 2**25 / len(store.cells)), partly=True)
+        elif need == NEEDS_INDEX:
+            self.grow(index, 4)
+        elif need == NEEDS_LISTS:
+            for array in lists:
+                self.grow(array, 2)
 
     def new_store(self, circuit: Circuit, q: int) -> Store:
         tables, zero_row = int(circuit.first_table[-1]), _ZERO_ROW + 4 * q
         store = Store(
             self.zeros(4 * zero_row), self.zeros(tables), self.zeros(tables), self.zeros(1)
         )
-        store.rows[EMPTY_TABLE], store.used[CELLS] = 1, zero_row
+        store.rows[EMPTY_TABLE], store.used[0] = 1, zero_row
         return store
 
     def _hold(self, size: int) -> None:

@@ -12,24 +12,17 @@ import numpy as np
 
 from evenpart.arrays import Indices, Ints, Ints2D
 from evenpart.engines.tables.circuit import (
-    FRAME_MAP,
-    GROUPS,
-    LEFT,
-    LEFT_MAP,
-    LEFT_SHAPE,
-    LEFT_SLOTS,
     RIGHT,
-    RIGHT_SLOTS,
-    SHAPE,
-    SLOTS,
+    Child,
     Circuit,
-    child_tables,
+    Move,
     cut_by,
-    forgotten_by,
-    moves_of,
+    move_at,
+    move_count,
     nibble,
 )
 from evenpart.engines.tables.decompose import LARGEST_FRAME
+from evenpart.engines.tables.labels import ALL_APART
 from evenpart.engines.tables.store import DONE, PAUSED, Store
 from evenpart.engines.tables.windows import (
     CUT,
@@ -45,7 +38,7 @@ from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 
 STUCK = -1
 _DEPTH, _PARTS_MADE, _MOVE, _RIGHT_ROW, _WORK = range(5)
-_STEP, _SHAPE, _SLOT_PARTS = range(3)
+_STEP, _TABLE, _SLOT_PARTS = range(3)
 # The rows of `owed`: those of the children are LEFT and RIGHT.
 _OWN = 2
 
@@ -56,7 +49,7 @@ class Tracer(NamedTuple):
     low: Ints  # each kind's window, with those of the tallies narrowed to the plan wanted
     high: Ints
     accounts: Ints
-    waiting: Ints2D  # stack of step, shape, and the part of each slot
+    waiting: Ints2D  # stack of step, table, and the part of each slot
     claims: Ints2D  # beside `waiting`: a value for each dimension
     part_of: Ints  # of each group of the current move
     owed: Ints2D  # [LEFT, RIGHT, _OWN]: the account of each dimension
@@ -86,7 +79,8 @@ def new_tracer(circuit: Circuit, windows: Windows, parts: int, cut: int) -> Trac
         labels=np.zeros(n, np.int32),
         cursor=np.zeros(_WORK + 1, np.int64),
     )
-    tracer.waiting[0, _STEP], tracer.cursor[_DEPTH] = len(circuit.recipe) - 1, 1
+    tracer.waiting[0, :_SLOT_PARTS] = len(circuit.recipe) - 1, circuit.first_table[-2]
+    tracer.cursor[_DEPTH] = 1
     return tracer
 
 
@@ -97,17 +91,14 @@ def trace(circuit: Circuit, windows: Windows, store: Store, tracer: Tracer, work
     cursor[_WORK] = work
     while cursor[_DEPTH] > 0:
         top = tracer.waiting[cursor[_DEPTH] - 1]
-        step = top[_STEP]
-        moves = circuit.moves[moves_of(circuit, step)]
-        if cursor[_MOVE] == len(moves):
+        if cursor[_MOVE] == move_count(circuit, top[_STEP]):
             return STUCK
-        move = moves[cursor[_MOVE]]
-        if move[SHAPE] == top[_SHAPE]:
-            tables = child_tables(circuit, step, move)
+        move = move_at(circuit, top[_STEP], cursor[_MOVE])
+        if move.table == top[_TABLE]:
             _book(circuit, windows, tracer, move, wide(1))
-            a = -1
-            while a < 0 and cursor[_RIGHT_ROW] < store.rows[tables[RIGHT]] and cursor[_WORK] > 0:
-                a = _find_left_row(windows, store, tracer, move, tables)
+            a, right_rows = -1, store.rows[move.children[RIGHT].table]
+            while a < 0 and cursor[_RIGHT_ROW] < right_rows and cursor[_WORK] > 0:
+                a = _find_left_row(windows, store, tracer, move)
                 cursor[_RIGHT_ROW] += a < 0
             if a >= 0:
                 _descend(circuit, windows, store, tracer, move, a)
@@ -121,37 +112,34 @@ def trace(circuit: Circuit, windows: Windows, store: Store, tracer: Tracer, work
 
 
 @subroutine
-def _book(circuit: Circuit, windows: Windows, tracer: Tracer, move: Ints, sign: int) -> None:
+def _book(circuit: Circuit, windows: Windows, tracer: Tracer, move: Move, sign: int) -> None:
     """Give up the top step's claim and book what the move itself adds; with sign -1, undo that."""
     depth, q, tallies = tracer.cursor[_DEPTH] - 1, windows.q, windows.head // ENDS
     top, owed = tracer.waiting[depth], tracer.owed
-    for group in range(move[GROUPS]):
-        closing = tracer.cursor[_PARTS_MADE] + group - move[SLOTS]
-        tracer.part_of[group] = top[_SLOT_PARTS + group] if group < move[SLOTS] else closing
-    for side in range(_OWN + 1):
-        slots = move[GROUPS] if side == _OWN else move[LEFT_SLOTS + side]
+    for group in range(move.groups):
+        closing = tracer.cursor[_PARTS_MADE] + group - move.slots
+        tracer.part_of[group] = top[_SLOT_PARTS + group] if group < move.slots else closing
+    for side, child in enumerate((*move.children, Child(move.table, move.groups, wide(ALL_APART)))):
         owed[side, PARTS], owed[side, CUT] = PARTS, CUT
-        for slot in range(slots):
-            group = slot if side == _OWN else nibble(move[LEFT_MAP + side], slot)
+        for slot in range(child.slots):
+            part = tracer.part_of[nibble(child.slot_map, slot)]
             for j in range(q):
-                owed[side, tallies + slot * q + j] = WEIGHT + tracer.part_of[group] * q + j
-    for at in range(tallies + move[SLOTS] * q):
+                owed[side, tallies + slot * q + j] = WEIGHT + part * q + j
+    for at in range(tallies + move.slots * q):
         tracer.accounts[owed[_OWN, at]] -= sign * tracer.claims[depth, at]
-    tracer.accounts[PARTS] += sign * (move[GROUPS] - move[SLOTS])
+    tracer.accounts[PARTS] += sign * (move.groups - move.slots)
     if tallies > CUT:
-        tracer.accounts[CUT] += sign * cut_by(circuit.steps, top[_STEP], move, windows.edge_cost)
-    vertex = forgotten_by(circuit.steps, top[_STEP])
-    if vertex >= 0:
-        part = tracer.part_of[nibble(move[FRAME_MAP], wide(circuit.steps.kept[top[_STEP]]))]
-        tracer.labels[vertex] = part
+        tracer.accounts[CUT] += sign * cut_by(circuit.steps, move, windows.edge_cost)
+    if move.vertex >= 0:
+        part = tracer.labels[move.vertex] = tracer.part_of[move.vertex_group]
         for j in range(q):
-            tracer.accounts[WEIGHT + part * q + j] += sign * windows.weights[vertex, j]
+            tracer.accounts[WEIGHT + part * q + j] += sign * windows.weights[move.vertex, j]
 
 
 @inlined
-def _locate(windows: Windows, store: Store, table: int, row: int, slots: int) -> slice:
-    width = row_width(windows, slots)
-    first = store.start[table] + row * width
+def _locate(windows: Windows, store: Store, child: Child, row: int) -> slice:
+    width = row_width(windows, child.slots)
+    first = store.start[child.table] + row * width
     return slice(first, first + width)
 
 
@@ -161,21 +149,15 @@ def _kind(windows: Windows, account: int) -> int:
 
 
 @subroutine
-def _find_left_row(
-    windows: Windows, store: Store, tracer: Tracer, move: Ints, tables: tuple[int, int]
-) -> int:
+def _find_left_row(windows: Windows, store: Store, tracer: Tracer, move: Move) -> int:
     """A left row that, with the current right row, can keep all accounts in their windows."""
-    owed, extra = tracer.owed, tracer.extra
-    right = store.cells[
-        _locate(windows, store, tables[RIGHT], tracer.cursor[_RIGHT_ROW], move[RIGHT_SLOTS])
-    ]
-    touched = owed[_OWN, : windows.head // ENDS + move[GROUPS] * windows.q]
-    for a in range(store.rows[tables[LEFT]]):
-        left = store.cells[_locate(windows, store, tables[LEFT], a, move[LEFT_SLOTS])]
+    owed, extra, (left, right) = tracer.owed, tracer.extra, move.children
+    theirs = store.cells[_locate(windows, store, right, tracer.cursor[_RIGHT_ROW])]
+    touched = owed[_OWN, : row_width(windows, move.groups) // ENDS]
+    for a in range(store.rows[left.table]):
         for account in touched:
             extra[account, LEAST] = extra[account, MOST] = tracer.accounts[account]
-        for side in range(RIGHT + 1):
-            row = left if side == LEFT else right
+        for side, row in enumerate((store.cells[_locate(windows, store, left, a)], theirs)):
             for at in range(len(row) // ENDS):
                 extra[owed[side, at], LEAST] += row[ENDS * at + LEAST]
                 extra[owed[side, at], MOST] -= row[ENDS * at + MOST]
@@ -186,33 +168,28 @@ def _find_left_row(
         else:
             tracer.cursor[_WORK] -= a + 8
             return a
-    tracer.cursor[_WORK] -= store.rows[tables[LEFT]]
+    tracer.cursor[_WORK] -= store.rows[left.table]
     return -1
 
 
 @subroutine
 def _descend(
-    circuit: Circuit, windows: Windows, store: Store, tracer: Tracer, move: Ints, a: int
+    circuit: Circuit, windows: Windows, store: Store, tracer: Tracer, move: Move, a: int
 ) -> None:
     """Replace the top step by its children, claiming the least that fills each account."""
-    cursor, extra = tracer.cursor, tracer.extra
+    cursor, extra, rows = tracer.cursor, tracer.extra, (a, tracer.cursor[_RIGHT_ROW])
     cursor[_DEPTH] -= 1
-    cursor[_PARTS_MADE] += move[GROUPS] - move[SLOTS]
-    step = tracer.waiting[cursor[_DEPTH], _STEP]
-    tables = child_tables(circuit, step, move)
-    for side in range(RIGHT + 1):
-        child = circuit.steps.right[step] if side == RIGHT else circuit.steps.left[step]
-        if child == 0:
+    cursor[_PARTS_MADE] += move.groups - move.slots
+    for side, step in enumerate((circuit.steps.left[move.step], circuit.steps.right[move.step])):
+        if step == 0:
             continue
+        child = move.children[side]
         entry, claim = tracer.waiting[cursor[_DEPTH]], tracer.claims[cursor[_DEPTH]]
         cursor[_DEPTH] += 1
-        entry[_STEP], entry[_SHAPE] = child, move[LEFT_SHAPE + side]
-        slots = move[LEFT_SLOTS + side]
-        for slot in range(slots):
-            entry[_SLOT_PARTS + slot] = tracer.part_of[nibble(move[LEFT_MAP + side], slot)]
-        row = store.cells[
-            _locate(windows, store, tables[side], cursor[_RIGHT_ROW] if side == RIGHT else a, slots)
-        ]
+        entry[_STEP], entry[_TABLE] = step, child.table
+        for slot in range(child.slots):
+            entry[_SLOT_PARTS + slot] = tracer.part_of[nibble(child.slot_map, slot)]
+        row = store.cells[_locate(windows, store, child, rows[side])]
         for at in range(len(row) // ENDS):
             account = tracer.owed[side, at]
             short = tracer.low[_kind(windows, account)] - extra[account, LEAST]

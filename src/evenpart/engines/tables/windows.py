@@ -16,7 +16,7 @@ LEAST, MOST = range(2)
 ENDS = 2
 # The fields before a row's slots. Those of the cut are there only if it is wanted, or if sums
 # follow: a relaxed row also has a dimension for each weight's sum over all slots.
-FEWEST_PARTS, MOST_PARTS, LEAST_CUT, MOST_CUT, SUMS = range(5)
+FEWEST_PARTS, MOST_PARTS, LEAST_CUT, SUMS = 0, 1, 2, 4
 
 
 class Windows(NamedTuple):

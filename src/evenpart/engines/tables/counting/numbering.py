@@ -7,15 +7,7 @@ import numpy as np
 
 from evenpart.arrays import Indices, Ints
 from evenpart.budget import Budget
-from evenpart.engines.tables.circuit import (
-    FRAME_MAP,
-    LEFT,
-    LEFT_MAP,
-    LEFT_SHAPE,
-    RIGHT,
-    SLOTS,
-    Circuit,
-)
+from evenpart.engines.tables.circuit import CHILDREN, FRAME_MAP, LEFT, RIGHT, SLOTS, Circuit
 from evenpart.engines.tables.counting.points import new_adder
 from evenpart.engines.tables.counting.ranges import useful_ranges
 from evenpart.engines.tables.counting.tally import (
@@ -28,14 +20,7 @@ from evenpart.engines.tables.counting.tally import (
     advance,
     new_tally,
 )
-from evenpart.engines.tables.store import (
-    DONE,
-    NEEDS_CELLS,
-    NEEDS_INDEX,
-    NEEDS_LISTS,
-    STEP,
-    Memory,
-)
+from evenpart.engines.tables.store import DONE, STEP, Memory
 from evenpart.problem.problem import Problem
 
 _SLICE = 1_000_000
@@ -110,15 +95,10 @@ class Numbering:
         examples = np.unique(cells, return_index=True)[1]
         sources = self._sources(step, np.stack([visit.table, visit.row], axis=1)[examples])
         moves = circuit.moves[circuit.recipe_start[circuit.recipe[step]] + sources[:, SOURCE_MOVE]]
-        children = int(steps.left[step]), int(steps.right[step])
-        tables = [
-            circuit.first_table[children[side]] + moves[:, LEFT_SHAPE + side]
-            for side in (LEFT, RIGHT)
-        ]
-        left, right = (
-            self._ways(tables[side], sources[:, SOURCE_LEFT + side], visit.rank.dtype)
-            for side in (LEFT, RIGHT)
-        )
+        children = [int(steps.left[step]), int(steps.right[step])]
+        shapes, _, slot_maps = moves[:, CHILDREN:].reshape(-1, 2, 3).T  # each [side, source]
+        tables, rows = circuit.first_table[children, None] + shapes, sources[:, SOURCE_LEFT:].T
+        left, right = (self._ways(tables[at], rows[at], visit.rank.dtype) for at in (LEFT, RIGHT))
         ways = left * right
         before = (np.cumsum(ways) - ways)[np.searchsorted(sources[:, SOURCE_CELL], cells)]
         choice, rank = _pick(ways, before + visit.rank)
@@ -135,14 +115,10 @@ class Numbering:
         visits = {}
         for side, child in enumerate(children):
             if child > 0:
-                groups = moves[:, LEFT_MAP + side, None] >> 4 * np.arange(steps.kept[child]) & 15
+                groups = slot_maps[side, choice, None] >> 4 * np.arange(steps.kept[child]) & 15
                 slot_parts = np.take_along_axis(parts, groups, axis=1)
-                visits[child] = _Visit(
-                    tables[side][choice],
-                    sources[choice, SOURCE_LEFT + side],
-                    ranks[side],
-                    slot_parts,
-                )
+                table, row = tables[side, choice], rows[side, choice]
+                visits[child] = _Visit(table, row, ranks[side], slot_parts)
         return visits
 
     def _sources(self, step: int, wanted: Ints) -> Ints:
@@ -162,12 +138,7 @@ class Numbering:
             self._budget.check_time()
             until = int(tally.counters[WORK]) + _SLICE
             outcome = advance(self._circuit, self._adder, tally, wanted, until)
-            if outcome == NEEDS_CELLS:
-                self._memory.grow_cells(tally.store.cells)
-            elif outcome == NEEDS_INDEX:
-                self._memory.grow(tally.lookup, 4)
-            elif outcome == NEEDS_LISTS:
-                self._memory.grow(tally.sources, 2)
+            self._memory.supply(outcome, tally.store, tally.lookup, tally.sources)
 
     def _root_rows(self) -> tuple[Ints, Ints]:
         first, last = self._circuit.first_table[-2:]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.arrays import Ints, Ints2D, Ints3D
-from evenpart.engines.tables.circuit import GROUPS, LEFT_SLOTS, RIGHT, SLOTS
+from evenpart.engines.tables.circuit import Move
 from evenpart.engines.tables.counting.points import Adder, fields_of
 from evenpart.engines.tables.decompose import LARGEST_FRAME
 from evenpart.kernels.jit import inlined, subroutine, unsigned
@@ -67,9 +67,9 @@ def words_of(packing: Packing, fields: int) -> int:
 
 
 @subroutine
-def pack_move(packing: Packing, adder: Adder, move: Ints) -> None:
+def pack_move(packing: Packing, adder: Adder, move: Move) -> None:
     """Pack the move that the adder has spelt out."""
-    fields = fields_of(adder, move[GROUPS])
+    fields = fields_of(adder, move.groups)
     for word in range(words_of(packing, fields)):
         packing.own[word] = packing.guards[word] = packing.stays[word] = 0
         packing.above[word] = packing.below[word] = 0
@@ -79,10 +79,10 @@ def pack_move(packing: Packing, adder: Adder, move: Ints) -> None:
         packing.guards[word] |= guard << shift
         packing.above[word] |= guard - min(adder.least[field], guard) << shift
         packing.below[word] |= guard + min(adder.most[field], guard - 1) << shift
-        if field < fields_of(adder, move[SLOTS]):
+        if field < fields_of(adder, move.slots):
             packing.stays[word] |= guard - 1 << shift
-    for side in range(RIGHT + 1):
-        to = adder.to[side, : fields_of(adder, move[LEFT_SLOTS + side])]
+    for side, child in enumerate(move.children):
+        to = adder.to[side, : fields_of(adder, child.slots)]
         packing.transfer_count[side] = _list_transfers(packing, to, packing.transfers[side])
 
 

@@ -5,21 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.arrays import Ints, Ints2D
-from evenpart.engines.tables.circuit import (
-    FRAME_MAP,
-    GROUPS,
-    LEFT,
-    LEFT_MAP,
-    LEFT_SLOTS,
-    RIGHT,
-    RIGHT_MAP,
-    RIGHT_SLOTS,
-    SLOTS,
-    Circuit,
-    forgotten_by,
-    nibble,
-    route,
-)
+from evenpart.engines.tables.circuit import Move, route
 from evenpart.engines.tables.decompose import LARGEST_FRAME
 from evenpart.kernels.jit import inlined, wide
 from evenpart.problem.problem import Problem
@@ -57,18 +43,16 @@ def fields_of(adder: Adder, slots: int) -> int:
 
 
 @inlined
-def spell_out(circuit: Circuit, adder: Adder, step: int, move: Ints) -> None:
+def spell_out(adder: Adder, move: Move) -> None:
     """Set `own` and `to`, and the range of a closing part. The caller sets the other ranges."""
-    q = len(adder.low)
-    for field in range(fields_of(adder, move[GROUPS])):
+    for field in range(fields_of(adder, move.groups)):
         adder.own[field] = 0
-    adder.own[CLOSED] = adder.per_part * (move[GROUPS] - move[SLOTS])
-    vertex = forgotten_by(circuit.steps, step)
-    if vertex >= 0:
-        first = fields_of(adder, nibble(move[FRAME_MAP], wide(circuit.steps.kept[step])))
-        for j in range(q):
-            adder.own[first + j] = adder.weights[vertex, j]
-            if move[GROUPS] > move[SLOTS]:
+    adder.own[CLOSED] = adder.per_part * (move.groups - move.slots)
+    if move.vertex >= 0:
+        first = fields_of(adder, move.vertex_group)
+        for j, weight in enumerate(adder.weights[move.vertex]):
+            adder.own[first + j] = weight
+            if move.groups > move.slots:
                 adder.least[first + j], adder.most[first + j] = adder.low[j], adder.high[j]
-    route(adder.to[LEFT], move[LEFT_MAP], move[LEFT_SLOTS], wide(TOTALS), q)
-    route(adder.to[RIGHT], move[RIGHT_MAP], move[RIGHT_SLOTS], wide(TOTALS), q)
+    for side, child in enumerate(move.children):
+        route(adder.to[side], child, wide(TOTALS), len(adder.low))

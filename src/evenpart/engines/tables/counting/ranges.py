@@ -14,15 +14,12 @@ from evenpart.arrays import Ints, Ints2D
 from evenpart.budget import Budget
 from evenpart.engines.tables.circuit import (
     EMPTY_TABLE,
-    GROUPS,
-    LEFT,
-    LEFT_SLOTS,
-    RIGHT,
     SHAPE,
     SLOTS,
     Circuit,
-    child_tables,
-    moves_of,
+    Move,
+    move_at,
+    move_count,
 )
 from evenpart.engines.tables.counting.points import CLOSED, TOTALS, Adder, fields_of, spell_out
 from evenpart.engines.tables.store import Memory
@@ -36,14 +33,6 @@ class Ranges(NamedTuple):
     start: Ints  # table t's fields are the rows `start[t]:start[t + 1]` of `ends`
     ends: Ints2D  # LEAST and MOST
     alive: Ints
-
-
-class _Sweep(NamedTuple):
-    """The steps of one slice, as a range."""
-
-    first: int
-    stop: int
-    direction: int  # 1 upwards, -1 downwards
 
 
 def useful_ranges(
@@ -61,12 +50,12 @@ def useful_ranges(
     slices = list(_slices(circuit))
     for first, last in slices:
         budget.check_time()
-        _pass(circuit, adder, reach, reach, _Sweep(first, last, 1), parts[MOST])
+        _pass(circuit, adder, reach, reach, first, last, parts[MOST])
     if circuit.first_table[-2] < tables:
         useful.alive[-1], useful.ends[-1] = 1, parts
     for first, last in reversed(slices):
         budget.check_time()
-        _pass(circuit, adder, reach, useful, _Sweep(last - 1, first - 1, -1), parts[MOST])
+        _pass(circuit, adder, reach, useful, last - 1, first - 1, parts[MOST])
     memory.release(reach.ends, reach.alive)
     return useful
 
@@ -86,37 +75,31 @@ def _slices(circuit: Circuit) -> Iterator[tuple[int, int]]:
 
 @kernel
 def _pass(
-    circuit: Circuit,
-    adder: Adder,
-    reach: Ranges,
-    result: Ranges,
-    sweep: _Sweep,
-    most_parts: int,
+    circuit: Circuit, adder: Adder, reach: Ranges, result: Ranges, first: int, stop: int, most: int
 ) -> None:
     """Upwards this widens each step's own tables in `result`; downwards, its children's."""
-    upwards = sweep.direction > 0
-    for step in range(sweep.first, sweep.stop, sweep.direction):
-        for move in circuit.moves[moves_of(circuit, step)]:
-            table = circuit.first_table[step] + move[SHAPE]
-            children = child_tables(circuit, step, move)
-            if not (reach.alive[children[LEFT]] and reach.alive[children[RIGHT]]):
+    upwards = first < stop
+    for step in range(first, stop, 1 if upwards else -1):
+        for at in range(move_count(circuit, step)):
+            move = move_at(circuit, step, at)
+            left, right = move.children
+            if not (reach.alive[left.table] and reach.alive[right.table]):
                 continue
             if upwards:
-                adder.least[CLOSED] = 0
-                adder.most[CLOSED] = most_parts - adder.per_part * move[SLOTS]
-                for field in range(TOTALS, fields_of(adder, move[SLOTS])):
+                adder.least[CLOSED], adder.most[CLOSED] = 0, most - adder.per_part * move.slots
+                for field in range(TOTALS, fields_of(adder, move.slots)):
                     adder.least[field] = 0
                     adder.most[field] = adder.high[(field - TOTALS) % len(adder.low)]
-            elif result.alive[table]:
-                aim_at(adder, result, table)
+            elif result.alive[move.table]:
+                aim_at(adder, result, move.table)
             else:
                 continue
-            spell_out(circuit, adder, step, move)
-            if _add_ranges(adder, reach, move, children):
+            spell_out(adder, move)
+            if _add_ranges(adder, reach, move):
                 if upwards:
-                    _widen_parent(adder, result, table)
+                    _widen_parent(adder, result, move.table)
                 else:
-                    _widen_children(adder, reach, result, children)
+                    _widen_children(adder, reach, result, move)
 
 
 @inlined
@@ -127,22 +110,20 @@ def aim_at(adder: Adder, ranges: Ranges, table: int) -> None:
 
 
 @subroutine
-def _add_ranges(adder: Adder, reach: Ranges, move: Ints, children: tuple[int, int]) -> bool:
+def _add_ranges(adder: Adder, reach: Ranges, move: Move) -> bool:
     """Put the least sum in `partial` and the greatest in `point`; say if any sum is in range."""
-    fields = fields_of(adder, move[GROUPS])
+    fields = fields_of(adder, move.groups)
     for field in range(fields):
         adder.partial[field] = adder.point[field] = adder.own[field]
-    for side in range(RIGHT + 1):
-        ends = reach.ends[reach.start[children[side]] :]
-        for field in range(fields_of(adder, move[LEFT_SLOTS + side])):
+    for side, child in enumerate(move.children):
+        ends = reach.ends[reach.start[child.table] :]
+        for field in range(fields_of(adder, child.slots)):
             adder.partial[adder.to[side, field]] += ends[field, LEAST]
             adder.point[adder.to[side, field]] += ends[field, MOST]
-    possible = True
     for field in range(fields):
-        possible &= (
-            adder.partial[field] <= adder.most[field] and adder.point[field] >= adder.least[field]
-        )
-    return possible
+        if adder.partial[field] > adder.most[field] or adder.point[field] < adder.least[field]:
+            return False
+    return True
 
 
 @inlined
@@ -155,16 +136,14 @@ def _widen(ranges: Ranges, table: int, field: int, least: int, most: int) -> Non
 @inlined
 def _widen_parent(adder: Adder, result: Ranges, table: int) -> None:
     for field in range(result.start[table + 1] - result.start[table]):
-        _widen(
-            result, table, field, adder.partial[field], min(adder.point[field], adder.most[field])
-        )
+        most = min(adder.point[field], adder.most[field])
+        _widen(result, table, field, adder.partial[field], most)
     result.alive[table] = 1
 
 
 @inlined
-def _widen_children(adder: Adder, reach: Ranges, result: Ranges, children: tuple[int, int]) -> None:
-    for side in range(RIGHT + 1):
-        table = children[side]
+def _widen_children(adder: Adder, reach: Ranges, result: Ranges, move: Move) -> None:
+    for side, (table, _, _) in enumerate(move.children):
         ends = reach.ends[reach.start[table] : reach.start[table + 1]]
         for field in range(len(ends)):
             to = adder.to[side, field]

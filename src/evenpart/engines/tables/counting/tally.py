@@ -11,13 +11,12 @@ import numpy as np
 from evenpart.arrays import Ints, Ints2D
 from evenpart.engines.tables.circuit import (
     EMPTY_TABLE,
-    GROUPS,
     LEFT,
     RIGHT,
-    SHAPE,
     Circuit,
-    child_tables,
-    moves_of,
+    Move,
+    move_at,
+    move_count,
 )
 from evenpart.engines.tables.counting.packing import (
     BATCH,
@@ -32,7 +31,6 @@ from evenpart.engines.tables.counting.points import Adder, fields_of, spell_out
 from evenpart.engines.tables.counting.ranges import Ranges, aim_at
 from evenpart.engines.tables.store import (
     BEGUN,
-    CELLS,
     DONE,
     LEFT_ROW,
     MOVE,
@@ -45,6 +43,7 @@ from evenpart.engines.tables.store import (
     TABLE_MOVE,
     Memory,
     Store,
+    index_size,
     new_cursor,
     survey_table,
 )
@@ -94,7 +93,7 @@ def new_tally(
     store.cells[1] = limbs[EMPTY_TABLE] = 1  # one word of zeros, reached in one way
     lookup, sources = memory.zeros(1024), memory.zeros(1024, SOURCE_RIGHT + 1)
     counters = memory.zeros(_STEP_START + 1)
-    counters[_STEP_START] = store.used[CELLS]
+    counters[_STEP_START] = store.used[0]
     packing, probes = new_packing(problem), np.zeros((BATCH, 2), np.int64)
     return Tally(
         store, ranges, packing, limbs, lookup, probes, sources, new_cursor(), counters, forgetful
@@ -111,23 +110,22 @@ def advance(circuit: Circuit, adder: Adder, tally: Tally, wanted: Ints2D, until:
     store, cursor, explaining = tally.store, tally.cursor, len(wanted) > 0
     while cursor[STEP] < len(circuit.recipe):
         step = cursor[STEP]
-        moves = circuit.moves[moves_of(circuit, step)]
-        while cursor[TABLE_MOVE] < len(moves):
+        while cursor[TABLE_MOVE] < move_count(circuit, step):
             first = cursor[TABLE_MOVE]
-            table = circuit.first_table[step] + moves[first, SHAPE]
-            last, pairs = survey_table(circuit, store, step, moves, first)
+            table = move_at(circuit, step, first).table
+            last, pairs = survey_table(circuit, store, step, first)
             if not cursor[BEGUN] and pairs > 0 and tally.ranges.alive[table]:
                 cursor[MOVE], cursor[RIGHT_ROW], cursor[LEFT_ROW] = first, 0, 0
                 if explaining:
                     cursor[BEGUN] = _index_wanted(tally, table, wanted)
                 else:
-                    cursor[BEGUN] = _begin_table(circuit, tally, step, moves[first:last], pairs)
+                    cursor[BEGUN] = _begin_table(circuit, tally, table, last, pairs)
             while cursor[BEGUN] and cursor[MOVE] < last:
-                move = moves[cursor[MOVE]]
+                move = move_at(circuit, step, cursor[MOVE])
                 aim_at(adder, tally.ranges, table)
-                spell_out(circuit, adder, step, move)
+                spell_out(adder, move)
                 pack_move(tally.packing, adder, move)
-                outcome = _combine(circuit, adder, tally, move, explaining, until)
+                outcome = _combine(adder, tally, move, explaining, until)
                 if outcome != DONE:
                     cursor[BEGUN] = outcome != NEEDS_INDEX  # a new index starts empty
                     return outcome
@@ -149,21 +147,19 @@ def _end_step(circuit: Circuit, tally: Tally, step: int) -> None:
     store, counters, steps = tally.store, tally.counters, circuit.steps
     if tally.forgetful and step > 1 and max(steps.left[step], steps.right[step]) == step - 1:
         shift = counters[_STEP_START] - counters[_LAST_START]
-        for cell in range(counters[_STEP_START], store.used[CELLS]):
+        for cell in range(counters[_STEP_START], store.used[0]):
             store.cells[cell - shift] = store.cells[cell]
         for table in range(circuit.first_table[step], circuit.first_table[step + 1]):
             store.start[table] -= shift
-        store.used[CELLS] -= shift
+        store.used[0] -= shift
     else:
         counters[_LAST_START] = counters[_STEP_START]
-    counters[_STEP_START] = store.used[CELLS]
+    counters[_STEP_START] = store.used[0]
 
 
 @inlined
 def _clear_index(tally: Tally, rows: int) -> None:
-    size = 4
-    while size < len(tally.lookup) and size < 2 * rows:
-        size *= 2
+    size = index_size(rows, len(tally.lookup))
     for entry in range(size):
         tally.lookup[entry] = 0
     tally.counters[_INDEX_MASK] = size - 1
@@ -171,28 +167,22 @@ def _clear_index(tally: Tally, rows: int) -> None:
 
 
 @inlined
-def _begin_table(circuit: Circuit, tally: Tally, step: int, moves: Ints, pairs: int) -> bool:
-    store, table = tally.store, circuit.first_table[step] + moves[0, SHAPE]
+def _begin_table(circuit: Circuit, tally: Tally, table: int, last: int, pairs: int) -> bool:
+    store, step = tally.store, tally.cursor[STEP]
     _clear_index(tally, pairs)
-    limbs = 0
-    for move in moves:
-        left, right = child_tables(circuit, step, move)
-        limbs = max(
-            limbs, tally.limbs[left] + (tally.limbs[right] if circuit.steps.right[step] else 0)
-        )
+    limbs, is_join = 0, circuit.steps.right[step] > 0
+    for at in range(tally.cursor[TABLE_MOVE], last):
+        left, right = move_at(circuit, step, at).children
+        limbs = max(limbs, tally.limbs[left.table] + is_join * tally.limbs[right.table])
     tally.limbs[table] = limbs + 1 + (pairs > _LIMB_MASK)  # room for the sum of all products
-    store.start[table], store.rows[table] = store.used[CELLS], 0
+    store.start[table], store.rows[table] = store.used[0], 0
     return True
 
 
 @inlined
 def _index_wanted(tally: Tally, table: int, wanted: Ints) -> bool:
-    first, last = 0, len(wanted)
-    while first < last:
-        middle = (first + last) // 2
-        first, last = (middle + 1, last) if wanted[middle, _TABLE] < table else (first, middle)
-    while last < len(wanted) and wanted[last, _TABLE] == table:
-        last += 1
+    first = np.searchsorted(wanted[:, _TABLE], table)
+    last = np.searchsorted(wanted[:, _TABLE], table + 1)
     _clear_index(tally, 4 * (last - first))
     view = _view(tally, table)
     for row in wanted[first:last, _ROW]:
@@ -216,7 +206,7 @@ def _end_table(tally: Tally, table: int) -> None:
         for cell in range(width):
             cells[unsigned(row * width + cell)] = cells[unsigned(row * view.width + cell)]
     tally.limbs[table] = limbs
-    tally.store.used[CELLS] += view.rows * width
+    tally.store.used[0] += view.rows * width
 
 
 @inlined
@@ -255,17 +245,14 @@ def _entry_of(tally: Tally, point: Ints, words: int, first: int) -> np.uint64:
 
 
 @subroutine
-def _combine(
-    circuit: Circuit, adder: Adder, tally: Tally, move: Ints, explaining: bool, until: int
-) -> int:
+def _combine(adder: Adder, tally: Tally, move: Move, explaining: bool, until: int) -> int:
     """From the cursor on, add each right row to one batch of left rows after another."""
     cells, cursor, packing = tally.store.cells, tally.cursor, tally.packing
-    table = _view(tally, circuit.first_table[cursor[STEP]] + move[SHAPE])
-    children = child_tables(circuit, cursor[STEP], move)
-    left, right = _view(tally, children[LEFT]), _view(tally, children[RIGHT])
+    table, children = _view(tally, move.table), move.children
+    left, right = _view(tally, children[LEFT].table), _view(tally, children[RIGHT].table)
     left_transfers = packing.transfers[LEFT, : packing.transfer_count[LEFT]]
     right_transfers = packing.transfers[RIGHT, : packing.transfer_count[RIGHT]]
-    words = words_of(packing, fields_of(adder, move[GROUPS]))
+    words = words_of(packing, fields_of(adder, move.groups))
     own, partial = packing.own[:words], packing.partial[0, :words]
     for b in range(cursor[RIGHT_ROW], right.rows):
         add_points(packing.partial, own, cells[_row_at(right, b) :], right.width, right_transfers)
@@ -303,9 +290,8 @@ def _enter_sums(
         else:
             outcome = _ensure_row(tally, table, found, point)
             if outcome == DONE:
-                _add_product(
-                    tally.store.cells, tally.lookup[found] + table.words, left, a, right, b
-                )
+                ways = tally.lookup[found] + table.words
+                _add_product(tally.store.cells, ways, left, a, right, b)
         if outcome != DONE:
             tally.cursor[LEFT_ROW] = a
             return outcome

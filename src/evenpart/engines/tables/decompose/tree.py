@@ -23,7 +23,7 @@ from evenpart.engines.tables.decompose.elimination import (
 WIDEST = LARGEST_FRAME - 1
 _TOO_WIDE = f"no tree decomposition of width {WIDEST} or less was found"
 _PATCH = 3000
-_PATIENCE = 30
+_PATIENCE, _ALIKE = 30, 1.5  # orders; and the factor within which their costs are alike
 # The most orders, and the most vertices in them all: to choose one, and to estimate the width.
 _MOST_TRIES, _MOST_VERTICES_TRIED = 200, 12_000
 _MOST_ESTIMATES, _MOST_VERTICES_ESTIMATED = 12, 20_000
@@ -74,19 +74,23 @@ def choose_decomposition(adjacency: Adjacency, variety: float, budget: Budget) -
         raise TooLarge(_TOO_WIDE)
     graph = neighbour_sets(adjacency)
     best: _Builder | None = None
-    improved_at = 0
+    costs, improved_at = [], 0
     for attempt in range(max(2, min(_MOST_TRIES, _MOST_VERTICES_TRIED // len(graph)))):
         budget.check_time()
         elimination = _eliminate(graph, attempt, WIDEST, budget)
         if elimination.finished:
             to_beat = math.inf if best is None else best.cost
-            built = _Builder(adjacency, elimination.order, variety, budget, to_beat)
+            built = _Builder(adjacency, elimination.order, variety, budget, _ALIKE * to_beat)
+            costs.append(built.cost)
             if best is None or built.cost < to_beat:
                 best, improved_at = built, attempt
         if attempt > _PATIENCE + 2 * improved_at:
             break
-        if best is not None and best.cost < (attempt + 1) * len(graph) * _ROWS_PER_VERTEX_TRIED:
-            break
+        if best is not None:
+            # The more orders cost about as much as the best, the less is to be hoped of another.
+            alike = sum(cost <= _ALIKE * best.cost for cost in costs)
+            if best.cost / alike**2 < (attempt + 1) * len(graph) * _ROWS_PER_VERTEX_TRIED:
+                break
     if best is None:
         raise TooLarge(_TOO_WIDE)
     return best.decomposition(attempt + 1)
@@ -136,9 +140,9 @@ class _Builder:
         order: list[int],
         variety: float,
         budget: Budget,
-        to_beat: float = math.inf,
+        too_dear: float = math.inf,
     ) -> None:
-        """It stops short once its cost is above `to_beat`."""
+        """It stops short once its cost is `too_dear`."""
         self.cost = 0.0
         self._order = order
         self._variety = variety
@@ -148,7 +152,7 @@ class _Builder:
         empty = finished = _Subgraph(1.0, 0, ())
         buckets: list[list[_Subgraph]] = [[] for _ in order]
         for pivot, edges in enumerate(_later_edges(adjacency, order)):
-            if self.cost > to_beat:
+            if self.cost > too_dear:
                 return
             if (pivot + 1) % VERTICES_BETWEEN_CLOCKS == 0:
                 budget.check_time()
