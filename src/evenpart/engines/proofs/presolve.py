@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from evenpart.arrays import components_of, sum_by
+from evenpart.arrays import sum_by
 from evenpart.engines.proofs import causes
+from evenpart.engines.ways import pieces_among
 from evenpart.problem.counts import Capacity, capacity_of
 from evenpart.problem.instance import Instance
 from evenpart.problem.problem import Problem
@@ -75,6 +76,6 @@ def _most_around_heavy(problem: Problem, j: int) -> int:
     heavy = problem.weights[:, j] >= problem.low[j]
     if heavy.all() or not heavy.any():
         return problem.n
-    count, piece = components_of(problem.n, problem.edges[~heavy[problem.edges].any(axis=1)])
+    count, piece = pieces_among(problem.edges, ~heavy)
     light = sum_by(piece[~heavy], problem.weights[~heavy, j], count)
     return int(heavy.sum() + (light // problem.low[j]).sum())

@@ -6,16 +6,16 @@ a remainder that the other parts cannot fill.
 
 import math
 from collections.abc import Generator, Iterator
-from itertools import count
-from operator import add
+from operator import add, le
 
 import numpy as np
 
-from evenpart.arrays import components_of, sum_by
+from evenpart.arrays import sum_by
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs import causes
 from evenpart.engines.tables.decompose.tree import neighbour_sets
+from evenpart.engines.ways import pieces_among
 from evenpart.problem.counts import parts_that_fit
 from evenpart.problem.instance import Instance
 
@@ -51,9 +51,7 @@ class _Prober:
         self._fewest, self._most = fewest, most
         self._around = neighbour_sets(self._problem.adjacency)
         self._weights = [tuple(row) for row in self._problem.weights.tolist()]
-        self._windows = list(
-            zip(self._problem.low.tolist(), self._problem.high.tolist(), strict=True)
-        )
+        self._low, self._high = self._problem.low.tolist(), self._problem.high.tolist()
 
     def probe(self, vertex: int) -> Generator[float, None, None]:
         nearest, least_miss, effort = self._weights[vertex], math.inf, 0.0
@@ -74,36 +72,33 @@ class _Prober:
     def _miss(self, totals: Totals) -> float:
         return max(
             max((low - total) / max(low, 1), (total - high) / max(high, 1), 0.0)
-            for total, (low, high) in zip(totals, self._windows, strict=True)
+            for total, low, high in zip(totals, self._low, self._high, strict=True)
         )
 
     def _sets_holding(self, vertex: int) -> Iterator[tuple[list[int], Totals]]:
         """Each connected set once. One that passes an upper bound is listed but not extended."""
         members: list[int] = []
         seen = {vertex}  # members, and vertices offered to this set or to one that it extends
-        stack: list[tuple[Totals, list[int], Iterator[int], set[int]]] = [
-            ((0,) * self._problem.q, [vertex], count(), set())
-        ]
+        stack = [((0,) * self._problem.q, [vertex], set[int]())]
         while stack:
-            totals, offered, turns, fresh = stack[-1]
-            at = next(turns)
-            if at == len(offered):
+            totals, offered, fresh = stack[-1]
+            if not offered:
                 stack.pop()
                 seen -= fresh
                 continue
-            members[len(stack) - 1 :] = [offered[at]]
-            grown = tuple(map(add, totals, self._weights[offered[at]]))
+            members[len(stack) - 1 :] = [offered.pop(0)]
+            grown = tuple(map(add, totals, self._weights[members[-1]]))
             yield members, grown
-            if all(total <= high for total, (_, high) in zip(grown, self._windows, strict=True)):
-                fresh = self._around[offered[at]] - seen
+            if all(map(le, grown, self._high)):
+                fresh = self._around[members[-1]] - seen
                 seen |= fresh
-                stack.append((grown, offered[at + 1 :] + sorted(fresh), count(), fresh))
+                stack.append((grown, offered + sorted(fresh), fresh))
 
     def _remainder_fits(self, members: list[int]) -> bool:
         problem = self._problem
         free = np.ones(problem.n, np.bool_)
         free[members] = False
-        pieces, piece = components_of(problem.n, problem.edges[free[problem.edges].all(axis=1)])
+        pieces, piece = pieces_among(problem.edges, free)
         sizes = np.bincount(piece[free], minlength=pieces)
         totals = sum_by(piece, problem.weights, pieces)[sizes > 0]
         fewest, most = parts_that_fit(totals, problem.low, problem.high, sizes[sizes > 0, None])

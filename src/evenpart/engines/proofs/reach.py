@@ -8,10 +8,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 from scipy.spatial.distance import cdist
 
-from evenpart.arrays import Flags2D, Floats, Indices, Ints, components_of, sum_by
+from evenpart.arrays import Flags2D, Floats, Indices, Ints, sum_by
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.scope import honours
+from evenpart.engines.ways import pieces_among
 from evenpart.problem.problem import Problem
 from evenpart.problem.rules import Roles
 
@@ -63,7 +64,7 @@ def _cannot_be_served(problem: Problem, ways: Floats, reach: float) -> Generator
     for part, column in enumerate(near.T):
         column &= (held < 0) | (held == part)
         if (held == part).any():
-            piece = components_of(problem.n, problem.edges[column[problem.edges].all(axis=1)])[1]
+            piece = pieces_among(problem.edges, column)[1]
             column &= piece == piece[np.argmax(held == part)]
         yield 20_000.0 + 5 * len(problem.edges)
     if not near.any(axis=1).all():

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.arrays import Flags, Indices, Ints, components_of, sum_by
+from evenpart.arrays import Flags, Indices, Ints, sum_by
 from evenpart.engines.proofs.causes import NoPlan, link_the_islands, opening
+from evenpart.engines.ways import pieces_among, shortest_ways
 from evenpart.model.bounds import Bound
 from evenpart.problem.instance import Instance
 from evenpart.problem.problem import Problem
@@ -139,18 +140,21 @@ def _check_weight(instance: Instance, joined: _Joined) -> None:
     vertices = joined.vertices.tolist()
     for j, bound in enumerate(_bounds_of(instance, joined)):
         if (total := int(instance.problem.weights[vertices, j].sum())) > bound.fixed_high:
-            shown, typed = bound.weight.show(total), bound.weight.typed(total)
-            raise NoPlan(
-                f"{_rule(instance, joined, vertices)}, with {bound.weight.name} {shown}, above the "
-                f"upper bound {number(bound.high or 0)}; raise that bound to {typed} or more, or "
-                "relax that rule.",
-                instance.ids_of(vertices),
-            )
+            reason = f"{_rule(instance, joined, vertices)}, with {_too_much(bound, total)}"
+            raise NoPlan(reason, instance.ids_of(vertices))
+
+
+def _too_much(bound: Bound, total: int) -> str:
+    weight = bound.weight
+    return (
+        f"{weight.name} {weight.show(total)}, above the upper bound {number(bound.high or 0)}; "
+        f"raise that bound to {weight.typed(total)} or more, or relax that rule."
+    )
 
 
 def _check_reach(instance: Instance, joined: _Joined, free: Flags) -> None:
     problem, first = instance.problem, int(joined.vertices[0])
-    count, piece = components_of(problem.n, problem.edges[free[problem.edges].all(axis=1)])
+    count, piece = pieces_among(problem.edges, free)
     apart = joined.vertices[piece[joined.vertices] != piece[first]].tolist()
     if apart and problem.components[1][apart[0]] != problem.components[1][first]:
         raise NoPlan(
@@ -197,27 +201,17 @@ def _walls(instance: Instance, piece: Indices, free: Flags, vertex: int) -> tupl
 
 def _check_paths(instance: Instance, joined: _Joined, free: Flags) -> None:
     """The part holds all these vertices, and at least the lightest path to the farthest."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
-
     problem, first = instance.problem, int(joined.vertices[0])
-    start, neighbours, _ = problem.adjacency
     for j, bound in enumerate(_bounds_of(instance, joined)):
         length = np.where(free, problem.weights[:, j], np.inf)
         length[joined.vertices] = 0
-        way = dijkstra(
-            csr_array((length[neighbours], neighbours, start), shape=(problem.n,) * 2),
-            indices=first,
-        )
+        way = shortest_ways(problem.adjacency, length[problem.adjacency.neighbours], indices=first)
         far = int(joined.vertices[way[joined.vertices].argmax()])
         # Sums of floats are exact below 2^53.
         between = int(way[far] if way[far] < 2**53 else way[far] * (1 - 1e-9))
         if (least := between + int(problem.weights[joined.vertices, j].sum())) > bound.fixed_high:
-            shown, typed = bound.weight.show(least), bound.weight.typed(least)
             raise NoPlan(
                 f"{_rule(instance, joined, [first, far])}, and with the lightest way between them "
-                f"that is {bound.weight.name} {shown}, above the upper bound "
-                f"{number(bound.high or 0)}; raise that bound to {typed} or more, "
-                "or relax that rule.",
+                f"that is {_too_much(bound, least)}",
                 instance.ids_of([first, far]),
             )

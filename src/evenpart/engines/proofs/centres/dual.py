@@ -106,10 +106,8 @@ def _spread(
             placed = slope = 1e-300
             for s in range(first[g], first[g + 1]):
                 presence[s] = room[s] / (1 + math.exp(min((values[s] - level) / temperature, 60.0)))
-                placed, slope = (
-                    placed + presence[s],
-                    slope + presence[s] * (1 - presence[s] / room[s]),
-                )
+                placed += presence[s]
+                slope += presence[s] * (1 - presence[s] / room[s])
             if abs(placed - count[g]) < 1e-7:
                 break
             below, above = (level, above) if placed < count[g] else (below, level)

@@ -72,8 +72,7 @@ def cover_items(
         if sites.own[site] >= 0:
             work.cover[sites.own[site]] += presence[site]
         for b in range(len(work.slack)):
-            if _in_reach(items, work, b, j, rate):
-                _fill(items, sites, prices, work, site, j, b)
+            if _fill(items, sites, prices, work, site, j, b):
                 for i in range(items.block[b], items.block[b + 1]):
                     reduced = work.reduced[i] - rate * items.weights[j, i]
                     work.cover[i] += presence[site] * _taken(reduced, prices.sharp[i])
@@ -89,8 +88,7 @@ def _tune(items: Items, sites: Sites, prices: ItemPrices, work: Work, site: int,
         rate, slope = sites.rates[site, j], 1e-300
         load = items.weights[j, sites.own[site]] if sites.own[site] >= 0 else 0.0
         for b in range(len(work.slack)):
-            if _in_reach(items, work, b, j, rate):
-                _fill(items, sites, prices, work, site, j, b)
+            if _fill(items, sites, prices, work, site, j, b):
                 for i in range(items.block[b], items.block[b + 1]):
                     weight = items.weights[j, i]
                     taken = _taken(work.reduced[i] - rate * weight, prices.sharp[i])
@@ -120,8 +118,7 @@ def _value(items: Items, sites: Sites, prices: ItemPrices, work: Work, site: int
         fixed += sites.rates[site, each] * (end - (items.weights[each, own] if own >= 0 else 0.0))
     exact = smooth = 0.0
     for b in range(len(work.slack)):
-        if _in_reach(items, work, b, j, rate):
-            _fill(items, sites, prices, work, site, j, b)
+        if _fill(items, sites, prices, work, site, j, b):
             for i in range(items.block[b], items.block[b + 1]):
                 reduced = work.reduced[i] - rate * items.weights[j, i]
                 taken = _taken(reduced, prices.sharp[i])
@@ -150,11 +147,14 @@ def _open(items: Items, sites: Sites, prices: ItemPrices, work: Work, site: int,
 @inlined
 def _fill(
     items: Items, sites: Sites, prices: ItemPrices, work: Work, site: int, j: int, b: int
-) -> None:
+) -> bool:
+    """Say whether the site may take any item of the block, and if so fill in their `reduced`."""
+    if not work.slack[b] < _most_paid(items, b, j, sites.rates[site, j]):
+        return False
     start, end = items.block[b], items.block[b + 1]
     work.looked[0] += end - start + 2
     if work.ready[b]:
-        return
+        return True
     work.ready[b] = 1
     work.looked[0] += 2 * (items.first[end] - items.first[start])
     for i in range(start, end):
@@ -165,6 +165,7 @@ def _fill(
                 work.reduced[i] -= sites.rates[site, each] * items.weights[each, i]
     if start <= sites.own[site] < end:
         work.reduced[sites.own[site]] = _NEVER  # it is counted apart
+    return True
 
 
 @inlined
@@ -186,11 +187,6 @@ def _length(items: Items, square: float, radius: float) -> float:
         return square
     length = max(math.sqrt(square) - radius, 0.0)
     return length * length if items.squared else length
-
-
-@inlined
-def _in_reach(items: Items, work: Work, b: int, j: int, rate: float) -> bool:
-    return bool(work.slack[b] < _most_paid(items, b, j, rate))
 
 
 @inlined

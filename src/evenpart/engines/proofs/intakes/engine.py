@@ -8,8 +8,6 @@ import heapq
 from collections.abc import Generator, Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from evenpart.arrays import Indices, Ints, sum_by
 from evenpart.engines.ledger import SECOND, Engine, Ledger
@@ -22,6 +20,7 @@ from evenpart.engines.proofs.intakes.relaxation import (
     range_costs,
 )
 from evenpart.engines.scope import honours
+from evenpart.engines.ways import shortest_ways
 from evenpart.problem.problem import Problem
 from evenpart.problem.rules import Roles
 
@@ -139,8 +138,8 @@ def _lightest_paths(
     paths, entries = np.full((2, parts, parts + 1), weights.sum() + 1.0)
     for part in np.unique(home[home < parts]).tolist():
         leaving = np.repeat(np.where(home == part, 0.0, weights), np.diff(start))
-        graph = csr_array((leaving, neighbours, start), shape=(problem.n, problem.n))
-        found = dijkstra(graph, indices=np.flatnonzero(home == part), min_only=True)
+        sources = np.flatnonzero(home == part)
+        found = shortest_ways(problem.adjacency, leaving, indices=sources, min_only=True)
         np.minimum.at(paths[part], home, found)
         np.minimum.at(entries[part], home, found + weights)
         yield 30_000 + 8 * len(neighbours)

@@ -7,6 +7,8 @@ no larger is not searched again.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from evenpart.arrays import Floats, Floats2D, Ints, Ints2D
 from evenpart.kernels.bits import lowest_bit, mix
 from evenpart.kernels.jit import inlined, kernel, wide
@@ -59,11 +61,14 @@ def next_cover(choices: Choices, limits: Limits, walk: Walk, until: int) -> int:
         depth = cursor[DEPTH]
         if depth < 0:
             return DONE
-        left, at = walk.left[depth], walk.choice[depth]
+        left, start = walk.left[depth], walk.choice[depth]
         end = choices.first[lowest_bit(left) + 1]
+        if depth + 1 == limits.parts:  # the last part can only be all that is left
+            start += np.searchsorted(choices.mask[start:end], left)
+        at = start
         while at < end and choices.mask[at] & ~left != 0:
             at += 1
-        cursor[WORK] += 4 + (at - walk.choice[depth]) // 8
+        cursor[WORK] += 4 + (at - start) // 8
         walk.choice[depth] = at + 1
         if at >= end or (depth + 1 == limits.parts and choices.mask[at] != left):
             cursor[DEPTH] -= 1
@@ -71,21 +76,9 @@ def next_cover(choices: Choices, limits: Limits, walk: Walk, until: int) -> int:
             if depth + 1 == limits.parts:
                 return FOUND
             if walk.left[depth + 1] != 0 and _is_new(limits, walk, depth + 1):
-                walk.choice[depth + 1] = _first_choice(
-                    choices, limits, walk.left[depth + 1], depth + 1
-                )
+                walk.choice[depth + 1] = choices.first[lowest_bit(walk.left[depth + 1])]
                 cursor[DEPTH] += 1
     return PAUSED
-
-
-@inlined
-def _first_choice(choices: Choices, limits: Limits, left: int, depth: int) -> int:
-    """The last part can only be all that is left."""
-    start, end = choices.first[lowest_bit(left)], choices.first[lowest_bit(left) + 1]
-    while depth + 1 == limits.parts and start < end:
-        middle = (start + end) // 2
-        start, end = (middle + 1, end) if choices.mask[middle] < left else (start, middle)
-    return start
 
 
 @inlined

@@ -111,8 +111,6 @@ def _new_walk(ledger: Ledger, choices: Choices, parts: int, floors: Floats, budg
     )
     walk.scores[0, len(floors) :] = -math.inf
     left[0] = (1 << problem.n) - 1
-    if parts == 1:
-        choice[0] = np.searchsorted(choices.mask[: choices.first[1]], left[0])
     return walk
 
 

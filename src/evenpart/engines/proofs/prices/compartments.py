@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
-from evenpart.arrays import Indices, adjacency_of, components_of, sum_by
+from evenpart.arrays import Indices, sum_by
 from evenpart.engines.proofs.prices.covering import Covering
+from evenpart.engines.ways import pieces_among, shortest_ways
+from evenpart.problem.counts import parts_that_fit
 from evenpart.problem.measure import membership
 from evenpart.problem.problem import Plan, Problem
 
@@ -24,15 +24,11 @@ class Compartments:
         # With no upper bound vertices may be left over, as a neighbouring part can take them.
         self._packing = sign > 0 and bool((problem.high >= problem.total).all())
         alone = np.logical_and(self._packing, (problem.weights >= problem.low).all(axis=1))
-        self._alone, edges = alone, problem.edges[~alone[problem.edges].any(axis=1)]
-        count, self._home = components_of(problem.n, edges)
-        self._vertices = membership(self._home, count)
-        self._edges, self._edge_rows = edges, membership(self._home[edges[:, 0]], count)
-        self.sizes = np.bincount(self._home)
+        self._alone, (count, self._home) = alone, pieces_among(problem.edges, ~alone)
+        self._vertices, self.sizes = membership(self._home, count), np.bincount(self._home)
         totals = sum_by(self._home, problem.weights, count)
-        most = np.where(problem.low > 0, totals // np.maximum(problem.low, 1), problem.n)
-        most = np.minimum(most.min(axis=1), self.sizes)
-        fewest = np.maximum(-(-totals // np.maximum(problem.high, 1)).min(axis=1), 1)
+        fewest, most = parts_that_fit(totals, problem.low, problem.high, self.sizes[:, None])
+        fewest, most = fewest.max(axis=1), most.min(axis=1)
         self.bounds = most if sign > 0 else -fewest  # proved
         pieces, piece = problem.components
         self._too_light = bool((sum_by(piece, problem.weights, pieces) < problem.low).any())
@@ -52,12 +48,7 @@ class Compartments:
         return int(self.values.sum()) if self._planned.all() else -math.inf
 
     def covering_of(self, at: int) -> Covering:
-        problem, vertices = self._problem, self._vertices[[at]].indices
-        ends = self._edges[self._edge_rows[[at]].indices]
-        edges, weights = np.searchsorted(vertices, ends).astype(np.int32), problem.weights[vertices]
-        high = np.minimum(problem.high, weights.sum(axis=0))
-        costs = np.ones(len(edges), np.int64)
-        own = Problem(edges, adjacency_of(len(weights), edges), costs, weights, problem.low, high)
+        own = self._problem.inside(self._vertices[[at]].indices)
         return Covering(own, self._sign, self._packing)
 
     def learn(self, plan: Plan) -> None:
@@ -81,9 +72,10 @@ class Compartments:
         problem, placed = self._problem, np.flatnonzero(self._labels >= 0)
         if self.value == -math.inf or self._too_light or len(placed) == 0:
             return None
-        start, neighbours, _ = problem.adjacency
-        arcs = csr_array((np.ones(len(neighbours)), neighbours, start), (problem.n, problem.n))
-        *_, nearest = dijkstra(arcs, indices=placed, min_only=True, return_predecessors=True)
+        steps = np.ones(2 * len(problem.edges))
+        *_, nearest = shortest_ways(
+            problem.adjacency, steps, indices=placed, min_only=True, return_predecessors=True
+        )
         if (nearest < 0).any():
             return None
         return Plan.of(problem, self._labels[nearest].astype(np.int32))

@@ -10,6 +10,7 @@ from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.prices.compartments import Compartments
 from evenpart.engines.proofs.prices.schedule import holding, settle_compartments
 from evenpart.engines.scope import honours
+from evenpart.engines.turns import capped
 from evenpart.problem.problem import Plan, Problem
 
 _NAME, _PROOF = "prices", "prices on the units that no valid part can undercut"
@@ -28,7 +29,7 @@ def price_engine(ledger: Ledger, budget: Budget) -> Engine:
         known: Plan | None = None
         # Once there are plans beyond every wanted number of parts, no bound can help.
         last_wanted = ledger.most if sign > 0 else -ledger.fewest
-        work, effort = settle_compartments(compartments, budget), 0.0
+        work, efforts = settle_compartments(compartments, budget), [0.0]
         per_report = 20_000 + 15.0 * size
         with closing(work):
             while True:
@@ -40,21 +41,12 @@ def price_engine(ledger: Ledger, budget: Budget) -> Engine:
                     if plan is not None:
                         ledger.offer(plan, _NAME)
                 _prove(ledger, compartments, sign)
-                yield per_report + effort
+                yield per_report + sum(efforts)
                 if ledger.settled or compartments.value > last_wanted:
                     return
-                if (effort := _advance(work, 4 * per_report, budget)) == 0:
+                # Work long enough to be worth a report, which reads the whole graph.
+                if not (efforts := list(capped(work, 4 * per_report))):
                     return
-
-
-def _advance(work: Engine, least: float, budget: Budget) -> float:
-    """Work long enough to be worth a report, which reads the whole graph. 0 if all is done."""
-    effort = 0.0
-    for spent in work:
-        budget.check_time()
-        if (effort := effort + 1 + spent) >= least:
-            break
-    return effort
 
 
 def _nearer_end(problem: Problem, parts: int) -> int:

@@ -33,6 +33,7 @@ def settle_compartments(compartments: Compartments, budget: Budget) -> Generator
     running = deque(islice(waiting, _AT_ONCE))
     try:
         while running:
+            budget.check_time()
             if (effort := next(running[0], None)) is None:
                 running.popleft()
                 running.extend(islice(waiting, 1))

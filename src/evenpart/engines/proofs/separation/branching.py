@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.arrays import Indices, Ints, components_of, is_cut, sum_by
+from evenpart.arrays import Indices, Ints, is_cut, sum_by
 from evenpart.engines.ledger import Engine
 from evenpart.engines.proofs.separation.cores import Cores, find_exits, open_cores, settle
 from evenpart.engines.proofs.separation.shrinking import shrink
+from evenpart.engines.ways import pieces_among
 from evenpart.kernels.max_flow import STEPS
 from evenpart.problem.problem import Problem
 
@@ -156,7 +157,7 @@ class Branching:
     def _complete(self, cores: Cores) -> None:
         """With connected cores, give each stretch between them to the one that it touches most."""
         edges, cost, labels = self._problem.edges, self._problem.edge_cost, cores.labels()
-        stretches, stretch = components_of(len(labels), edges[(labels[edges] < 0).all(axis=1)])
+        stretches, stretch = pieces_among(edges, labels < 0)
         touch = np.zeros((stretches, len(cores.border)), np.int64)
         for tails, heads in (edges.T, edges.T[::-1]):
             across = (labels[tails] < 0) & (labels[heads] >= 0)

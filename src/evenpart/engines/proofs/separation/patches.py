@@ -3,12 +3,11 @@
 from collections.abc import Generator
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from evenpart.arrays import Indices, Ints, is_cut
 from evenpart.engines.proofs.separation.branching import Branching
 from evenpart.engines.turns import capped
+from evenpart.engines.ways import shortest_ways
 from evenpart.problem.problem import Problem
 
 # Patches grow by this factor while they are solved within this effort, and otherwise shrink.
@@ -52,7 +51,7 @@ class Patches:
 
     def _by_distance(self, sources: Ints) -> Ints:
         """All the vertices, roughly the nearest first."""
-        (start, neighbours, edge), n = self._problem.adjacency, self._problem.n
-        lengths = self._rng.lognormal(0, 0.5, len(self._problem.edges))
-        graph = csr_array((lengths[edge], neighbours, start), shape=(n, n))
-        return np.argsort(dijkstra(graph, indices=sources, min_only=True), kind="stable")
+        graph = self._problem.adjacency
+        lengths = self._rng.lognormal(0, 0.5, len(self._problem.edges))[graph.edge]
+        ways = shortest_ways(graph, lengths, indices=sources, min_only=True)
+        return np.argsort(ways, kind="stable")
