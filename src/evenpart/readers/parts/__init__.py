@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import chain
 from pathlib import Path
 
+from evenpart.data.faults import prefixed
 from evenpart.data.graph import Graph
 from evenpart.errors import InputError
 from evenpart.model.names import name_key
@@ -149,8 +150,6 @@ def _travel(sheet: PartSheet, graph: Graph) -> tuple[str | None, dict[int, str]]
     if has_other_use and not any(same_name(cell, graph.columns) for cell in cells.values()):
         return None, {}
     for row, cell in cells.items():
-        try:
+        with prefixed(f"{sheet.source}, row {sheet.lines[row]}: for its travel,"):
             travel_column(graph, cell)
-        except InputError as fault:
-            raise sheet.fault(row, f"for its travel, {fault}") from None
     return column, cells

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 
+from evenpart.data.faults import prefixed
 from evenpart.data.ratios import is_ratio
 from evenpart.errors import InputError
 from evenpart.model.bounds import resolve_bounds, resolve_ratios
@@ -35,10 +36,8 @@ def weight_columns(
         elif sheet.points is not None and not (has_bounds and weight):
             unused.append(column)
         elif has_bounds or (weight and is_weight(graph, weight) and not is_own_ids):
-            try:
+            with prefixed(f"{sheet.source} has bounds on {column!r}, but"):
                 yield column, graph.weight(weight or column).name
-            except InputError as fault:
-                raise InputError(f"{sheet.source} has bounds on {column!r}, but {fault}") from None
         elif ONE_END.search(column):
             raise InputError(
                 f"{sheet.source}: column {column!r} is not read. Give both ends in one column, "

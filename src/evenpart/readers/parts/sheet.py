@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from evenpart.data.columns import find_axes, frame_columns
+from evenpart.data.faults import prefixed
 from evenpart.data.matching import id_texts
 from evenpart.errors import InputError
 from evenpart.readers.formats import Format, identify
@@ -67,12 +68,10 @@ class PartSheet:
     def numbers(self, column: str, cells: list[tuple[int, str]]) -> list[str | None]:
         """Figures of one column, each beside its row, in plain notation."""
         texts = [text for _, text in cells]
-        try:
+        with prefixed(f"{self.source}, column {column!r}:"):
             values = read_numerals(
                 texts, lambda at: f"row {self.lines[cells[at][0]]}", self.reading.decimal
             )
-        except InputError as fault:
-            raise InputError(f"{self.source}, column {column!r}: {fault}") from None
         return [None if value is None else f"{value:f}" for value in values]
 
 
