@@ -7,7 +7,7 @@ from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath
+from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath, column_rules
 from evenpart.checker.judged import Judged
 from evenpart.checker.labels import Labelling, in_order, labelling_of
 from evenpart.checker.plans import check_plan
@@ -113,8 +113,7 @@ def check(
         A verdict, which is truthy when the plan is valid. It has `parts`, `violations`, `notes`,
         `scores`, `totals` and `shares`, and `plot()` and `to_html()`.
     """
-    graph = as_graph(graph)
-    rules = {"keep_together": keep_together, "within": within, "keep_apart": keep_apart}
+    graph, rules = as_graph(graph), column_rules(keep_together, within, keep_apart)
     request, plan, notes = with_plan(graph, bounds, assignment, parts, start, **rules)
     verdict, asked = check_plan(request, plan, names_in(scores, "scores")), share_names(shares)
     watched(graph, (), (), asked)  # a ratio that cannot be read is refused now

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
-from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath
+from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath, column_rules
 from evenpart.api.checking import share_names, with_plan
 from evenpart.ensembles.comparison import Placing, place_plan
 from evenpart.ensembles.sampling import Sampling
@@ -132,7 +132,7 @@ def compare(
         )
     origin = sampling if ensemble is None else Saved(ensemble, time_limit, memory_limit)
     with AHEAD.compiling(threads=sampling.threads):
-        rules = {"keep_together": keep_together, "within": within, "keep_apart": keep_apart}
+        rules = column_rules(keep_together, within, keep_apart)
         request, labelling, _ = with_plan(as_graph(graph), bounds, plan, parts, start, **rules)
         asked = names_in(scores, "scores"), share_names(shares)
         caps = signed_caps(at_most, at_least)

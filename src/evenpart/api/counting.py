@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
 
-from evenpart.api.arguments import AnyGraph
+from evenpart.api.arguments import AnyGraph, column_rules
 from evenpart.budget import Budget
 from evenpart.kernels.ahead import AHEAD
 from evenpart.model.bounds import BoundSpecs
@@ -34,11 +34,8 @@ def feasible_counts(
     Raises:
         LimitReached: Time or memory ran out first.
     """
-    graph = as_graph(graph)
-    budget = Budget(time_limit, memory_limit)
-    request = make_request(
-        graph, bounds, None, keep_together=keep_together, within=within, keep_apart=keep_apart
-    )
+    graph, budget = as_graph(graph), Budget(time_limit, memory_limit)
+    request = make_request(graph, bounds, None, **column_rules(keep_together, within, keep_apart))
     return feasible_counts_of(make_goal(request), Options(), budget)
 
 
@@ -62,14 +59,8 @@ def count_plans(
     Raises:
         LimitReached: Time or memory ran out first.
     """
-    request = make_request(
-        as_graph(graph),
-        bounds,
-        parts,
-        keep_together=keep_together,
-        within=within,
-        keep_apart=keep_apart,
-    )
+    rules = column_rules(keep_together, within, keep_apart)
+    request = make_request(as_graph(graph), bounds, parts, **rules)
     return PlanSpace(request, Budget(time_limit, memory_limit), "total").total
 
 
@@ -89,12 +80,6 @@ def all_plans(
 
     The plans are counted first, so the arguments and limits are those of `count_plans`.
     """
-    request = make_request(
-        as_graph(graph),
-        bounds,
-        parts,
-        keep_together=keep_together,
-        within=within,
-        keep_apart=keep_apart,
-    )
+    rules = column_rules(keep_together, within, keep_apart)
+    request = make_request(as_graph(graph), bounds, parts, **rules)
     return PlanSpace(request, Budget(time_limit, memory_limit), "plans").listing()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING, Literal
 
-from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath
+from evenpart.api.arguments import AnyGraph, AnyPlan, FilePath, column_rules
 from evenpart.ensembles.diagnostics import Diagnostics
 from evenpart.ensembles.ensemble import Ensemble
 from evenpart.ensembles.sampling import Sampling
@@ -92,16 +92,8 @@ def sample_plans(
         distribution, size, seed, steps, threads, executor, time_limit, memory_limit
     )
     with AHEAD.compiling(threads=sampling.threads):
-        graph = as_graph(graph)
-        request = make_request(
-            graph,
-            bounds,
-            parts,
-            as_start(start, graph),
-            keep_together=keep_together,
-            within=within,
-            keep_apart=keep_apart,
-        )
+        graph, rules = as_graph(graph), column_rules(keep_together, within, keep_apart)
+        request = make_request(graph, bounds, parts, as_start(start, graph), **rules)
         ensemble = Ensemble(request, signed_caps(at_most, at_least), sampling)
         try:
             ensemble.budget.check_memory(

@@ -16,8 +16,7 @@ from evenpart.cli.progress import live_progress
 from evenpart.cli.rules import refuse_rules
 
 if TYPE_CHECKING:
-    from evenpart.data.graph import Graph
-    from evenpart.solver.plan_space import PlanSpace, Use
+    from evenpart.solver.plan_space import PlanSpace
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -31,24 +30,20 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    plans = counted_plans(shared.read_graph(options), options, "breakdown")
+    from evenpart.budget import Budget
+    from evenpart.model.request import make_request
+    from evenpart.solver.plan_space import PlanSpace
+
+    bounds, graph = bounds_of(options), shared.read_graph(options)
+    request = make_request(graph, bounds, options.parts, **column_rules(options))
+    with live_progress("Counting"):
+        plans = PlanSpace(request, Budget(options.time_limit, options.memory_limit), "breakdown")
     with _any_number_of_digits():
         if options.json:
             terminal.show_json({"plans": plans.total, "by_parts": plans.counts})
         else:
             terminal.show(_table(plans))
     return ExitCode.SUCCESS if plans.total else ExitCode.NO_VALID_PLAN
-
-
-def counted_plans(graph: Graph, options: argparse.Namespace, use: Use) -> PlanSpace:
-    from evenpart.budget import Budget
-    from evenpart.model.request import make_request
-    from evenpart.solver.plan_space import PlanSpace
-
-    bounds, budget = bounds_of(options), Budget(options.time_limit, options.memory_limit)
-    request = make_request(graph, bounds, options.parts, **column_rules(options))
-    with live_progress("Counting"):
-        return PlanSpace(request, budget, use)
 
 
 def _table(plans: PlanSpace) -> str:

@@ -12,6 +12,7 @@ import numpy as np
 
 from evenpart.arrays import Floats, Indices, Ints
 from evenpart.budget import Budget
+from evenpart.checker.labels import given_names
 from evenpart.engines.sampling.kirchhoff import TreeCounts
 from evenpart.ensembles.diagnostics import Diagnostics
 from evenpart.ensembles.sampling import Sampling
@@ -62,8 +63,7 @@ class UniformSource(Source):
     def batches(self) -> Batches:
         if not self._space.total:
             raise NoValidPlan
-        graph, own = self._request.graph, self._request.own
-        names = own and [k + 1 if name is None else name for k, name in enumerate(own.names)]
+        graph, names = self._request.graph, self._request.own and given_names(self._request)
         for plans in self._space.sample(self._sampling.size, self._sampling.seed):
             yield [Assignment(graph, plan.numbers - 1, names) for plan in plans] if names else plans
 
@@ -114,10 +114,8 @@ class _Listed(Source):
         sifted = not (self._goal.caps or problem.rules_beyond(Roles, Ties))
         self._admitted = np.full(len(self._plans), sifted)
         rng = np.random.default_rng(self._sampling.seed)
-        size, at_once = (
-            self._sampling.size,
-            max(1, _LABELS_PER_BATCH // max(_LEAST_LABELS, problem.n)),
-        )
+        size = self._sampling.size
+        at_once = max(1, _LABELS_PER_BATCH // max(_LEAST_LABELS, problem.n))
         for done in range(0, size, at_once):
             rows = self._draw(rng, min(at_once, size - done))
             yield checked(self._request, self._goal, self._plans[rows].astype(np.int32))

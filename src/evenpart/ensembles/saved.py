@@ -74,7 +74,9 @@ class SavedPlans:
         except CutShort as cause:
             if not has_valid and not self._invalid:
                 raise
-            self._warnings.append(f"The file is cut short. Its whole plans were used. {cause}")
+            self._warnings.append(
+                f"The file is cut short or damaged at its end, so that was left out. {cause}"
+            )
         except LimitReached as limit:
             self.stopped_by = str(limit)
             raise LimitReached(f"No valid plan was read: {limit}.") from None

@@ -39,14 +39,13 @@ def checked(request: Request, goal: Goal, labels: Indices) -> list[Assignment]:
         plans = [Assignment(request.graph, row) for row in labels[:, instance.vertex]]
     else:
         plans = [assignment_of(goal, Plan.of(instance.problem, row)) for row in labels]
-    if not all_valid(request, plans) or not all(_within_caps(request, goal, p) for p in plans):
+    beyond_limits = (_beyond_limits(request, goal, plan) for plan in plans if goal.limits)
+    if not all_valid(request, plans) or any(beyond_limits):
         raise AssertionError("evenpart drew an invalid plan; please report this.")
     return plans
 
 
-def _within_caps(request: Request, goal: Goal, plan: Assignment) -> bool:
-    if not goal.limits:
-        return True
+def _beyond_limits(request: Request, goal: Goal, plan: Assignment) -> bool:
     labelling = with_rows(request, labelling_of(request.graph, plan))
-    names = {name.removeprefix("-") for name in goal.limits}
-    return not broken_limits(goal.limits, {name: score(request, labelling, name) for name in names})
+    scores = {each.spelt: score(request, labelling, each.spelt) for each in goal.reported}
+    return bool(broken_limits(goal.limits, scores))

@@ -8,14 +8,16 @@ from io import TextIOWrapper
 from pathlib import Path
 from typing import IO
 
+from evenpart.data.sizes import MOST_EXPANSION
 from evenpart.errors import InputError
-from evenpart.readers.files import GZIP_SIGNATURE, is_gzipped, refusing, suffix_of
+from evenpart.readers.files import GZIP_SIGNATURE, expands_too_far, is_gzipped, refusing, suffix_of
 from evenpart.readers.sheets.delimited import delimited_rows, without_markup
 from evenpart.readers.sheets.layout import NumberedRow
 from evenpart.readers.text import Reading, as_text
 
 # A block has at least so many letters and lines, so that the first one shows the file's layout.
 _LETTERS, _LINES = 2**17, 8
+_HEAD_START = 2**22  # bytes that may be packed more tightly than the limit allows
 
 
 class CutShort(InputError):
@@ -65,7 +67,7 @@ class TextStream:
         """In an encoding that has the line ends of ASCII. No block ends between quotes."""
         path, block = self._path, bytearray()
         with refusing(path, "text"), ExitStack() as files:
-            file: IO[bytes] = files.enter_context(path.open("rb"))
+            file = packed = files.enter_context(path.open("rb"))
             if is_gzipped(path) and _opening(file).startswith(GZIP_SIGNATURE):
                 file = files.enter_context(gzip.open(file))  # type: ignore[assignment]
             found = json.detect_encoding(_opening(file))
@@ -79,6 +81,8 @@ class TextStream:
                     lines, quotes = lines + 1, quotes + line.count('"')
                     is_full = len(block) >= _LETTERS and lines >= _LINES and quotes % 2 == 0
                     if is_full or len(block) > _LINES * self._longest:
+                        if file.tell() > _HEAD_START + MOST_EXPANSION * packed.tell():
+                            raise expands_too_far(path, packed.tell(), f"at least {file.tell():,}")
                         yield bytes(block)
                         block, lines, quotes = bytearray(), 0, 0
             except EOFError:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -18,11 +17,10 @@ _LARGEST_R_HAT = 1e9
 
 
 def comparison_record(placing: Placing) -> dict[str, Any]:
-    diagnostics = placing.diagnostics
-    figures = {
-        name: {"effective_size": each.effective_size, "r_hat": _finite(each.r_hat)}
-        for name, each in diagnostics.figures.items()
-    }
+    diagnostics = asdict(placing.diagnostics)
+    figures = {name: each._asdict() for name, each in placing.diagnostics.figures.items()}
+    for mixing in (diagnostics, *figures.values()):
+        mixing["r_hat"] = mixing["r_hat"] and min(mixing["r_hat"], _LARGEST_R_HAT)
     return {
         "valid": bool(placing.verdict),
         "scores": {name: _standing(each) for name, each in placing.scores.items()},
@@ -34,8 +32,7 @@ def comparison_record(placing: Placing) -> dict[str, Any]:
             }
             for name, share in placing.shares.items()
         },
-        "diagnostics": asdict(diagnostics)
-        | {"r_hat": _finite(diagnostics.r_hat), "figures": figures},
+        "diagnostics": diagnostics | {"figures": figures},
         "warnings": placing.warnings,
     }
 
@@ -47,7 +44,3 @@ def _standing(standing: Standing) -> dict[str, Any]:
     ends = {0: float(standing.ensemble.min()), 100: float(standing.ensemble.max())}
     values = dict(zip(PERCENTILES, quantiles(standing), strict=True)) | ends
     return record | {"quantiles": dict(sorted(values.items()))}
-
-
-def _finite(r_hat: float | None) -> float | None:
-    return _LARGEST_R_HAT if r_hat == math.inf else r_hat

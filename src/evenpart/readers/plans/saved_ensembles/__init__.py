@@ -33,6 +33,7 @@ _UNREAD = {
     ".rds": "a file of R. Save redist's plans with write.csv(get_plans_matrix(plans), 'plans.csv')",
 }
 _TWO_LINES = re.compile(r"\s*+([\[{].*[\]}])[ \t]*+\n\s*+[\[{]")
+_JSON = ("json", "jsonl")
 _NOT_TEXT = (*TYPED, *WORKBOOKS, *UNSUPPORTED, ".zip")
 # A line holds a unit's part in each plan, or a plan. It may have so many letters, and so many more
 # for each unit.
@@ -82,7 +83,7 @@ def streamed(
     text, file = TextStream(path, reading, longest, watch), replace(file, notes=reading.notes)
     try:
         top = list(islice(text.lines(), 2))
-        if not top[0].lstrip().startswith(("[", "{")):
+        if not top[0].lstrip().startswith(("[", "{")) and not suffix_of(path).endswith(_JSON):
             return in_table(text.rows, file, is_sure)
         if is_json_lines("\n".join(top)):
             return in_json_lines(text.lines(), file)

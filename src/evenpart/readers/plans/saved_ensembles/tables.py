@@ -70,7 +70,7 @@ def in_table(
     """`is_sure`: the user says that it is an ensemble, so it is never taken for another table."""
     finder, units = UnitFinder(file.graph), len(file.graph)
     top = [row for _, row in islice(rows(), HEADER_LINES + 1)]
-    if not top or (not is_sure and (len(top) < 2 or max(map(len, top)) < 3)):
+    if len(top) < 2 or (not is_sure and max(map(len, top)) < 3):
         return None
     sheet = _find_header(top, rows, file, finder)
     header = sheet.header
@@ -106,7 +106,8 @@ def _find_header(
     names_units = _are_all_ids(widest, finder) or (has_ids and len(widest) == units)
     if not is_data or are_serial(widest) or names_units:
         return _Sheet(rows, file, widest, at + 1)
-    sheet, before = _Sheet(rows, file, [""] * len(widest), at), id_texts(top[at - 1] if at else [])
+    before = id_texts(next((row for row in reversed(top[:at]) if len(row) > 1), []))  # no comment
+    sheet = _Sheet(rows, file, [""] * len(widest), at)
     if len(before) == len(widest) - 1 and _references(before) is not None:
         return replace(sheet, header=["", *before])
     if len(before) >= len(widest) and (len(widest) != units or sheet.has_a_row_for_each_unit()):
@@ -132,7 +133,7 @@ def _references(names: list[str]) -> list[str] | None:
     for named, name in enumerate(names[: _MOST_REFERENCES + 1]):
         if not any(drawn := names[named:]) or are_serial(drawn, named):
             return names[:named]
-        if is_numeral(name):
+        if not name or is_numeral(name):
             break
     return None
 
@@ -150,6 +151,8 @@ def _in_matrix(sheet: _Sheet, skip: int, is_sure: bool) -> SavedEnsemble | None:
     """`skip` is 1 if the first column holds no parts."""
     file, corner, names = sheet.file, sheet.header[0], sheet.header[skip:]
     references, firsts, units = _references(names), sheet.first_cells(), len(file.graph)
+    if not names:
+        return None
     is_numbered, counts_plans = references is not None, bool(_PLAN_NUMBER.fullmatch(corner))
     has_ids = bool(skip) and not counts_plans and not (corner == "" and are_serial(firsts))
     if not is_sure and (not is_numbered or (has_ids and same_name(file.part_column, names))):
