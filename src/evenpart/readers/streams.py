@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from io import TextIOWrapper
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from evenpart.data.sizes import MOST_EXPANSION
 from evenpart.errors import InputError
@@ -67,9 +67,10 @@ class TextStream:
         """In an encoding that has the line ends of ASCII. No block ends between quotes."""
         path, block = self._path, bytearray()
         with refusing(path, "text"), ExitStack() as files:
-            file = packed = files.enter_context(path.open("rb"))
+            packed = files.enter_context(path.open("rb"))
+            file: Any = packed
             if is_gzipped(path) and _opening(file).startswith(GZIP_SIGNATURE):
-                file = files.enter_context(gzip.open(file))  # type: ignore[assignment]
+                file = files.enter_context(gzip.open(file))
             found = json.detect_encoding(_opening(file))
             read, kept = ("latin-1", "latin-1") if found.startswith("utf-8") else (found, "utf-8")
             text, lines, quotes = TextIOWrapper(file, read), 0, 0

@@ -60,7 +60,7 @@ class Ben(Sink):
 class JsonLines(Sink):
     """GerryChain's records, with part numbers. The first one also has the units' ids."""
 
-    def __init__(self, file: IO[str]) -> None:
+    def __init__(self, file: IO) -> None:
         self._file, self._count = file, 0
 
     def add(self, plans: list[Assignment]) -> None:

@@ -49,7 +49,8 @@ class Row(NamedTuple):
 
 
 def word_for_plans(placing: Placing) -> str:
-    return "saved" if placing.diagnostics.saved else "drawn"
+    saved = placing.diagnostics.saved
+    return "drawn" if saved is None else "valid saved" if saved.invalid else "saved"
 
 
 def quantiles(standing: Standing) -> list[float]:

@@ -84,7 +84,7 @@ def _labels(parts: Sequence[Any], source: str) -> Labels:
     with suppress(TypeError, ValueError):  # small whole numbers are usual, and far quicker
         numbers = np.frombuffer(bytes(parts), np.uint8).astype(np.intp)
         is_used = np.bincount(numbers) > 0
-        return Labels(np.flatnonzero(is_used).tolist(), (np.cumsum(is_used) - 1).take(numbers))
+        return Labels([*np.flatnonzero(is_used).tolist()], (np.cumsum(is_used) - 1).take(numbers))
     try:
         cells = tuple(sorted(set(parts), key=str))
     except TypeError:
