@@ -18,6 +18,7 @@ from evenpart.errors import InputError
 from evenpart.readers.keys import looks_like_id
 from evenpart.report.amounts import brief
 from evenpart.report.printable import printable
+from evenpart.report.ratios import unit_values
 
 _SAMPLE, _STEPS, _MOST_FOUND, _LONGEST = 50, 5, 12, 200
 _PEOPLE = re.compile(r"(tot(al)?_?)?(pop(ulation)?|people|persons)[_\d]*|p0010001|weight", re.I)
@@ -58,8 +59,7 @@ class Columns:
         """Each unit's step, or -1, and the words for each step."""
         graph = self._graph
         if is_ratio(graph, name):
-            ratio = ratio_of(graph, name)
-            return _in_steps(ratio.by_part(np.arange(len(graph)), len(graph)), "{:.0%}".format)
+            return _in_steps(unit_values(ratio_of(graph, name)), "{:.0%}".format)
         try:
             if name.startswith("@") and name not in graph.columns:
                 weight = graph.weight(name)

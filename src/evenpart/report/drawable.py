@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from evenpart.arrays import Floats, Ints
-from evenpart.geo.polygons import single_parts
+from evenpart.geo.polygons import ring_points, single_parts
 from evenpart.writers.dissolve import Shapes
 
 _MOST_CORNERS = 400_000
@@ -42,16 +42,11 @@ def thickness(shapes: Shapes) -> Floats:
 
 def rings_of(shapes: Shapes) -> list[list[Floats]]:
     """Each shape's closed rings, with holes running against their shells."""
-    pieces, owners = shapely.get_parts(shapes, return_index=True)
-    pieces, inner = shapely.get_parts(pieces, return_index=True)  # a collection may hold a multi
-    rings, of_piece = shapely.get_rings(shapely.orient_polygons(pieces), return_index=True)
-    corners = np.split(
-        shapely.get_coordinates(rings), np.cumsum(shapely.get_num_coordinates(rings))
-    )
+    corners, ring_of, owners = ring_points(shapes)
     by_shape: list[list[Floats]] = [[] for _ in shapes]
-    for owner, ring in zip(owners[inner][of_piece].tolist(), corners[:-1], strict=True):
-        if len(ring):
-            by_shape[owner].append(ring)
+    rings = np.split(corners, np.cumsum(np.bincount(ring_of)))
+    for owner, ring in zip(owners.tolist(), rings, strict=False):
+        by_shape[owner].append(ring)
     return by_shape
 
 

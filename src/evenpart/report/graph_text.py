@@ -1,10 +1,7 @@
 """A graph as `evenpart info` describes it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,15 +10,13 @@ from evenpart.data.columns import is_coordinate
 from evenpart.data.graph import Graph
 from evenpart.data.ids import could_be_ids
 from evenpart.data.weights import Weight
+from evenpart.engines.tables.survey import Survey
 from evenpart.errors import InputError
 from evenpart.readers.keys import looks_like_id
 from evenpart.report.amounts import brief
 from evenpart.report.plain_text import aligned
 from evenpart.report.printable import printable
 from evenpart.text.wording import counted, listing
-
-if TYPE_CHECKING:
-    from evenpart.engines.tables.survey import Survey
 
 _MOST_COMPONENTS = 10
 _MOST_NAMES = 20

@@ -1,25 +1,23 @@
 """The report: one HTML file that works offline. Also the table that notebooks show."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 from importlib.resources import files
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 
 from evenpart.checker.judged import Judged
+from evenpart.model.answer import Answer
 from evenpart.report import colours, scores, summary
 from evenpart.report.changes import changes_of
+from evenpart.report.marks import Scene
 from evenpart.report.printable import printable
 from evenpart.report.ratios import ratio_gauges
+from evenpart.report.scene import scene_of
+from evenpart.report.svg import Drawing
 from evenpart.report.tips import tips_of
-
-if TYPE_CHECKING:
-    from evenpart.model.answer import Answer
-    from evenpart.report.marks import Scene
 
 _MOST_PAGE_ROWS = 2_000
 _MOST_NOTEBOOK_ROWS = 30
@@ -47,8 +45,6 @@ _TEMPLATES.filters["thousands"] = "{:,}".format
 
 def report_page(result: Answer, command: str | None = None) -> str:
     """`command` is the command line that gave the result."""
-    from evenpart.report.scene import scene_of
-
     scene = scene_of(result)
     return render_page(
         "page.html",
@@ -88,8 +84,6 @@ def render(template: str, **facts: Any) -> str:
 
 def figure_facts(shown: Answer, scene: Scene, frame: Scene) -> dict[str, Any]:
     """What `figure.html` needs to draw the scene on the canvas of `frame`."""
-    from evenpart.report.svg import Drawing
-
     of_units, on_paper = scene.marks_are_units, scene.marks.outlines is None
     shadings = [(gauge, gauge.shading(of_units, on_paper)) for gauge in ratio_gauges(shown)]
     return {
@@ -108,8 +102,6 @@ def figure_facts(shown: Answer, scene: Scene, frame: Scene) -> dict[str, Any]:
 
 def plan_facts(result: Answer, scene: Scene, frame: Scene) -> dict[str, Any]:
     """The tables, and the start as a layer of the figure."""
-    from evenpart.report.svg import Drawing
-
     changes = changes_of(result)
     return _facts(result, _MOST_PAGE_ROWS) | {
         "before": scene.before and Drawing(scene.before, frame),

@@ -133,5 +133,5 @@ def _account_lines(result: Answer) -> Iterator[list[str]]:
         lines, excerpt = [account.sentence], account.excerpt
         if excerpt is not None:
             left = set(range(len(excerpt.header))) - set(excerpt.numeric)
-            lines += [*aligned([excerpt.header, *excerpt.rows], left), excerpt.omission]
+            lines += [*aligned([excerpt.header, *excerpt.rows], left), account.omission]
         yield list(filter(None, lines))

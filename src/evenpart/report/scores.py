@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from evenpart.model.answer import Answer, Explanation
+from evenpart.model.answer import Answer, Breakdown, Explanation
 from evenpart.report.amounts import brief, lined_up
 from evenpart.report.changes import changes_of
 from evenpart.report.printable import printable
@@ -36,22 +36,12 @@ class ScoreRow:
 
 
 @dataclass(frozen=True)
-class Excerpt:
-    """The top of a breakdown."""
-
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    numeric: Sequence[int]
-    omission: str
-
-
-@dataclass(frozen=True)
 class Account:
     """What a score has to tell beyond its value."""
 
     sentence: str
-    excerpt: Excerpt | None
+    excerpt: Breakdown | None  # its first rows
+    omission: str
 
 
 def score_rows(result: Answer) -> list[ScoreRow]:
@@ -84,8 +74,11 @@ def accounts(result: Answer, most_rows: int) -> list[Account]:
         sentence = printable(each.sentence)
         if changes and result.repair and each is result.repair.explanation:
             sentence = f"{sentence} {changes.sentence}".strip()
+        count = len(each.breakdown.rows) if each.breakdown else 0
+        omission = f"The first {most_rows:,} of {count:,} rows." if count > most_rows else ""
         if sentence or each.breakdown:
-            told.append(Account(sentence, _excerpt(each, most_rows)))
+            excerpt = each.breakdown and _excerpt(each.breakdown, most_rows)
+            told.append(Account(sentence, excerpt, omission))
     return told
 
 
@@ -97,18 +90,10 @@ def _figures(texts: Sequence[str]) -> list[str]:
         return list(map(printable, texts))
 
 
-def _excerpt(explanation: Explanation, most: int) -> Excerpt | None:
-    if (breakdown := explanation.breakdown) is None:
-        return None
-    count, columns = len(breakdown.rows), list(zip(*breakdown.rows[:most], strict=True))
-    cells = [
+def _excerpt(breakdown: Breakdown, most: int) -> Breakdown:
+    columns = [
         _figures(column) if at in breakdown.numeric else list(map(printable, column))
-        for at, column in enumerate(columns)
+        for at, column in enumerate(zip(*breakdown.rows[:most], strict=True))
     ]
-    return Excerpt(
-        printable(breakdown.title),
-        list(map(printable, breakdown.header)),
-        list(map(list, zip(*cells, strict=True))),
-        breakdown.numeric,
-        f"The first {most:,} of {count:,} rows." if count > most else "",
-    )
+    title, *header = map(printable, (breakdown.title, *breakdown.header))
+    return Breakdown(title, tuple(header), list(zip(*columns, strict=True)), breakdown.numeric)

@@ -40,6 +40,11 @@ class Scale:
     def percent(self, values: ArrayLike) -> Floats:
         return 100 * (self.stretched(values) - self.low) / (self.high - self.low)
 
+    def near(self, values: Floats) -> Floats:
+        """What lies far off is brought closer, but stays out of sight."""
+        span = self.high - self.low
+        return values.clip(*self.unstretched([self.low - span, self.high + span]))
+
     @property
     def ends(self) -> list[float]:
         return self.unstretched([self.low, self.high]).tolist()
@@ -47,7 +52,7 @@ class Scale:
     @property
     def title(self) -> str:
         way = "higher" if self.raised else "lower"
-        return f"{way} is better" + ("" if self.knee is None else "; logarithmic scale")
+        return f"{way} is better" + ("" if self.knee is None else "; log scale")
 
     def ticks(self) -> dict[float, str]:
         low, high = self.ends
@@ -66,7 +71,7 @@ def _stretched(values: Floats, knee: float | None) -> Floats:
 
 
 class Layout(NamedTuple):
-    """Lines have a row for each corner, and lie within the ends of the scales."""
+    """Lines have a row for each corner."""
 
     across: Scale
     upward: Scale
@@ -117,4 +122,4 @@ def _staircase(points: Sequence[Point], across: Scale, upward: Scale) -> Floats:
     worst_x, worst_y = (scale.ends[0 if scale.raised else 1] for scale in (across, upward))
     xs = np.repeat([*(x for x, _ in points), worst_x], 2)[:-1]
     ys = np.repeat([worst_y, *(y for _, y in points)], 2)[1:]
-    return np.c_[xs.clip(*across.ends), ys.clip(*upward.ends)]
+    return np.c_[across.near(xs), upward.near(ys)]

@@ -81,6 +81,7 @@ def _maps(curve: Curve, origin: Origin | None) -> dict[str, Any]:
         known = origin or guessed_origin(result, findings.axes[0].name)
         facts |= {
             "shares_marks": of_units,
+            "opens_on_moves": False,
             "point": row,
             "names": table.names_of(curve),
             "notes": [note for note in result.notes if note not in findings.whole.notes],
