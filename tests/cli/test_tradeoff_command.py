@@ -11,6 +11,8 @@ from editor.editing import editing
 from report.test_page import browser, visit  # noqa: F401
 from writers.samples import county_map
 
+import evenpart
+
 MAP = "'my map.geojson' --id code --bound pop=30..102"
 CURVE = f"tradeoff {MAP} --parts 2 --minimize deviation --minimize cut --threads 1"
 MOVING = f"tradeoff {MAP} --start today --threads 1 --minimize change --maximize polsby_popper"
@@ -70,6 +72,20 @@ def test_the_shown_command_opens_the_picked_plan(run, visit, folder, flags):  # 
         assert editor.plan() == named(plans[-1]) != editor.plan("before")
         assert editor.verdict()["valid"]
         assert ["--at-most", f"change={plans[-1]['scores']['change']}"] in editor.state["flags"]
+
+
+def test_a_page_from_python_has_a_command_that_runs(visit, folder):  # noqa: F811
+    graph = evenpart.read("my map.geojson", id="code")
+    curve = evenpart.tradeoff(graph, {"pop": "40%"}, 2, minimize=["deviation", "cut"], threads=1)
+    page = visit(curve.to_html())
+    page.wait_for_selector("#drawing")
+    page.click("#points tbody tr:first-child td")
+    with page.expect_download() as download:
+        page.click("#download")
+    download.value.save_as(folder / download.value.suggested_filename)
+    with editing(*shlex.split(page.inner_text("#opening"))[2:]) as editor:
+        assert editor.plan() == list(map(str, curve[0].assignment.values()))
+        assert editor.verdict()["valid"]
 
 
 def test_saved_work_follows_the_plan_that_is_opened(run, folder):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from evenpart.arrays import Floats, Indices
+from evenpart.arrays import Floats, Indices, Ints
 from evenpart.data.columns import find_axes
 from evenpart.data.graph import Graph
 from evenpart.geo.lines import are_lines, inner_points
@@ -77,6 +77,15 @@ def drawer_of(graph: Graph, plans: Sequence[Indices] = ()) -> Drawer:
     return _Dots(graph)
 
 
+def cells_of(plans: Sequence[Indices]) -> tuple[Ints, Ints]:
+    """Units that share a part in every plan form a cell. Gives each unit's, and a unit in each."""
+    cell = np.zeros(len(plans[0]), np.int64)
+    for numbers in plans:
+        pairs = cell * (int(numbers.max()) + 1) + numbers
+        _, units, cell = np.unique(pairs, return_index=True, return_inverse=True)
+    return cell, units
+
+
 class _Map(Drawer):
     def __init__(self, shapes: Shapes, stretch: float, plans: Sequence[Indices] = ()) -> None:
         super().__init__(stretch)
@@ -96,13 +105,10 @@ class _Map(Drawer):
         return simplified(self._shapes, self._detail)
 
     @cached_property
-    def _cells(self) -> tuple[Shapes, Indices]:
-        """The shapes that none of the plans divides, and a unit in each."""
-        cell = np.zeros(len(self._shapes), np.int64)
-        for numbers in self._plans:
-            pairs = cell * (int(numbers.max()) + 1) + numbers
-            _, units, cell = np.unique(pairs, return_index=True, return_inverse=True)
-        return dissolve(self._shapes, cell), units
+    def _cells(self) -> tuple[Shapes, Ints]:
+        """Their shapes, and a unit in each."""
+        cell, units = cells_of(self._plans)
+        return dissolve(self._shapes, cell.astype(np.int32)), units
 
     def _dissolved(self, numbers: Indices) -> Shapes:
         if not any(np.array_equal(numbers, plan) for plan in self._plans):

@@ -14,7 +14,7 @@ function unpacked(base64) {
   return new Response(stream).json();
 }
 
-const { plans, units, paths } = await unpacked(JSON.parse(byId("tips").textContent));
+const { plans, units, cells, paths } = await unpacked(JSON.parse(byId("tips").textContent));
 
 // The units are made once, and each plan takes them into its parts.
 const marks = units.map(([path, thickness], unit) => {
@@ -32,13 +32,13 @@ function recolour({ numbers, earlier, colours }) {
       mark.dataset.was = earlier[unit];
       mark.style.setProperty("--was", colours[earlier[unit] - 1]);
     } else delete mark.dataset.was;
-    groups[numbers[unit] - 1].append(mark);
+    groups[numbers[cells[unit]] - 1].append(mark);
   });
 }
 
 function offer(link, { numbers, names }) {
   link?.addEventListener("click", () => {
-    const assignment = numbers.map((part) => names[part - 1]);
+    const assignment = cells.map((cell) => names[numbers[cell] - 1]);
     link.href = URL.createObjectURL(new Blob([JSON.stringify({ assignment })]));
   });
 }

@@ -19,7 +19,7 @@ from evenpart.report.tradeoff import table
 from evenpart.report.tradeoff.layout import layout_of
 
 _CURVE, _OPEN, _LIMIT, _TODAY = "#2667a8", "#fbe9c4", "#b9800f", "#1b7a57"
-_MOST_MAPS, _MOST_NUMBERS = 6, 20
+_MOST_MAPS, _MOST_LARGE_DOTS = 6, 50
 
 
 def plot_curve(curve: Curve, axes: Axes | None) -> Axes:
@@ -50,7 +50,7 @@ def plot_curve(curve: Curve, axes: Axes | None) -> Axes:
         axes.plot(*layout.limit.T, color=_LIMIT, lw=1, ls="--", label="Proved limit")
     axes.plot(*layout.steps.T, color=_CURVE, lw=1.3)
     proved = np.array([each.status is Status.OPTIMAL for each in curve])
-    size = 42 if len(curve) <= 2 * _MOST_NUMBERS else 14
+    size = 42 if len(curve) <= _MOST_LARGE_DOTS else 14
     for which, fill, label in ((proved, _CURVE, "Proved unbeaten"), (~proved, "white", "Found")):
         if which.any():
             x, y = layout.points[which].T
@@ -60,7 +60,7 @@ def plot_curve(curve: Curve, axes: Axes | None) -> Axes:
         axes.scatter(*today.point, 55, colour, marker="D", zorder=3, label=label)
     beside = [-9 if scale.raised else 9 for scale in (layout.across, layout.upward)]
     style: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
-    for at in range(len(curve)) if len(curve) <= _MOST_NUMBERS else _samples(curve):
+    for at in layout.numbered:
         axes.annotate(str(at + 1), layout.points[at], beside, color=INK, size=8, **style)
     axes.legend(frameon=False, fontsize=9)
     return axes

@@ -18,6 +18,7 @@ _MARGIN = 0.06  # of an axis, at either end
 _MOST_OPEN = 0.6  # a weak limit may widen an axis by this share, and beyond that is cut off
 _CROWDED = 0.15  # with half of the values in this first share of an axis, it is logarithmic
 _MOST_TICKS = 6
+_ROOM = 5  # percent of an axis, between two points that both show their numbers
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,15 @@ class Layout(NamedTuple):
     def band(self) -> Floats:
         """Round the region in which there may still be plans."""
         return np.concatenate([self.limit, self.steps[::-1]])
+
+    @property
+    def numbered(self) -> list[int]:
+        """The points that have room for a number beside them."""
+        places, kept = self.percent(self.points), [0]
+        for at, place in enumerate(places):
+            if (np.abs(np.subtract(place, places[kept[-1]])) > _ROOM).any():
+                kept.append(at)
+        return kept
 
     def percent(self, points: ArrayLike) -> list[list[float]]:
         """From the left, and from the top."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from evenpart.model.curve import Curve, findings_of
 from evenpart.report.colours import steady_colours
-from evenpart.report.drawers import drawer_of
+from evenpart.report.drawers import cells_of, drawer_of
 from evenpart.report.page import (
     figure_facts,
     notebook_table,
@@ -64,13 +64,15 @@ def _facts(curve: Curve) -> dict[str, Any]:
 def _maps(curve: Curve, origin: Origin | None) -> dict[str, Any]:
     """What the script shows of each plan. The units, and any other long path, are there once."""
     findings, graph = findings_of(curve), curve[0].graph
-    drawer = drawer_of(graph, [each.assignment.numbers for each in curve])
-    colours = steady_colours(curve)
+    numbers = [each.assignment.numbers for each in curve]
+    drawer, colours = drawer_of(graph, numbers), steady_colours(curve)
+    cells, firsts = cells_of(numbers)
     scenes = [scene_of(each, drawer, own) for each, own in zip(curve, colours, strict=True)]
     frame, of_units = scenes[0], all(scene.marks_are_units for scene in scenes)
     saved = origin and origin.plans_file(graph)
     paths: dict[str, int] = {}
-    plans, units = [], []
+    plans: list[dict[str, Any]] = []
+    units: list[tuple[str, int]] = []
 
     def shared(path: re.Match[str]) -> str:
         return f' data-path="{paths.setdefault(path[1], len(paths))}"'
@@ -93,7 +95,7 @@ def _maps(curve: Curve, origin: Origin | None) -> dict[str, Any]:
         plan = {
             "html": _LONG_PATH.sub(shared, render("tradeoff_plan.html", **facts)),
             "tips": tips | {"shadings": facts["shades"]},
-            "numbers": result.assignment.numbers.tolist() if of_units or not saved else [],
+            "numbers": result.assignment.numbers[firsts].tolist(),  # by cell
             "names": list(map(plain_name, result.assignment.names)),
             "earlier": facts["drawing"].earlier,
             "colours": scene.mark_colours,
@@ -101,4 +103,5 @@ def _maps(curve: Curve, origin: Origin | None) -> dict[str, Any]:
         plans.append(plan)
         if of_units and not units:
             units = facts["drawing"].marks
-    return {"plans": plans, "units": units, "paths": list(paths)}
+    needed = cells if of_units or not saved else cells[:0]  # to recolour units, or for downloads
+    return {"plans": plans, "units": units, "cells": needed.tolist(), "paths": list(paths)}

@@ -51,7 +51,9 @@ def in_json_lines(lines: Iterator[str], file: PlanFile) -> SavedEnsemble | None:
 
 
 def in_json(document: Any, file: PlanFile) -> SavedEnsemble | None:
-    """A list of plans, or JSON Lines of ours that have just one."""
+    """A list of plans, JSON Lines of ours that have just one, or the record of a trade-off."""
+    if isinstance(document, dict) and {"complete", "plans"} <= document.keys():
+        document = document["plans"]
     plans = [document] if isinstance(value_of(document, OURS), dict) else document
     if not isinstance(plans, list) or not plans or not _is_plan(plans[0], file):
         return None
@@ -83,6 +85,8 @@ def _in_documents(
         if type(plan) is not type(first[key] if key else first):
             raise InputError(f"{file.source} has no 'assignment' in record {record[0]:,}.")
         if isinstance(plan, dict):
+            if "status" in found and isinstance(by_number := found.get("names"), dict):
+                return list(plan), [by_number.get(str(part), part) for part in plan.values()]
             return list(plan), list(plan.values())
         if ours and (names := _listed(value_of(found, "names"))):
             name_of = dict(enumerate(names, 1))
