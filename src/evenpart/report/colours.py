@@ -62,7 +62,8 @@ def steady_colours(results: Sequence[Answer]) -> list[list[str]]:
             pairs += [borders(then, edges), np.c_[now, then][changes.moved]]
     count = 1 + max(int(place.max()) for place in places)
     colours = part_colours(np.concatenate(pairs), np.arange(1, count + 1, dtype=np.int32))
-    return [[*(colours[at] for at in place), NO_PART] for place in places]
+    no_part = [] if results[0].start is None else [NO_PART]
+    return [[colours[at] for at in place] + no_part for place in places]
 
 
 def _labels(result: Answer) -> Indices:

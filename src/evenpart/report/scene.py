@@ -79,7 +79,7 @@ def _regions(result: Answer, drawer: Drawer) -> Iterator[Regions]:
 
 def link_ends(units: Areas | Network | None, centres: Floats, links: Indices) -> Floats:
     """On a map, a link is drawn across the gap, however far off the units' middles are."""
-    shapes = units.shapes if isinstance(units, Areas) else units and units.lines
+    shapes = units.shapes if isinstance(units, Areas) else getattr(units, "lines", None)
     if shapes is None:
         return centres[links]
     gaps = shapely.shortest_line(*shapes[links].T)

@@ -58,7 +58,7 @@ def plot_curve(curve: Curve, axes: Axes | None) -> Axes:
     if today is not None:
         colour, label = (_TODAY, "Today") if today.valid else (FAULT, "Today (not valid)")
         axes.scatter(*today.point, 55, colour, marker="D", zorder=3, label=label)
-    beside = [-9 if scale.raised else 9 for scale in (layout.across, layout.upward)]
+    beside = (-9 if layout.across.raised else 9, -9 if layout.upward.raised else 9)
     style: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
     for at in layout.numbered:
         axes.annotate(str(at + 1), layout.points[at], beside, color=INK, size=8, **style)
