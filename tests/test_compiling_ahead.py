@@ -16,6 +16,7 @@ import pytest
 
 import evenpart
 from evenpart.arrays import Flags, Floats3D, Indices, Ints2D
+from evenpart.engines.search import first_kernels
 from evenpart.kernels import ahead, everything, folders, jit, sources
 from evenpart.kernels.signatures import signature_of
 
@@ -52,6 +53,10 @@ def test_annotations_give_the_types_that_numba_sees():
     arrays = Arrays(np.zeros((2, 2), np.int64), np.zeros(2, bool), 1)
     values = arrays, np.zeros(2, np.int32), np.zeros((2, 2, 2)), (1, 0.5), True
     assert signature_of(function) == tuple(map(numba.typeof, values))
+
+
+def test_the_modules_to_compile_first_have_kernels():
+    assert set(first_kernels("auto")) < set(sources.kernel_modules())
 
 
 @pytest.fixture
