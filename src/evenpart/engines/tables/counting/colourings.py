@@ -62,21 +62,24 @@ def _list_moves(
     too_far: Ints,
 ) -> int:
     """Colour the frame in every way that extends a left and a right shape."""
-    count = 0
+    count = in_left = free = free_count = wide(0)  # `free` packs the places outside the left child
+    for at in range(pattern.left_size):
+        in_left |= 1 << nibble(pattern.left_places, at)
+    for place in range(pattern.size):
+        if not in_left >> place & 1:
+            free, free_count = free | place << 4 * free_count, free_count + 1
     for a, ours in enumerate(left[:, BY_SLOT]):
-        colours, in_left = wide(0), wide(0)
+        colours = wide(0)
         for at in range(pattern.left_size):
-            place = nibble(pattern.left_places, at)
-            colours |= nibble(ours, at) << 4 * place
-            in_left |= 1 << place
+            colours |= nibble(ours, at) << 4 * nibble(pattern.left_places, at)
         joined = unite(wide(ALL_APART), left[a, BY_PIECE], pattern.left_places, pattern.left_size)
         for b, theirs in enumerate(right[:, BY_SLOT]):
             if not _agrees(pattern, colours, in_left, theirs):
                 continue
             both = unite(joined, right[b, BY_PIECE], pattern.right_places, pattern.right_size)
-            trial, known, place = colours, in_left, _next_free(in_left, wide(0))
-            while place >= 0:
-                if place >= pattern.size:
+            trial, known, depth = colours, in_left, wide(0)
+            while depth >= 0:
+                if depth == free_count:
                     pieces = _connect(pattern, touching, too_far, trial, both)
                     if pieces >= 0:
                         if count == len(moves):
@@ -85,32 +88,17 @@ def _list_moves(
                         pieces = canonical(pieces, pattern.kept)
                         describe(moves[count], pattern, groups, pieces, (a, ours), (b, theirs))
                         count += 1
-                    place = _previous_free(in_left, pattern.size)
+                    depth -= 1
                     continue
+                place = nibble(free, depth)
                 colour = nibble(trial, place) + 1 if known >> place & 1 else 0
                 trial, known = trial & ~(15 << 4 * place), known & ~(1 << place)
                 if colour > min(_colours_in(trial, known), most_colours - 1):
-                    place = _previous_free(in_left, place)
+                    depth -= 1
                     continue
                 trial, known = trial | colour << 4 * place, known | 1 << place
-                if _agrees(pattern, trial, known, theirs):
-                    place = _next_free(in_left, place + 1)
+                depth += _agrees(pattern, trial, known, theirs)
     return count
-
-
-@inlined
-def _next_free(taken: int, place: int) -> int:
-    while taken >> place & 1:
-        place += 1
-    return place
-
-
-@inlined
-def _previous_free(taken: int, place: int) -> int:
-    place -= 1
-    while place >= 0 and taken >> place & 1:
-        place -= 1
-    return place
 
 
 @inlined

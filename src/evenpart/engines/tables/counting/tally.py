@@ -48,7 +48,7 @@ from evenpart.engines.tables.store import (
     survey_table,
 )
 from evenpart.kernels.bits import mix
-from evenpart.kernels.jit import inlined, kernel, subroutine, unsigned
+from evenpart.kernels.jit import inlined, kernel, subroutine, unsigned, wide
 from evenpart.problem.problem import Problem
 
 LIMB_BITS = 31
@@ -181,8 +181,8 @@ def _begin_table(circuit: Circuit, tally: Tally, table: int, last: int, pairs: i
 
 @inlined
 def _index_wanted(tally: Tally, table: int, wanted: Ints) -> bool:
-    first = np.searchsorted(wanted[:, _TABLE], table)
-    last = np.searchsorted(wanted[:, _TABLE], table + 1)
+    first = wide(np.searchsorted(wanted[:, _TABLE], table))
+    last = wide(np.searchsorted(wanted[:, _TABLE], table + 1))
     _clear_index(tally, 4 * (last - first))
     view = _view(tally, table)
     for row in wanted[first:last, _ROW]:
