@@ -184,6 +184,8 @@ def _combine(
             if outcome == DONE:
                 boxes.counters[WORK] += 1
                 ours = store.cells[store.start[left.table] + a * len(left_to) :]
+                if _is_too_heavy(ours, left_to, combiner):
+                    continue
                 _add_fields(box, partial, ours, left_to)
                 if (
                     _settle(box, combiner)
@@ -197,6 +199,16 @@ def _combine(
         cursor[LEFT_ROW] = 0
     cursor[RIGHT_ROW] = 0
     return DONE
+
+
+@inlined
+def _is_too_heavy(row: Ints, to: Ints, combiner: Combiner) -> bool:
+    """Many pairs fail by one least value alone, which is quicker to see than their sum."""
+    heavy = False
+    for field in range(LEAST, len(to), ENDS):
+        place = unsigned(to[field])
+        heavy |= combiner.partial[place] + row[field] > combiner.ceiling[place]
+    return heavy
 
 
 @inlined
