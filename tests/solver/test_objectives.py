@@ -2,7 +2,6 @@
 
 import math
 import random
-from itertools import accumulate
 from pathlib import Path
 
 import geopandas
@@ -14,12 +13,12 @@ from made_up_maps import path_of, town_map
 import evenpart
 from evenpart.checker.labels import Labelling
 from evenpart.checker.scores import score
-from evenpart.engines.search.anneal_costs import Growth, Weighting, anneal_costs
-from evenpart.engines.search.costs.moves import measure
-from evenpart.engines.search.costs.terms import for_parts, packed
-from evenpart.engines.search.part_pool import NO_POOL
+from evenpart.engines.search.anneal_costs import Growth, anneal_costs
+from evenpart.engines.search.coarsen import chunks_in
+from evenpart.engines.search.costs.costing import Costing
 from evenpart.engines.search.partition import Partition
 from evenpart.engines.search.starts import Starts
+from evenpart.engines.search.walk import Tariff, new_walk
 from evenpart.model.request import make_request
 from evenpart.model.start import start_from
 from evenpart.solver import portfolio
@@ -39,41 +38,23 @@ def test_running_values_match_recomputation_on_every_level(name):
     (objective,), problem, rng = goal.ranked, goal.instance.problem, np.random.default_rng(0)
     starts = Starts(problem, False, rng)
     targets = starts.targets(3)
-    levels, labels = finish(
-        starts.coarsened(finish(starts.grown(targets)), np.ones(3), targets, 30)
-    )
-    vertices = list(
-        accumulate(levels[1:], lambda vertex, level: level.chunk[vertex], initial=objective.vertex)
-    )
+    levels, labels = finish(starts.coarsened(finish(starts.grown(targets)), 1, targets, 30))
     assert len(levels) > 2
-    for level, vertex in zip(levels[::-1], vertices[::-1], strict=True):
-        graph, before = level.graph, labels
-        costs = packed([objective.term(graph, vertex, 3)], len(labels), len(graph.neighbours))
-        costs = for_parts(costs, objective.marks(labels[vertex], 3)[None])
-        partition = Partition(graph, labels, targets.penalties(len(labels), 0.0, 0.0), rng)
-        state, border, penalties = partition.state, partition.border, partition.penalties
-        measure(costs, graph, labels, np.full_like(labels, -1), state.random)
-        off, warm = np.zeros(1), np.array([1.0, 0.1, 0.0])
-        prices = Weighting(
-            1 / costs.typical, off, off + 1, off, off, off, 0 * penalties.middle, warm
-        )
+    for level, chunk in zip(levels[::-1], chunks_in(levels)[::-1], strict=True):
+        vertex, before = chunk[objective.vertex], labels
+        penalties = targets.penalties(len(labels))
+        penalties.per_miss[:] /= 10
+        partition = Partition(level.graph, labels, penalties, rng)
+        costing = Costing([objective], level.graph, chunk, 3, smooths=False)
+        costs, off, one = costing.of(partition.state), np.zeros(1), np.ones(1)
+        walk = new_walk(partition, costs, Tariff(costs.per_move(), one, off, off))
+        growth = Growth(1.0, 1.0, 1.0, 1.0, 0.0, one, costs.per_move(), np.zeros(1, np.int64))
         with partition.opened(None):
-            anneal_costs(
-                graph,
-                state,
-                penalties,
-                border,
-                costs,
-                prices,
-                Growth(1.0, 1.0, 1.0, 1.0, 0.0),
-                NO_POOL,
-                20,
-            )
+            anneal_costs(walk, growth, 20)
         labels = partition.labels
         assert (labels != before).any()
         if hasattr(objective, "power"):  # its centres lag behind, so they are made afresh
-            costs = for_parts(costs, costs.marks)
-            measure(costs, graph, labels, np.full_like(labels, -1), state.random)
+            costs = costing.of(partition.state)
         named = labels[vertex] if name != "change" else costs.marks[0][labels[vertex]]
         plan = Labelling(start.names if name == "change" else range(3), named.astype(np.int64))
         checked = score(goal.instance.request, plan, objective.spelt)

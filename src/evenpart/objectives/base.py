@@ -4,33 +4,41 @@ An objective may also be `Priced`, for the search, and `Linear`, for CP-SAT. The
 are imported inside the methods that need them, so that a run loads only what it uses.
 """
 
-from __future__ import annotations
-
 import math
 from abc import abstractmethod
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal, localcontext
 from fractions import Fraction
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 import numpy as np
 
+from evenpart.arrays import Indices
+from evenpart.budget import Budget
 from evenpart.checker.start_scores import score_of_start
-from evenpart.engines.ledger import SECOND
+from evenpart.data.weights import Weight
+from evenpart.engines.ledger import SECOND, Engine, Ledger
+from evenpart.engines.turns import Turn
+from evenpart.errors import InputError
+from evenpart.model.answer import Explanation
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
 from evenpart.problem.instance import Instance
 from evenpart.problem.measure import Measure, Value, shifted
+from evenpart.problem.problem import Plan, Problem
 from evenpart.text.wording import number
 
 if TYPE_CHECKING:
-    from evenpart.arrays import Indices
-    from evenpart.budget import Budget
-    from evenpart.data.weights import Weight
-    from evenpart.engines.ledger import Engine, Ledger
-    from evenpart.engines.search.searcher import Searcher
-    from evenpart.engines.turns import Turn
-    from evenpart.model.answer import Explanation
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.problem import Plan, Problem
+    from scipy.sparse import csr_array
+
+    from evenpart.engines.proofs.cp_sat import linear, model
+    from evenpart.engines.search import searcher, state
+
+# For the objectives' annotations, as these modules take long to load.
+Members: TypeAlias = "csr_array"  # a row for each set of units
+Form: TypeAlias = "linear.Form"
+PlanModel: TypeAlias = "model.PlanModel"
+Searcher: TypeAlias = "searcher.Searcher"
+WeightedGraph: TypeAlias = "state.WeightedGraph"
 
 
 LOWERED, RAISED = 1, -1
@@ -45,6 +53,7 @@ class Objective(Measure):
 
     kind: ClassVar[str]  # the word before the colon
     signs: ClassVar[tuple[int, ...]] = (LOWERED,)  # the ways that it may go
+    takes_column: ClassVar[bool] = True
     follows_start: ClassVar[bool] = False  # it compares each part with its earlier self
     unit = Fraction(1)  # of a whole value, in the user's units
     offset = 0  # what every plan scores, and so is left out of a whole value
@@ -54,6 +63,10 @@ class Objective(Measure):
         self.name, self.vertex, self._argument = name, instance.vertex, argument
         self.spelt, self.raised = name.removeprefix("-"), name.startswith("-")
         self.sign = RAISED if self.raised else LOWERED
+        if argument and not self.takes_column:
+            raise InputError(
+                f"The objective {self.kind!r} takes no column, but is given as {self.spelt!r}."
+            )
 
     @classmethod
     def totals_needed(cls, argument: str, request: Request) -> list[Weight]:
@@ -78,7 +91,7 @@ class Objective(Measure):
         """Engines of its own. Their waits count from when the solver first tries for a proof."""
         return []
 
-    def tidier(self, instance: Instance) -> Objective | None:
+    def tidier(self, instance: Instance) -> "Objective | None":
         """What to lower among plans that tie, in place of the length of the borders."""
         return None
 

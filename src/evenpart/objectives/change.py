@@ -1,39 +1,25 @@
 """`change[:W]`: the weight that lies in another part than in the start."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from fractions import Fraction
 
 import numpy as np
 
-from evenpart.arrays import sum_by
-from evenpart.engines.ledger import SECOND
+from evenpart.arrays import Floats, Indices, Ints, sum_by
+from evenpart.budget import Budget
+from evenpart.engines.ledger import SECOND, Engine, Ledger
+from evenpart.engines.search.costs.terms import HOMES, Term
 from evenpart.engines.turns import Turn
 from evenpart.errors import InputError
 from evenpart.model.answer import Breakdown, Explanation
+from evenpart.model.assignment import Assignment
 from evenpart.model.names import match_by_overlap, name_key
-from evenpart.objectives.base import Objective
+from evenpart.model.request import Request
+from evenpart.objectives.base import Form, Members, Objective, PlanModel, Searcher, WeightedGraph
 from evenpart.objectives.disturbance import Disturbance
 from evenpart.problem.instance import Instance
+from evenpart.problem.measure import Value
+from evenpart.problem.problem import Plan, Problem
 from evenpart.text.wording import counted, number
-
-if TYPE_CHECKING:
-    from fractions import Fraction
-
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats, Indices, Ints
-    from evenpart.budget import Budget
-    from evenpart.engines.ledger import Engine, Ledger
-    from evenpart.engines.proofs.cp_sat.linear import Form
-    from evenpart.engines.proofs.cp_sat.model import PlanModel
-    from evenpart.engines.search.costs.terms import Term
-    from evenpart.engines.search.searcher import Searcher
-    from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.measure import Value
-    from evenpart.problem.problem import Plan, Problem
 
 
 class Change(Objective):
@@ -71,7 +57,7 @@ class Change(Objective):
         stays = (self.marks(labels, plan.parts)[labels] == self._home) & (self._home >= 0)
         return int(self._weight.values[~stays].sum())
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         away = self._home[:, None] != np.append(np.arange(self.labels), -2)
         return members @ (away * self._weight.values[:, None].astype(float))
 
@@ -102,13 +88,9 @@ class Change(Objective):
         return Disturbance(self, instance)
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        from evenpart.engines.search.costs.terms import HOMES, Term
-
         rows, amounts = self._amounts(vertex)
-        key, data = (rows % self.labels).astype(np.int32), amounts[:, None].astype(float)
-        return Term(
-            HOMES, (rows // self.labels).astype(np.int32), key, data, offset=self._weight.total
-        )
+        owner, home = np.array(np.divmod(rows, self.labels), np.int32)
+        return Term(HOMES, owner, home, amounts[:, None].astype(float), offset=self._weight.total)
 
     def linear_form(self, model: PlanModel) -> Form:
         rows, amounts = self._amounts(self.vertex)
@@ -135,9 +117,8 @@ class Change(Objective):
         selves = np.array([earlier.get(name_key(name), -2) for name in plan.names])
         now, parts = plan.numbers.astype(np.int64) - 1, len(plan.names)
         moved = np.flatnonzero(selves[now] != start.label)
-        pairs, pair = np.unique(
-            start.label[moved] * np.int64(parts) + now[moved], return_inverse=True
-        )
+        moves = start.label[moved] * np.int64(parts) + now[moved]
+        pairs, pair = np.unique(moves, return_inverse=True)
         amounts, units = sum_by(pair, weight.values[moved], len(pairs)), np.bincount(pair)
         rows = [
             (
@@ -153,12 +134,11 @@ class Change(Objective):
             f"{counted(len(moved), 'unit')} moved, with {weight.name} "
             f"{self.show(int(amounts.sum()))}: {share} of the total."
         )
+        table = Breakdown("Moves", ("From", "To", "Units", weight.name), rows, (2, 3))
         return Explanation(
             f"{weight.name} in another part than before",
             f"{weight.name} moved in",
             tuple(map(weight.amount, sum_by(now[moved], weight.values[moved], parts).tolist())),
             sentence if len(moved) else "No unit moved.",
-            Breakdown("Moves", ("From", "To", "Units", weight.name), rows, (2, 3))
-            if rows
-            else None,
+            table if rows else None,
         )

@@ -1,34 +1,20 @@
 """`cut` and `cut:EDGE_COLUMN`: the edges between parts, counted or weighed."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from evenpart.arrays import is_cut, sum_by
-from evenpart.engines.ledger import SECOND
+from evenpart.arrays import Floats, Indices, is_cut, sum_by
+from evenpart.budget import Budget
+from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.proofs.separation import holds_decide
+from evenpart.engines.search.costs.terms import EDGES, Term
 from evenpart.engines.turns import Turn
 from evenpart.model.answer import Explanation
-from evenpart.objectives.base import Objective
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import Form, Members, Objective, PlanModel, Searcher, WeightedGraph
 from evenpart.problem.instance import Instance
 from evenpart.problem.measure import EdgeSum, Value, border_lengths
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats, Indices
-    from evenpart.budget import Budget
-    from evenpart.engines.ledger import Engine, Ledger
-    from evenpart.engines.proofs.cp_sat.linear import Form
-    from evenpart.engines.proofs.cp_sat.model import PlanModel
-    from evenpart.engines.search.costs.terms import Term
-    from evenpart.engines.search.searcher import Searcher
-    from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.problem import Plan, Problem
+from evenpart.problem.problem import Plan, Problem
 
 # Drawing a graph in the plane cannot be done in slices, and takes a second or two at this size.
 _LARGEST_PEELED = 20_000
@@ -59,10 +45,9 @@ class Cut(Objective, EdgeSum):
     def _value(self, plan: Plan) -> Value:
         return int(self.edge_cost[is_cut(plan.labels, self._edges)].sum())
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
-        return (
-            border_lengths(members, self._unit_edges, self._unit_costs.astype(float))[:, None] / 2
-        )
+    def part_scores(self, members: Members, parts: int) -> Floats:
+        lengths = border_lengths(members, self._unit_edges, self._unit_costs.astype(float))
+        return lengths[:, None] / 2
 
     def floor(self, problem: Problem, parts: int) -> tuple[Value, str]:
         """Each part beyond the components costs at least one more edge."""
@@ -92,7 +77,7 @@ class Cut(Objective, EdgeSum):
         return turns
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        from evenpart.engines.search.costs.terms import EDGES, Term, arc_sums
+        from evenpart.engines.search.costs.costing import arc_sums
 
         arcs, elsewhere = arc_sums(graph, vertex[self._unit_edges], self._unit_costs.astype(float))
         return Term(EDGES, vertex[:0], arcs=arcs, offset=elsewhere.sum() / 2)

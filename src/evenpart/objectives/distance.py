@@ -1,29 +1,20 @@
 """`distance[:W]` and `inertia[:W]`: weight times the distance to a centre, or its square."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import Floats, Indices
+from evenpart.budget import Budget
+from evenpart.engines.ledger import Engine, Ledger
+from evenpart.engines.search.costs.terms import CENTRES, TABLE, Term, summed_term
 from evenpart.engines.turns import Turn
 from evenpart.model.answer import Explanation
-from evenpart.objectives.base import Objective
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import Members, Objective, Searcher, WeightedGraph
 from evenpart.problem.instance import Instance
 from evenpart.problem.measure import membership
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats, Indices
-    from evenpart.budget import Budget
-    from evenpart.engines.ledger import Engine, Ledger
-    from evenpart.engines.search.costs.terms import Term
-    from evenpart.engines.search.searcher import Searcher
-    from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
 
 
 class FromCentres(Objective):
@@ -49,14 +40,14 @@ class FromCentres(Objective):
         self.labels = len(self.given)
 
     @abstractmethod
-    def _measured(self, members: csr_array, given: Indices) -> tuple[Floats, Indices]:
+    def _measured(self, members: Members, given: Indices) -> tuple[Floats, Indices]:
         """Each row's score and centre, along straight lines."""
 
     @abstractmethod
-    def _travelled(self, members: csr_array, ways: Floats) -> Floats:
+    def _travelled(self, members: Members, ways: Floats) -> Floats:
         """Each row's score. `ways` is beside `members.indices`."""
 
-    def centred(self, members: csr_array, part: Indices) -> tuple[Floats, Indices]:
+    def centred(self, members: Members, part: Indices) -> tuple[Floats, Indices]:
         """Each row's score and centre, if it is that part. Beyond `labels` a part has no rules."""
         given = np.append(self.given, np.int32(-1))[np.minimum(part, self.labels)]
         if self.travel is None:
@@ -70,7 +61,7 @@ class FromCentres(Objective):
     def own_scores(self, unit_labels: Indices, parts: int) -> Floats:
         return self.of_plan(unit_labels, parts)[0]
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         each = (np.full(members.shape[0], part, np.int32) for part in range(self.labels + 1))
         return np.stack([self.centred(members, part)[0] for part in each], axis=1)
 
@@ -79,14 +70,6 @@ class FromCentres(Objective):
         way = before + ("distance" if self.travel is None else "travel")
         meaning = f"{way} to the part's centre{f', in {self._length}' if self._length else ''}"
         return Explanation(meaning, self.kind, tuple(scores.tolist()), centres=centres)
-
-
-def table_term(costs: Floats, vertex: Indices) -> Term:
-    """From each unit's cost in each part."""
-    from evenpart.engines.search.costs.terms import TABLE, Term
-
-    summed = np.stack([np.bincount(vertex, column) for column in costs.T], axis=1, dtype=float)
-    return Term(TABLE, np.arange(len(summed), dtype=np.int32), data=summed)
 
 
 class Distance(FromCentres):
@@ -106,12 +89,12 @@ class Distance(FromCentres):
     def marks(self, unit_labels: Indices, parts: int) -> Indices:
         return self.given if self.labels else super().marks(unit_labels, parts)
 
-    def _measured(self, members: csr_array, given: Indices) -> tuple[Floats, Indices]:
+    def _measured(self, members: Members, given: Indices) -> tuple[Floats, Indices]:
         from evenpart.kernels.medoids import medoids
 
         return medoids(members.indptr, members.indices, self.units, self.power, given)
 
-    def _travelled(self, members: csr_array, ways: Floats) -> Floats:
+    def _travelled(self, members: Members, ways: Floats) -> Floats:
         costs = self.units[members.indices, 0] * ways**self.power
         return np.add.reduceat(costs, members.indptr[:-1])
 
@@ -133,10 +116,8 @@ class Distance(FromCentres):
         return [turn]
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        from evenpart.engines.search.costs.terms import CENTRES, Term
-
         if (table := self._table) is not None:
-            return table_term(table, vertex)
+            return summed_term(TABLE, vertex, table.T)
         each = np.arange(len(vertex), dtype=np.int32)
         return Term(CENTRES, vertex, each, self.units, setting=self.power)
 

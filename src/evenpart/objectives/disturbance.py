@@ -3,31 +3,21 @@
 Nobody asks for it by name. It also tidies the plans of least `change`.
 """
 
-from __future__ import annotations
-
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenpart.arrays import is_cut, sum_by
-from evenpart.engines.ledger import SECOND
-from evenpart.objectives.base import Objective
+from evenpart.arrays import Floats, Indices, is_cut, sum_by
+from evenpart.engines.ledger import SECOND, Engine
+from evenpart.engines.paths import ways_from
+from evenpart.engines.search.costs.terms import HOMES, Term
+from evenpart.model.answer import Explanation
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import Members, Objective, Searcher, WeightedGraph
 from evenpart.problem.instance import Instance
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats, Indices
-    from evenpart.engines.ledger import Engine
-    from evenpart.engines.search.costs.terms import Term
-    from evenpart.engines.search.searcher import Searcher
-    from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.answer import Explanation
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.measure import Value
-    from evenpart.problem.problem import Plan, Problem
+from evenpart.problem.measure import Value
+from evenpart.problem.problem import Plan, Problem
 
 # Costs are in mean vertices moved. That of a new edge grows with the root of the edit's size, as a
 # patch's border does, so that where a county or two must move it only breaks ties.
@@ -57,9 +47,8 @@ class Disturbance(Objective):
 
     def _value(self, plan: Plan) -> Value:
         moved, crossed = self._costs
-        return float(
-            moved[self._away(plan)].sum() + crossed[is_cut(plan.labels, self._problem.edges)].sum()
-        )
+        border = is_cut(plan.labels, self._problem.edges)
+        return float(moved[self._away(plan)].sum() + crossed[border].sum())
 
     def _away(self, plan: Plan) -> np.ndarray:
         earlier = self.marks(plan.labels[self.vertex], plan.parts)
@@ -79,18 +68,14 @@ class Disturbance(Objective):
         homes = int(home.max()) + 1
         totals = sum_by(home + 1, problem.weights, homes + 1)[1:]
         low, high = problem.windows(homes)
-        known = min(homes, len(low))
-        misses = (
-            np.maximum(low[:known] - totals[:known], totals[:known] - high[:known]).clip(0) / mean
-        )
+        low, high, totals = low[:homes], high[:homes], totals[: len(low)]
+        misses = np.maximum(low - totals, totals - high).clip(0) / mean
         size = misses.max(axis=1).sum() / 2 + np.count_nonzero(home < 0)
         edge = float(np.clip(_NEW_EDGE * size**0.5, _CHEAPEST_EDGE, _DEAREST_EDGE))
         far = _farness(problem, np.flatnonzero(misses.any(axis=1)))
         moved = problem.weights[:, 0] / mean[0] * (1 + _FAR_WEIGHT * far)
         moved += edge * _UNIT * (1 + _FAR_UNIT * far)
-        lengths = problem.edge_cost / max(
-            problem.edge_cost.mean() if len(problem.edges) else 0, 1e-9
-        )
+        lengths = problem.edge_cost / (problem.edge_cost.mean() if problem.edge_cost.any() else 1)
         return moved, edge * lengths * np.where(is_cut(home, problem.edges), _OLD_EDGE, 1.0)
 
     def search(self, searcher: Searcher) -> Engine:
@@ -99,7 +84,7 @@ class Disturbance(Objective):
         return mend(searcher, self)
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        from evenpart.engines.search.costs.terms import HOMES, Term, arc_sums
+        from evenpart.engines.search.costs.costing import arc_sums
 
         (moved, crossed), owner = self._costs, np.empty(self._problem.n, np.int32)
         owner[self.vertex] = vertex
@@ -108,7 +93,7 @@ class Disturbance(Objective):
         offset = moved.sum() + walls.sum() / 2
         return Term(HOMES, owner[known], self._home[known], moved[known, None], arcs, 1, offset)
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         raise AssertionError("only the search lowers it")
 
     def explain(self, request: Request, plan: Assignment) -> Explanation:
@@ -117,17 +102,12 @@ class Disturbance(Objective):
 
 def _farness(problem: Problem, upset: np.ndarray) -> Floats:
     """From 0 beside the edit up to 1. The edit is what parts that are out of bounds hold."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
-
     if problem.roles is None:
         return np.zeros(problem.n)
     held = problem.roles.held
     edit = np.flatnonzero(np.isin(held, upset) | ((held >= 0) & (held != problem.start)))
     if len(edit) == 0:
         return np.zeros(problem.n)
-    start, neighbours, _ = problem.adjacency
-    links = csr_array((np.ones(len(neighbours)), neighbours, start), (problem.n, problem.n))
     reach = 3 + len(edit) ** 0.5
-    steps = dijkstra(links, indices=edit, min_only=True, limit=2 * reach)
+    steps = ways_from(edit, problem.n, problem.edges, limit=2 * reach).length
     return np.minimum(steps / (2 * reach), 1.0)

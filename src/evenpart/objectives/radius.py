@@ -1,46 +1,37 @@
 """`radius`: the longest way from a unit to its part's centre."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from evenpart.arrays import Floats, Indices
+from evenpart.budget import Budget
+from evenpart.engines.ledger import Engine, Ledger
+from evenpart.engines.search.costs.terms import (
+    CENTRES,
+    LEAST_OVERREACH,
+    MOST_OVERREACH,
+    TABLE,
+    Term,
+    summed_term,
+)
 from evenpart.engines.turns import Turn
-from evenpart.errors import InputError
-from evenpart.objectives.distance import FromCentres, table_term
-from evenpart.problem.instance import Instance
+from evenpart.model.answer import Explanation
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import Members, Searcher, WeightedGraph
+from evenpart.objectives.distance import FromCentres
 from evenpart.problem.measure import Cap, Largest, Measure, Value, membership
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats, Indices
-    from evenpart.budget import Budget
-    from evenpart.engines.ledger import Engine, Ledger
-    from evenpart.engines.search.costs.terms import Term
-    from evenpart.engines.search.searcher import Searcher
-    from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.answer import Explanation
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
 
 
 class Radius(FromCentres, Largest):
     kind = "radius"
-    settles_borders = False
+    takes_column = settles_borders = False
 
-    def __init__(self, name: str, argument: str, instance: Instance) -> None:
-        if argument:
-            raise InputError(f"The objective 'radius' takes no column, but is given as {name!r}.")
-        super().__init__(name, argument, instance)
-
-    def _measured(self, members: csr_array, given: Indices) -> tuple[Floats, Indices]:
+    def _measured(self, members: Members, given: Indices) -> tuple[Floats, Indices]:
         from evenpart.kernels.medoids import least_radii
 
         return least_radii(members.indptr, members.indices, self.units, given)
 
-    def _travelled(self, members: csr_array, ways: Floats) -> Floats:
+    def _travelled(self, members: Members, ways: Floats) -> Floats:
         return np.maximum.reduceat(ways, members.indptr[:-1])
 
     def priced(self, limit: Value) -> Cap:
@@ -76,12 +67,10 @@ class Overreach(Measure):
         self._radius, self._reach = radius, max(reach, 1e-200)
 
     def _costs(self, ways: Floats) -> Floats:
-        from evenpart.engines.search.costs.centres import LEAST_OVERREACH, MOST_OVERREACH
-
         excess = np.minimum(ways / self._reach - 1, MOST_OVERREACH)
         return (excess > 0) * (excess + LEAST_OVERREACH) ** 2
 
-    def _added_up(self, members: csr_array, part: Indices) -> Floats:
+    def _added_up(self, members: Members, part: Indices) -> Floats:
         radius, units, sizes = self._radius, members.indices, np.diff(members.indptr)
         if radius.travel is None:
             centres = np.repeat(radius.centred(members, part)[1], sizes)
@@ -93,7 +82,7 @@ class Overreach(Measure):
     def own_scores(self, unit_labels: Indices, parts: int) -> Floats:
         return self._added_up(membership(unit_labels, parts), np.arange(parts, dtype=np.int32))
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         assert not self.labels, "only parts that nothing tells apart are pooled"
         return self._added_up(members, np.zeros(members.shape[0], np.int32))[:, None]
 
@@ -103,9 +92,7 @@ class Overreach(Measure):
         return np.where(is_given, centres, -2 - centres)
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        from evenpart.engines.search.costs.terms import CENTRES, Term
-
         if self._radius.travel is not None:
-            return table_term(self._costs(self._radius.travel), vertex)
+            return summed_term(TABLE, vertex, self._costs(self._radius.travel).T)
         each = np.arange(len(vertex), dtype=np.int32)
         return Term(CENTRES, vertex, each, self._radius.units, setting=-self._reach)

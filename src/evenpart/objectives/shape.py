@@ -1,44 +1,32 @@
 """`polsby_popper`: the mean of 4π area / perimeter². And `shape`: the mean of its inverse."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from evenpart.arrays import components_of, sum_by
+from evenpart.arrays import Floats, Indices, components_of, sum_by
+from evenpart.engines.search.costs.terms import OUTLINES, Term
 from evenpart.errors import InputError
 from evenpart.model.answer import Explanation
-from evenpart.objectives.base import RAISED, Objective
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import RAISED, Members, Objective, WeightedGraph
 from evenpart.problem.instance import Instance
 from evenpart.problem.measure import Value, border_lengths
+from evenpart.problem.problem import Problem
 from evenpart.text.wording import listing
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats, Indices
-    from evenpart.engines.search.costs.terms import Term
-    from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.problem import Problem
 
 
 class Shape(Objective):
     kind = "shape"
     noun = "shape score"
-    whole = False
+    takes_column = whole = False
     _formula = "perimeter^2 / (4 pi area)"
 
     def __init__(self, name: str, argument: str, instance: Instance) -> None:
         super().__init__(name, argument, instance)
-        if argument:
-            raise InputError(
-                f"The objective {self.kind!r} takes no column, but is given as {self.spelt!r}."
-            )
         graph = instance.request.graph
         self._edges, self._outlines = graph.edges, graph.outlines()
         if flat := np.flatnonzero(self._outlines.area <= 0).tolist():
@@ -50,7 +38,7 @@ class Shape(Objective):
             lengths = np.ceil(self._outlines.shared / longest * 2**24).astype(np.int64)
             self.lengths = sum_by(instance.edge + 1, lengths, len(instance.problem.edges) + 1)[1:]
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         outlines = self._outlines
         perimeter = members @ outlines.outer + border_lengths(members, self._edges, outlines.shared)
         return self._scores(perimeter, members @ outlines.area, parts)[:, None]
@@ -58,21 +46,18 @@ class Shape(Objective):
     def own_scores(self, unit_labels: Indices, parts: int) -> Floats:
         (area, outer, shared), ends = self._outlines, unit_labels[self._edges]
         inner = np.bincount(ends.ravel(), (shared * (ends[:, 0] != ends[:, 1])).repeat(2), parts)
-        return self._scores(
-            np.bincount(unit_labels, outer) + inner, np.bincount(unit_labels, area), parts
-        )
+        perimeter = np.bincount(unit_labels, outer) + inner
+        return self._scores(perimeter, np.bincount(unit_labels, area), parts)
 
     def floor(self, problem: Problem, parts: int) -> tuple[Value, str]:
         """By Cauchy and Schwarz, the sum is at least the whole perimeter squared over the area."""
         outlines = self._outlines
         inner = np.sort(outlines.shared)[: max(0, parts - problem.components[0])].sum()
-        floor = (outlines.outer.sum() + 2 * inner) ** 2 / (
-            4 * math.pi * parts * outlines.area.sum()
-        )
+        floor = self._scores(outlines.outer.sum() + 2 * inner, outlines.area.sum(), parts)
         return float(floor) * (1 - 1e-9), "the length of the outer border"
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        from evenpart.engines.search.costs.terms import OUTLINES, Term, arc_sums
+        from evenpart.engines.search.costs.costing import arc_sums
 
         n, outlines = len(graph.weights), self._outlines
         arcs, walls = arc_sums(graph, vertex[self._edges], outlines.shared)

@@ -1,34 +1,32 @@
 """`majority` and `competitive` count parts by a ratio. `dissimilarity` is how unlike they are."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import Floats, Indices
 from evenpart.data.ratios import Ratio, percent, ratio_of
 from evenpart.engines.proofs.best_mix import BestMix, Shortfall
+from evenpart.engines.search.costs.terms import IMBALANCES, Term, summed_term
 from evenpart.errors import InputError
 from evenpart.model.answer import Explanation
-from evenpart.objectives.base import LOWERED, RAISED, Objective
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import (
+    LOWERED,
+    RAISED,
+    Form,
+    Members,
+    Objective,
+    PlanModel,
+    WeightedGraph,
+)
 from evenpart.problem.instance import Instance
 from evenpart.problem.levels import Condition, PartCount
 from evenpart.problem.measure import Value
+from evenpart.problem.problem import Plan, Problem
 from evenpart.text.wording import counted
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats, Indices
-    from evenpart.engines.proofs.cp_sat.linear import Form
-    from evenpart.engines.proofs.cp_sat.model import PlanModel
-    from evenpart.engines.search.costs.terms import Term
-    from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.problem import Plan, Problem
 
 _HALF = Fraction(1, 2)
 
@@ -59,7 +57,7 @@ class _Count(Objective, PartCount):
     def _value(self, plan: Plan) -> Value:
         return self.sign * int(self.condition.met_by(plan.labels, plan.parts).sum())
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         met = self._on_units.reached_by(_row_sums(members, self._on_units.values))
         return self.sign * met[:, None].astype(np.float64)
 
@@ -176,20 +174,14 @@ class Dissimilarity(Objective):
             )
         # A part's term is its surplus over the ratio of the whole, times a constant.
         self._surplus = ratio.surplus(top / bottom)[:, None]
-        self._factor = float(
-            bottom / (2 * top * (bottom - top) * ratio.surplus_scale(top / bottom))
-        )
+        scale = ratio.surplus_scale(top / bottom)
+        self._factor = float(bottom / (2 * top * (bottom - top) * scale))
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         return np.abs(_row_sums(members, self._surplus).astype(np.float64)) * self._factor
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        from evenpart.engines.search.costs.terms import IMBALANCES, Term
-
-        data = np.bincount(vertex, self._surplus[:, 0].astype(np.float64) * self._factor)
-        return Term(
-            IMBALANCES, np.arange(len(data), dtype=np.int32), data=data.astype(float)[:, None]
-        )
+        return summed_term(IMBALANCES, vertex, self._surplus.T.astype(float) * self._factor)
 
     def explain(self, request: Request, plan: Assignment) -> Explanation:
         return Explanation(
@@ -206,7 +198,7 @@ def _ratio_in(objective: Objective, argument: str, instance: Instance) -> Ratio:
     return ratio_of(instance.request.graph, argument)
 
 
-def _row_sums(members: csr_array, values: np.ndarray) -> np.ndarray:
+def _row_sums(members: Members, values: np.ndarray) -> np.ndarray:
     """Exact. A running sum may wrap around, but its differences do not."""
     running = np.cumsum(np.vstack([0 * values[:1], values[members.indices]]), axis=0)
     return np.diff(running[members.indptr], axis=0)

@@ -1,38 +1,25 @@
 """`splits:COLUMN`: over the column's values, the parts that each touches, less one."""
 
-from __future__ import annotations
-
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenpart.arrays import components_of, sum_by
+from evenpart.arrays import Floats, Indices, components_of, sum_by
+from evenpart.budget import Budget
 from evenpart.data.categories import categories
-from evenpart.engines.ledger import SECOND
+from evenpart.engines.ledger import SECOND, Engine, Ledger
+from evenpart.engines.search.costs.terms import GROUPS, Term
 from evenpart.engines.turns import Turn
 from evenpart.errors import InputError
 from evenpart.model.answer import Breakdown, Explanation
-from evenpart.objectives.base import Objective
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import Form, Members, Objective, PlanModel, Searcher, WeightedGraph
 from evenpart.problem.counts import parts_that_fit
 from evenpart.problem.instance import Instance
 from evenpart.problem.measure import Value, membership
+from evenpart.problem.problem import Plan, Problem
 from evenpart.text.wording import counted, listing, number
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats, Indices
-    from evenpart.budget import Budget
-    from evenpart.engines.ledger import Engine, Ledger
-    from evenpart.engines.proofs.cp_sat.linear import Form
-    from evenpart.engines.proofs.cp_sat.model import PlanModel
-    from evenpart.engines.search.costs.terms import Term
-    from evenpart.engines.search.searcher import Searcher
-    from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.problem import Plan, Problem
 
 
 class Splits(Objective):
@@ -79,7 +66,7 @@ class Splits(Objective):
     def _value(self, plan: Plan) -> Value:
         return len(self._meetings(plan.labels[self.vertex])[0]) - len(self._names)
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         """A group is free for the part that has its first unit."""
         groups = membership(self.group, len(self._names))
         firsts = np.bincount(groups.indices[groups.indptr[:-1]], minlength=len(self.group))
@@ -111,8 +98,6 @@ class Splits(Objective):
         yield from cluster_engine(ledger, budget, self._blocks(ledger.problem), proof)
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        from evenpart.engines.search.costs.terms import GROUPS, Term
-
         groups, vertices = self._meetings(vertex)
         ends = np.cumsum([0, *(3 + 2 * np.bincount(groups))])
         key = ends[groups].astype(np.int32)
@@ -146,14 +131,13 @@ class Splits(Objective):
             if touched[group] > 1
         ]
         whole = f"{len(self._names) - len(rows):,} of {len(self._names):,}"
+        table = Breakdown(f"Split by {self._column}", (self._column, "Splits", "Parts"), rows, (1,))
         return Explanation(
             f"parts that each {self._column} touches, less one",
             f"{self._column} shared",
             tuple(np.bincount(parts[touched[groups] > 1], minlength=len(plan.names)).tolist()),
             f"{whole} values of {self._column} are whole.",
-            Breakdown(f"Split by {self._column}", (self._column, "Splits", "Parts"), rows, (1,))
-            if rows
-            else None,
+            table if rows else None,
             regions=self.group,
             region_name=self._column,
         )

@@ -1,32 +1,22 @@
 """`spread[:W]`: the largest total less the smallest, each divided by its part's share."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import Floats
+from evenpart.data.weights import Weight
+from evenpart.engines.ledger import Engine
 from evenpart.errors import InputError
 from evenpart.model.answer import Explanation
-from evenpart.objectives.base import Objective
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import Form, Members, Objective, PlanModel, Searcher
 from evenpart.problem.counts import lightest_part_at_most
 from evenpart.problem.instance import Instance
 from evenpart.problem.measure import OfTotals, TotalRange, Value
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats
-    from evenpart.data.weights import Weight
-    from evenpart.engines.ledger import Engine
-    from evenpart.engines.proofs.cp_sat.linear import Form
-    from evenpart.engines.proofs.cp_sat.model import PlanModel
-    from evenpart.engines.search.searcher import Searcher
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.problem import Plan, Problem
+from evenpart.problem.problem import Plan, Problem
 
 # The engines also hold totals times factors as floats, which end near 10^308.
 LARGEST_FACTOR = 10**280
@@ -92,7 +82,7 @@ class Spread(Evenness, TotalRange):
         scores = self.scaled(plan.totals)
         return max(scores) - min(scores)
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         factors = np.array([*(self.factors or ()), 1], np.float64)
         return np.outer(members.astype(np.int64) @ self._weight.values, factors)
 
@@ -111,9 +101,7 @@ class Spread(Evenness, TotalRange):
         top = int(model.problem.high[self.column]) * max(factors)
         base, width = model.number(top), model.number(top)
         for part, factor in enumerate(factors):
-            total = {
-                flag: factor * weight for flag, weight in model.total(part, self.column).items()
-            }
+            total = {flag: factor * each for flag, each in model.total(part, self.column).items()}
             used = model.used[part]  # it may be one of the total's own flags
             model.at_least(total | negated(base) | {used: total.get(used, 0) - top}, -top)
             model.at_most(total | negated(base) | negated(width), 0)

@@ -1,30 +1,21 @@
 """`variance:A,B,…`: the share of the standardized columns' variance that is left within parts."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenpart.arrays import Floats, Indices
 from evenpart.data.attributes import attributes
+from evenpart.engines.ledger import Engine
+from evenpart.engines.search.costs.terms import MOMENTS, Term, summed_term
 from evenpart.model.answer import Explanation
-from evenpart.objectives.base import Objective
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import Members, Objective, Searcher, WeightedGraph
 from evenpart.problem.instance import Instance
+from evenpart.problem.measure import Value
+from evenpart.problem.problem import Problem
 from evenpart.text.wording import listing
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats, Indices
-    from evenpart.engines.ledger import Engine
-    from evenpart.engines.search.costs.terms import Term
-    from evenpart.engines.search.searcher import Searcher
-    from evenpart.engines.search.state import WeightedGraph
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.measure import Value
-    from evenpart.problem.problem import Problem
 
 
 class Variance(Objective):
@@ -39,7 +30,7 @@ class Variance(Objective):
         # Scaled so that all squares add up to 1.
         self._values = (values - values.mean(axis=0)) / values.std(axis=0) / values.size**0.5
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         squares = members @ (self._values**2).sum(axis=1)
         explained = ((members @ self._values) ** 2).sum(axis=1) / np.diff(members.indptr)
         return np.maximum(squares - explained, 0)[:, None]
@@ -61,11 +52,8 @@ class Variance(Objective):
         return anneal_objective(searcher, ALIKE_PARTS)
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        from evenpart.engines.search.costs.terms import MOMENTS, Term
-
-        sums = [np.bincount(vertex), *(np.bincount(vertex, column) for column in self._values.T)]
-        each = np.arange(len(graph.weights), dtype=np.int32)
-        return Term(MOMENTS, each, data=np.stack(sums, axis=1), setting=1.0, offset=1.0)
+        columns = np.vstack([np.ones(len(vertex)), self._values.T])
+        return summed_term(MOMENTS, vertex, columns)._replace(setting=1.0, offset=1.0)
 
     def explain(self, request: Request, plan: Assignment) -> Explanation:
         return Explanation(

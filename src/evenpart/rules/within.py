@@ -1,22 +1,21 @@
 """`within`: no part holds two values. A blank goes with any."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from evenpart.arrays import Flags, Flags2D, Indices, Ints, sum_by
+from evenpart.engines.paths import ways_from
 from evenpart.engines.proofs.causes import opening
 from evenpart.problem.counts import parts_that_fit
+from evenpart.problem.instance import Instance
 from evenpart.problem.rules import PartByPart
 from evenpart.rules.base import BrokenRule, UnitRule, clashing_pair, why_together
 from evenpart.text.wording import counted, listing
 
 if TYPE_CHECKING:
     from evenpart.engines.proofs.cp_sat.model import PlanModel
-    from evenpart.problem.instance import Instance
 
 
 class Within(UnitRule):
@@ -29,9 +28,8 @@ class Within(UnitRule):
         rule = OneValue(instance.vertex[known], self.groups.code[known], instance.problem.n)
         tails, heads = rule.by_vertex()[instance.problem.edges.T]
         instance = instance.with_edges((tails == heads) | (tails < 0) | (heads < 0))
-        return (
-            instance if rule.holds_in(instance.problem.components[1]) else instance.with_rule(rule)
-        )
+        is_kept = rule.holds_in(instance.problem.components[1])
+        return instance if is_kept else instance.with_rule(rule)
 
     @property
     def sentence(self) -> str:
@@ -112,7 +110,7 @@ class OneValue(PartByPart):
         largest = np.where(present, self.value, -1).max(axis=1, keepdims=True)
         return ~(present & (self.value != largest)).any(axis=1)
 
-    def constrain(self, model: PlanModel) -> None:
+    def constrain(self, model: "PlanModel") -> None:
         has: dict[int, dict[int, int]] = {}  # [part][value]
         for vertex, value in np.unique(np.c_[self.vertex, self.value], axis=0).tolist():
             for part, flag in model.in_part[vertex].items():
@@ -124,14 +122,9 @@ class OneValue(PartByPart):
 
     def safe_edges(self, edges: Indices, labels: Indices, rng: np.random.Generator) -> Flags:
         """Each blank takes the value that is nearest, by random lengths."""
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import dijkstra
-
         value, ends = self._one_of(labels), labels[edges]
         lengths = 0.01 + rng.exponential(size=len(edges))
-        links = csr_array((lengths, ends.T), shape=(len(value), len(value)))
-        sources = np.flatnonzero(value >= 0)
-        nearest = dijkstra(links, False, sources, return_predecessors=True, min_only=True)[2]
+        nearest = ways_from(np.flatnonzero(value >= 0), len(value), ends, lengths).source
         tails, heads = np.append(value, -1)[np.maximum(nearest, -1)][ends.T]
         return tails == heads
 

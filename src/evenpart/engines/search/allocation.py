@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from evenpart.arrays import Floats, Indices, Ints, borders, sum_by
+from evenpart.engines.search.coarsen import by_chunk
 from evenpart.problem.counts import capacity_of
 from evenpart.problem.problem import Plan, Problem
 
@@ -47,11 +48,9 @@ class Allocation:
     def neighbourhood(self, plan: Plan, size: int, edges: Indices | None = None) -> Ints:
         """Up to `size` parts that touch, favouring long borders; if possible, along these edges."""
         pairs = borders(plan.labels, self._problem.edges if edges is None else edges)
-        if len(pairs) == 0 and edges is not None:
-            return self.neighbourhood(plan, size)
-        chosen = np.zeros(plan.parts, np.bool_)
         if len(pairs) == 0:
-            return np.arange(plan.parts)
+            return np.arange(plan.parts) if edges is None else self.neighbourhood(plan, size)
+        chosen = np.zeros(plan.parts, np.bool_)
         chosen[pairs[self._rng.integers(len(pairs))]] = True
         while (missing := size - np.count_nonzero(chosen)) > 0:
             around = pairs[chosen[pairs[:, 0]] != chosen[pairs[:, 1]]]
@@ -80,9 +79,7 @@ class Allocation:
 
     def _homes(self, plan: Plan) -> Indices:
         """The component of each part."""
-        homes = np.zeros(plan.parts, np.int32)
-        homes[plan.labels] = self._problem.components[1]
-        return homes
+        return by_chunk(plan.labels, self._problem.components[1])
 
     def _load(self, group: Indices, groups: int) -> Floats:
         """Each group's share of all weights, with noise so that a retry chooses otherwise."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Generator
 from dataclasses import replace
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from evenpart.arrays import Flags, Indices, Ints, is_cut, sum_by
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.allocation import leaves_first
-from evenpart.engines.search.anneal_costs import Growth, Weighting, anneal_costs
-from evenpart.engines.search.costs.moves import measure
-from evenpart.engines.search.costs.terms import EDGES, Costs, Term, for_parts, packed
+from evenpart.engines.search.anneal_costs import Growth, anneal_costs
+from evenpart.engines.search.coarsen import chunks_in
+from evenpart.engines.search.costs.costing import Costing, Priced
+from evenpart.engines.search.costs.terms import Costs
 from evenpart.engines.search.part_pool import NO_POOL, PartPool
 from evenpart.engines.search.partition import Partition, holding_still
 from evenpart.engines.search.searcher import Searcher
@@ -21,45 +22,26 @@ from evenpart.engines.search.state import WeightedGraph
 from evenpart.engines.search.strategies.episodes import about, luby, repair_for
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.tuning import Schedule
+from evenpart.engines.search.walk import Tariff, Walk, new_walk
 from evenpart.problem.measure import Measure, Value, shifted
 
 # A long run offers what it has found after about this much effort for each vertex.
 _OFFER_EVERY = 3000
 
 
-@runtime_checkable
-class Priced(Protocol):
-    """An objective with move costs."""
-
-    vertex: Indices  # of each unit
-
-    def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
-        """Its arrays on a graph in which each unit lies in `vertex[unit]`."""
-
-    def marks(self, unit_labels: Indices, parts: int) -> Indices:
-        """What its term needs to know of each part."""
-
-
 class Annealer:
     def __init__(
-        self,
-        searcher: Searcher,
-        usual: Schedule = tuning.ANY_OBJECTIVE,
-        pool: PartPool = NO_POOL,
+        self, searcher: Searcher, usual: Schedule = tuning.ANY_OBJECTIVE, pool: PartPool = NO_POOL
     ) -> None:
-        self._pool = pool
-        self._searcher, self._rng, self._usual = searcher, searcher.rng, usual
-        self._lowers = isinstance(searcher.objective, Priced)
-        self._caps = searcher.priced_caps
-        lowered = [searcher.objective] if self._lowers else []
-        self._measures: list[Any] = [*lowered, *(cap.measure for cap in self._caps)]  # all `Priced`
-        self._unit_vertex = self._measures[0].vertex
+        self._searcher, self._rng, self._usual, self._pool = searcher, searcher.rng, usual, pool
+        objective, starts = searcher.objective, searcher.starts
+        self._lowers, self._caps = isinstance(objective, Priced), searcher.priced_caps
+        self._priced: list[Any] = [objective] * self._lowers + [cap.measure for cap in self._caps]
+        self._units = len(self._priced[0].vertex)
         # Where nothing else holds a long border straight, a last term does: its length.
-        objective, is_roomy = searcher.objective, searcher.starts.is_roomy(searcher.task.fewest)
-        self._smooths = (
-            is_roomy and isinstance(objective, Measure) and not objective.settles_borders
-        )
-        self._finest = self._costs_on(searcher.starts.graph, self._unit_vertex)
+        is_loose = isinstance(objective, Measure) and not objective.settles_borders
+        self._smooths = is_loose and starts.is_roomy(searcher.task.fewest)
+        self._finest = self._costing(starts.graph, np.arange(starts.problem.n, dtype=np.int32))
 
     def schedule(self, episode: int, heat: float = 1.0) -> Schedule:
         """The usual settings, varied. The first episodes are short."""
@@ -99,11 +81,11 @@ class Annealer:
             schedule = _gentler(schedule)
         graph = starts.graph if frozen is None else holding_still(starts.graph, frozen)
         narrow = starts.is_narrow(targets)
-        partition = Partition(graph, labels, targets.penalties(n, 0.0, 0.0, narrow / 2), self._rng)
+        partition = Partition(graph, labels, targets.penalties(n, leeway=narrow / 2), self._rng)
         if narrow:
-            yield from self._run(partition, self._finest, self._unit_vertex, schedule, parts, None)
+            yield from self._run(partition, self._finest, schedule, parts)
             return (yield from self._settle(graph, partition.labels, targets, parts))
-        promising = yield from self._run_and_offer(partition, schedule, parts)
+        promising = yield from self._run(partition, self._finest, schedule, parts, searcher.offer)
         if promising and not partition.valid and frozen is None:
             repair, penalties = repair_for(searcher, targets, 0)
             partition.reprice(penalties)
@@ -113,14 +95,8 @@ class Annealer:
                 quench = replace(
                     schedule, sweeps=10, hot=schedule.cold, first_price=price, last_price=price
                 )
-                yield from self._run_and_offer(partition, quench, None)
+                yield from self._run(partition, self._finest, quench, None, searcher.offer)
         return partition.labels
-
-    def _run_and_offer(
-        self, partition: Partition, schedule: Schedule, parts: Ints | None
-    ) -> Generator[float, None, bool]:
-        finest = self._finest, self._unit_vertex
-        return self._run(partition, *finest, schedule, parts, self._searcher.offer)
 
     def _settle(
         self, graph: WeightedGraph, labels: Indices, targets: Targets, parts: Ints | None
@@ -135,11 +111,10 @@ class Annealer:
                 continue
             pair = np.array([part, partner])
             for schedule in tuning.to_hit(tuning.SETTLING, own.windows_per_vertex(len(labels))):
-                partition = Partition(
-                    graph, labels, own.penalties(len(labels), 0.0, 0.0), self._rng
+                partition = Partition(graph, labels, own.penalties(len(labels)), self._rng)
+                yield from self._run(
+                    partition, self._finest, schedule, pair, found.append, math.inf
                 )
-                finest = self._finest, self._unit_vertex
-                yield from self._run(partition, *finest, schedule, pair, found.append, math.inf)
                 if found:
                     break
             else:
@@ -152,10 +127,9 @@ class Annealer:
         self, partition: Partition, chunk: Indices, schedule: Schedule, parts: Ints | None
     ) -> Engine:
         """Anneal on a graph of the caller's, in which each vertex lies in `chunk[vertex]`."""
-        vertex = chunk[self._unit_vertex]
-        costs = self._costs_on(partition.graph, vertex)
-        yield 40.0 * len(vertex) * len(self._measures)
-        yield from self._run(partition, costs, vertex, schedule, parts, None)
+        costing = self._costing(partition.graph, chunk)
+        yield 40.0 * self._units * len(self._priced)
+        yield from self._run(partition, costing, schedule, parts)
 
     def _descend(
         self,
@@ -166,21 +140,16 @@ class Annealer:
         chunks_per_part: float,
     ) -> Generator[float, None, Indices]:
         """Anneal on the coarsest level, and more gently on every second one back."""
-        quota = np.ones(targets.parts, np.int64)
         starts = self._searcher.starts
-        levels, labels = yield from starts.coarsened(labels, quota, targets, chunks_per_part)
-        vertices = [self._unit_vertex]
-        for level in levels[1:]:
-            vertices.append(level.chunk[vertices[-1]])
+        levels, labels = yield from starts.coarsened(labels, 1, targets, chunks_per_part)
+        chunks = chunks_in(levels)
         for depth in range(len(levels) - 1, 0, -1):
             level, coarsest = levels[depth], depth == len(levels) - 1
             if coarsest or depth % 2 == 0:
-                loose = targets.penalties(len(labels), 0.0, 0.0, leeway=0.3)
+                loose = targets.penalties(len(labels), leeway=0.3)
                 partition = Partition(level.graph, labels, loose, self._rng)
-                costs = self._costs_on(level.graph, vertices[depth])
-                yield 40.0 * len(self._unit_vertex) * len(self._measures)
                 chosen = schedule if coarsest else _gentler(schedule)
-                yield from self._run(partition, costs, vertices[depth], chosen, parts, None)
+                yield from self.anneal_coarse(partition, chunks[depth], chosen, parts)
                 labels = partition.labels
             labels = labels[level.chunk]
         return labels
@@ -188,79 +157,60 @@ class Annealer:
     def _run(
         self,
         partition: Partition,
-        costs: Costs,
-        vertex: Indices,
+        costing: Costing,
         schedule: Schedule,
         parts: Ints | None,
-        keep: Callable[[Indices], object] | None,
+        keep: Callable[[Indices], object] | None = None,
         record: Value | None = None,
     ) -> Generator[float, None, bool]:
         """One run on one level. `keep` gets valid plans that beat the record, by default the best.
 
         Returns whether it ends on a record, valid or not.
         """
-        graph, state, count = partition.graph, partition.state, len(partition.totals)
-        marks = np.full((len(costs.form), count), -1, np.int32)
-        for row, each in zip(marks, self._measures, strict=False):
-            row[:] = each.marks(partition.labels[vertex], count)
-        costs = for_parts(costs, marks)
-        measure(costs, graph, partition.labels, np.full_like(partition.labels, -1), state.random)
-        prices, growth = self._prices(partition, costs, schedule, record or self._searcher.score)
+        costs = costing.of(partition.state)
+        walk, growth = self._walk(partition, costs, schedule, record or self._searcher.score)
+        walk = walk._replace(pool=self._pool) if keep else walk
         sweeps, saved, offered_at = schedule.sweeps, False, partition.effort
-        yield 30_000.0 + 10 * len(vertex) * len(marks)
+        yield 30_000.0 + 10 * self._units * len(costs.form)
         with partition.opened(parts):
             while sweeps > 0:
                 now = min(sweeps, partition.sweeps_per_slice)
-                saved |= anneal_costs(
-                    graph,
-                    state,
-                    partition.penalties,
-                    partition.border,
-                    costs,
-                    prices,
-                    growth,
-                    self._pool if keep else NO_POOL,
-                    now,
-                )
+                saved |= anneal_costs(walk, growth, now)
                 sweeps -= now
-                due = sweeps == 0 or partition.effort > offered_at + _OFFER_EVERY * len(vertex)
+                due = sweeps == 0 or partition.effort > offered_at + _OFFER_EVERY * self._units
                 if keep and saved and due:
-                    keep(state.saved)
+                    keep(partition.state.saved)
                     saved, offered_at = False, partition.effort
-                    yield 30_000.0 + 20 * len(vertex) * len(marks)
+                    yield 30_000.0 + 20 * self._units * len(costs.form)
                 yield partition.new_effort()
-        return bool((costs.value <= prices.limit).all())
+        return bool((costs.value <= walk.tariff.limit).all())
 
-    def _prices(
+    def _walk(
         self, partition: Partition, costs: Costs, schedule: Schedule, record: Value
-    ) -> tuple[Weighting, Growth]:
-        penalties, count = partition.penalties, len(partition.totals)
+    ) -> tuple[Walk, Growth]:
+        """The objective comes first, then the caps, and last the length of the borders."""
         terms = np.arange(len(costs.form))
-        lowered, steady = terms < self._lowers, terms == len(self._measures)
+        lowered, smoothing = terms < self._lowers, terms == len(self._priced)
+        price = np.where(lowered, 1.0, schedule.excess) / schedule.hot
+        price = costs.per_move() * np.where(smoothing, schedule.smoothing, price)
         limits = [record] * self._lowers + [cap.limit for cap in self._caps]
-        per_move = 1 / np.where(costs.typical > 0, costs.typical, 1.0)
-        sample = partition.graph.weights[:: 1 + len(partition.labels) // 5000].astype(float)
-        border = (len(partition.labels) / count) ** 0.5 * 4
-        penalties.pull[:] = schedule.stiffness / border / (1 + (sample**2).mean(axis=0))
-        prices = Weighting(
-            per_value=per_move * (lowered + steady * schedule.smoothing * schedule.hot),
-            per_excess=per_move * ~lowered * schedule.excess,
-            pressure=np.ones(len(lowered)),
-            limit=np.array([*map(as_float, self._measures, limits)] + [math.inf] * self._smooths),
-            tightens=lowered.astype(np.float64),
-            steady=steady.astype(np.float64),
-            shift=np.zeros_like(penalties.middle),
-            now=np.array([1 / schedule.hot, schedule.first_price / schedule.hot, 0.0]),
-        )
-        cost = (schedule.hot / schedule.cold) ** (1 / schedule.sweeps)
-        penalty = cost * (schedule.last_price / schedule.first_price) ** (1 / schedule.sweeps)
-        return prices, Growth(cost, penalty, schedule.rise, schedule.fall, schedule.step)
+        limit = np.array([*map(as_float, self._priced, limits)] + [math.inf] * self._smooths)
+        tariff = Tariff(price, 1.0 * (lowered | smoothing), limit, 1.0 * lowered)
 
-    def _costs_on(self, graph: WeightedGraph, vertex: Indices) -> Costs:
-        terms = [each.term(graph, vertex, self._searcher.task.fewest) for each in self._measures]
-        if self._smooths:
-            terms.append(Term(EDGES, vertex[:0], arcs=graph.cost.astype(float)))
-        return packed(terms, len(graph.weights), len(graph.neighbours))
+        n, per_penalty = len(partition.labels), schedule.first_price / schedule.hot
+        sample = partition.graph.weights[:: 1 + n // 5000].astype(float)
+        border = 4 * (n / len(partition.totals)) ** 0.5
+        penalties = partition.penalties._replace(
+            per_miss=per_penalty * partition.penalties.per_miss,
+            pull=per_penalty * schedule.stiffness / border / (1 + (sample**2).mean(axis=0)),
+        )
+        cost, penalty = schedule.growth
+        by_term = np.where(smoothing, 1.0, cost), price.copy(), np.zeros(1, np.int64)
+        growth = Growth(cost, penalty, schedule.rise, schedule.fall, schedule.step, *by_term)
+        return new_walk(partition, costs, tariff)._replace(penalties=penalties), growth
+
+    def _costing(self, graph: WeightedGraph, chunk: Indices) -> Costing:
+        return Costing(self._priced, graph, chunk, self._searcher.task.fewest, self._smooths)
 
 
 def _gentler(schedule: Schedule) -> Schedule:

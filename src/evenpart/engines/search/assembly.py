@@ -39,8 +39,7 @@ class _Search(NamedTuple):
 
 def assemble_plans(searcher: Searcher, measure: Measure, pool: PartPool) -> Engine:
     """For an objective that adds up over parts, which nothing tells apart."""
-    best, n = searcher.best, searcher.problem.n
-    assert best is not None
+    best, n = searcher.plan, searcher.problem.n
     inside = np.vstack([best.labels == np.arange(best.parts)[:, None], pool.members(n)])
     members = csr_array(inside, dtype=np.float64)
     costs = measure.part_scores(members @ membership(measure.vertex, n), best.parts)[:, 0]
@@ -86,15 +85,9 @@ def _reduced_costs(
 def _new_search(masks: Ints, parts: int) -> _Search:
     count, turn, pivot = np.zeros((3, parts + 1), np.int64)
     count[0] = len(masks)
-    return _Search(
-        np.tile(np.arange(len(masks), dtype=np.int32), (parts + 1, 1)),
-        count,
-        turn,
-        pivot,
-        np.zeros(parts + 1),
-        np.zeros((parts + 1, masks.shape[1]), np.int64),
-        np.zeros(2, np.int64),
-    )
+    candidates = np.tile(np.arange(len(masks), dtype=np.int32), (parts + 1, 1))
+    spent, covered = np.zeros(parts + 1), np.zeros((parts + 1, masks.shape[1]), np.int64)
+    return _Search(candidates, count, turn, pivot, spent, covered, np.zeros(2, np.int64))
 
 
 @kernel

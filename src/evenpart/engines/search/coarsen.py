@@ -1,6 +1,7 @@
 """Shrink a graph by joining neighbours, so that a move on it carries a whole chunk."""
 
 from collections.abc import Generator
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -50,17 +51,28 @@ def levels_of(
 
     Each label keeps at least its quota of vertices.
     """
-    levels = [Level(graph, np.ones(len(labels), np.int32), np.empty(0, np.int32))]
+    levels = [Level(graph, np.ones(len(labels), np.int32), np.arange(len(labels), dtype=np.int32))]
     while len(labels) > enough:
         level = coarsen(levels[-1].graph, levels[-1].size, heaviest, labels, rng)
         yield 3000.0 + 6 * len(labels)
-        coarser = np.zeros(len(level.size), np.int32)
-        coarser[level.chunk] = labels
+        coarser = by_chunk(level.chunk, labels)
         if len(coarser) > _LEAST_SHRINKING * len(labels) or (np.bincount(coarser) < quota).any():
             break
         levels.append(level)
         labels = coarser
     return levels, labels
+
+
+def chunks_in(levels: list[Level]) -> list[Indices]:
+    """For each level, the chunk of every vertex of the first."""
+    return list(accumulate((level.chunk for level in levels), lambda fine, step: step[fine]))
+
+
+def by_chunk(chunk: Indices, values: np.ndarray) -> np.ndarray:
+    """For each chunk, the value of one of its vertices."""
+    each = np.empty(chunk.max() + 1, values.dtype)
+    each[chunk] = values
+    return each
 
 
 def pieces_level(graph: WeightedGraph, vertices: Indices, keys: Indices) -> Level:
@@ -84,17 +96,12 @@ def _new_chunks(graph: WeightedGraph) -> _Chunks:
 def _level(graph: WeightedGraph, chunks: _Chunks, count: int) -> Level:
     """A vertex whose chunk is `count` is left out."""
     start, slot = np.zeros(count + 1, np.int32), np.full(count + 1, -1, np.int32)
-    coarse = WeightedGraph(
-        start,
-        np.empty(len(graph.neighbours) + 2, np.int32),
-        np.empty(len(graph.cost) + 2, np.int64),
-        chunks.weights[:count],
-        sum_by(chunks.of, graph.token, count + 1)[:count] if len(graph.token) else graph.token,
-    )
+    neighbours = np.empty(len(graph.neighbours) + 2, np.int32)
+    cost = np.empty(len(neighbours), np.int64)
+    token = sum_by(chunks.of, graph.token, count + 1)[:count] if len(graph.token) else graph.token
+    coarse = WeightedGraph(start, neighbours, cost, chunks.weights[:count], token)
     _contract(graph, chunks, slot, coarse)
-    coarse = coarse._replace(
-        neighbours=coarse.neighbours[: start[-1]], cost=coarse.cost[: start[-1]]
-    )
+    coarse = coarse._replace(neighbours=neighbours[: start[-1]], cost=cost[: start[-1]])
     return Level(coarse, chunks.size[:count], chunks.of)
 
 

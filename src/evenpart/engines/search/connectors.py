@@ -49,25 +49,13 @@ def connect(
     """Each vertex's chunk: connected, with whole ties. None if two parts' holds got joined."""
     n = problem.n
     _, firsts, sizes = np.unique(tie, return_index=True, return_counts=True)
-    wanted = [
-        (int(v), int(size)) for v, size in zip(firsts, sizes, strict=True) if tie[v] >= 0 < size - 1
-    ]
+    wanted = np.c_[firsts, sizes][(tie[firsts] >= 0) & (sizes > 1)]
     load = (graph.weights / np.maximum(problem.total, 1)).mean(axis=1) * n
     base = (1 + load * rng.exponential()) * rng.lognormal(0, 0.5 * rng.random(), n)
     owner, clashes, parent = np.zeros((3, n), np.int32)
     links, seen = np.empty((n, 2), np.int32), np.zeros(n, np.int64)
-    routing = _Routing(
-        tie,
-        labels,
-        base.copy(),
-        owner,
-        clashes,
-        links,
-        np.empty(n),
-        parent,
-        seen,
-        np.zeros(1, np.int64),
-    )
+    scratch = np.empty(n), parent, seen, np.zeros(1, np.int64)
+    routing = _Routing(tie, labels, base.copy(), owner, clashes, links, *scratch)
     heap = new_heap(len(graph.neighbours) + n)
     for attempt in range(_PASSES):
         owner[:], paths = tie, [links[:0]]

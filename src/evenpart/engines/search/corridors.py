@@ -9,15 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.arrays import Indices, Indices2D, Ints, Ints2D
-from evenpart.engines.search.state import (
-    WORK,
-    Penalties,
-    State,
-    WeightedGraph,
-    move,
-    restore,
-    save,
-)
+from evenpart.engines.search.state import WORK, Penalties, State, WeightedGraph, move, restore, save
 from evenpart.kernels.jit import inlined, kernel, subroutine, unsigned, wide
 from evenpart.kernels.max_flow import EDGES, FREE, NODES, STEPS, Network, augment, link, new_network
 from evenpart.kernels.randomness import uniform
@@ -33,6 +25,10 @@ _DEEPEST = 0.6
 class Corridor(NamedTuple):
     """Side 0 is the first part and the source. Arrays with a row for each side begin with it."""
 
+    graph: WeightedGraph
+    state: State
+    penalties: Penalties
+    pair: tuple[int, int]
     network: Network
     vertex: Indices  # of each node
     node: Indices  # of each vertex; stale outside the corridor
@@ -47,22 +43,19 @@ class Corridor(NamedTuple):
     seen: Ints  # by vertex, and last the present stamp
 
 
-def new_corridor(graph: WeightedGraph) -> Corridor:
+def new_corridor(graph: WeightedGraph, state: State, penalties: Penalties) -> Corridor:
     (n, q), arcs = graph.weights.shape, len(graph.neighbours)
-    vertex, node, depth, side = np.zeros((4, n + _CORES), np.int32)
-    totals, least, most = np.zeros((3, 2, q), np.int64)
     return Corridor(
+        graph,
+        state,
+        penalties,
+        (0, 1),
         new_network(n + _CORES, arcs // 2),
-        vertex,
-        node,
-        depth,
-        side,
+        *np.zeros((4, n + _CORES), np.int32),
         np.empty((2, n + _CORES), np.int32),
         np.empty((2, arcs), np.int32),
         np.zeros((2, 3), np.int64),
-        totals,
-        least,
-        most,
+        *np.zeros((3, 2, q), np.int64),
         np.zeros(n + 1, np.int64),
     )
 
@@ -84,31 +77,23 @@ def list_crossings(graph: WeightedGraph, state: State, pairs: Ints, ends: Indice
 
 
 @kernel
-def cut_corridor(
-    graph: WeightedGraph,
-    state: State,
-    penalties: Penalties,
-    corridor: Corridor,
-    pair: tuple[int, int],
-    border: Indices,
-    depth: int,
-) -> int:
+def cut_corridor(corridor: Corridor, border: Indices, depth: int) -> int:
     """Returns what the cut has gained. No total ends further outside its window than it was."""
     network = corridor.network
     network.counts[STEPS] = 0
-    _lay_out(graph, state, corridor, pair, border, depth)
-    before = _make_network(graph, state, corridor, pair)
-    _set_windows(state, penalties, corridor, pair)
+    _lay_out(corridor, border, depth)
+    before = _make_network(corridor)
+    _set_windows(corridor)
     flow, taker = wide(0), wide(FREE)
     while taker == FREE:
         flow += augment(network, before - flow)
         if flow >= before:
             break
-        taker = _balance(graph, state, corridor, pair)
+        taker = _balance(corridor)
     gain = wide(0)
-    if taker in (0, 1) and _carry_out(graph, state, penalties, corridor, pair, taker):
+    if taker in (0, 1) and _carry_out(corridor, taker):
         gain = before - flow
-    state.counters[WORK] += network.counts[STEPS] // 2
+    corridor.state.counters[WORK] += network.counts[STEPS] // 2
     return gain
 
 
@@ -119,40 +104,28 @@ def _holds(corridor: Corridor, vertex: int) -> bool:
 
 
 @subroutine
-def _lay_out(
-    graph: WeightedGraph,
-    state: State,
-    corridor: Corridor,
-    pair: tuple[int, int],
-    border: Indices,
-    depth: int,
-) -> None:
+def _lay_out(corridor: Corridor, border: Indices, depth: int) -> None:
     """Breadth first from the border, into each part."""
+    graph = corridor.graph
     corridor.network.counts[NODES] = head = _CORES
     for side in range(2):
         corridor.network.terminal[side] = side
         for j in range(corridor.totals.shape[1]):
             corridor.totals[side, j] = 0
     for vertex in border:
-        _admit(graph, state, corridor, pair, wide(vertex), wide(1))
+        _admit(corridor, wide(vertex), wide(1))
     while head < corridor.network.counts[NODES] and abs(corridor.depth[head]) < depth:
         vertex, deeper = corridor.vertex[head], wide(abs(corridor.depth[head]) + 1)
         for other in graph.neighbours[graph.start[vertex] : graph.start[vertex + 1]]:
-            _admit(graph, state, corridor, pair, wide(other), deeper)
+            _admit(corridor, wide(other), deeper)
         head += 1
     corridor.network.counts[STEPS] += 8 * head
 
 
 @inlined
-def _admit(
-    graph: WeightedGraph,
-    state: State,
-    corridor: Corridor,
-    pair: tuple[int, int],
-    vertex: int,
-    depth: int,
-) -> None:
-    part, network = state.label[vertex], corridor.network
+def _admit(corridor: Corridor, vertex: int, depth: int) -> None:
+    graph, state, pair, network = corridor.graph, corridor.state, corridor.pair, corridor.network
+    part = state.label[vertex]
     if (part != pair[0] and part != pair[1]) or _holds(corridor, vertex):
         return
     side, node = wide(part == pair[1]), network.counts[NODES]
@@ -167,11 +140,10 @@ def _admit(
 
 
 @subroutine
-def _make_network(
-    graph: WeightedGraph, state: State, corridor: Corridor, pair: tuple[int, int]
-) -> int:
+def _make_network(corridor: Corridor) -> int:
     """Returns the cost of the edges in it that are cut now."""
-    network, edges, cut = corridor.network, 0, wide(0)
+    graph, state, pair, network = corridor.graph, corridor.state, corridor.pair, corridor.network
+    edges, cut = 0, wide(0)
     for node in range(_CORES, network.counts[NODES]):
         vertex = corridor.vertex[node]
         for at in range(graph.start[vertex], graph.start[vertex + 1]):
@@ -190,10 +162,9 @@ def _make_network(
 
 
 @inlined
-def _set_windows(
-    state: State, penalties: Penalties, corridor: Corridor, pair: tuple[int, int]
-) -> None:
+def _set_windows(corridor: Corridor) -> None:
     """They are on what a side takes of the corridor, which at first is all in `totals`."""
+    state, penalties, pair = corridor.state, corridor.penalties, corridor.pair
     for side in range(2):
         own, other = pair[side], pair[1 - side]
         for j in range(corridor.totals.shape[1]):
@@ -205,12 +176,12 @@ def _set_windows(
 
 
 @subroutine
-def _balance(graph: WeightedGraph, state: State, corridor: Corridor, pair: tuple[int, int]) -> int:
+def _balance(corridor: Corridor) -> int:
     """Grow the sides at no cost, until one is within its windows, and return that side.
 
     FREE if a new terminal lets more flow through, and 2 if no balanced cut was found.
     """
-    network, lengths = corridor.network, corridor.lengths
+    network, lengths, (one, two) = corridor.network, corridor.lengths, corridor.pair
     for node in range(network.counts[NODES]):
         corridor.side[node] = FREE
     for side in range(2):
@@ -219,7 +190,7 @@ def _balance(graph: WeightedGraph, state: State, corridor: Corridor, pair: tuple
             corridor.totals[side, j] = 0
     for node in range(network.counts[NODES]):
         if network.terminal[node] != FREE and corridor.side[node] == FREE:
-            _spread(graph, corridor, wide(network.terminal[node]), wide(node))
+            _spread(corridor, wide(network.terminal[node]), wide(node))
     while True:
         neediest, most_needed = wide(2), 0.0
         for side in range(2):
@@ -227,29 +198,28 @@ def _balance(graph: WeightedGraph, state: State, corridor: Corridor, pair: tuple
             for j in range(corridor.totals.shape[1]):
                 total = corridor.totals[side, j]
                 fits &= corridor.least[side, j] <= total <= corridor.most[side, j]
-                both = state.totals[pair[0], j] + state.totals[pair[1], j] + 1.0
+                both = corridor.state.totals[one, j] + corridor.state.totals[two, j] + 1.0
                 needed = max(needed, (corridor.least[side, j] - total) / both)
             if fits:
                 return side
             if needed > most_needed:
                 neediest, most_needed = side, needed
-        node = _piercing(state, corridor, neediest) if neediest < 2 else wide(-1)
+        node = _piercing(corridor, neediest) if neediest < 2 else wide(-1)
         if node < 0:
             return 2
-        for member in corridor.reached[
-            neediest, lengths[neediest, _SETTLED] : lengths[neediest, _REACHED]
-        ]:
+        settled, reached = lengths[neediest, _SETTLED], lengths[neediest, _REACHED]
+        for member in corridor.reached[neediest, settled:reached]:
             network.terminal[member] = neediest
-        lengths[neediest, _SETTLED], network.terminal[node] = lengths[neediest, _REACHED], neediest
+        lengths[neediest, _SETTLED], network.terminal[node] = reached, neediest
         if corridor.side[node] != FREE:
             return FREE
-        _spread(graph, corridor, neediest, node)
+        _spread(corridor, neediest, node)
 
 
 @subroutine
-def _spread(graph: WeightedGraph, corridor: Corridor, side: int, first: int) -> None:
+def _spread(corridor: Corridor, side: int, first: int) -> None:
     """Give a side this node, and all that it reaches."""
-    network, reached = corridor.network, corridor.reached[side]
+    graph, network, reached = corridor.graph, corridor.network, corridor.reached[side]
     head, front = corridor.lengths[side, _REACHED], corridor.lengths[side, _FRONT]
     reached[head], corridor.side[first], size = first, side, head + 1
     while head < size:
@@ -272,14 +242,14 @@ def _spread(graph: WeightedGraph, corridor: Corridor, side: int, first: int) -> 
 
 
 @inlined
-def _piercing(state: State, corridor: Corridor, side: int) -> int:
+def _piercing(corridor: Corridor, side: int) -> int:
     """A node across the cut: if possible one that costs nothing, and deep in the side's part."""
     front, kept, chosen, best = corridor.front[side], 0, wide(-1), -np.inf
     for node in front[: corridor.lengths[side, _FRONT]]:
         if corridor.side[node] != side and corridor.network.terminal[node] == FREE:
             front[kept] = node
             kept += 1
-            appeal = corridor.depth[node] * (1 - 2 * side) + 2 * uniform(state.random)
+            appeal = corridor.depth[node] * (1 - 2 * side) + 2 * uniform(corridor.state.random)
             appeal += 1e9 * (corridor.side[node] == FREE)
             if appeal > best:
                 chosen, best = wide(node), appeal
@@ -289,22 +259,16 @@ def _piercing(state: State, corridor: Corridor, side: int) -> int:
 
 
 @subroutine
-def _carry_out(
-    graph: WeightedGraph,
-    state: State,
-    penalties: Penalties,
-    corridor: Corridor,
-    pair: tuple[int, int],
-    taker: int,
-) -> bool:
+def _carry_out(corridor: Corridor, taker: int) -> bool:
     """One side gets what it reaches and the other the rest, unless a part would fall apart."""
+    graph, state, pair = corridor.graph, corridor.state, corridor.pair
     save(state)
     nodes, seen = corridor.network.counts[NODES], corridor.seen
     for node in range(_CORES, nodes):
         vertex = wide(corridor.vertex[node])
         part = pair[taker] if corridor.side[node] == taker else pair[1 - taker]
         if state.label[vertex] != part:
-            move(graph, state, penalties, vertex, part)
+            move(graph, state, corridor.penalties, vertex, part)
     seen[-1] += 1
     pieces, firsts = 0, (wide(-1), wide(-1))
     for node in range(_CORES, nodes):  # every piece has a vertex in or beside the corridor
@@ -312,11 +276,11 @@ def _carry_out(
         for other in graph.neighbours[graph.start[vertex] : graph.start[vertex + 1]]:
             part = state.label[other]
             if (part == pair[0] or part == pair[1]) and seen[other] < seen[-1]:
-                _visit_piece(graph, state, corridor, other)
+                _visit_piece(corridor, other)
                 pieces += 1
                 firsts = (wide(other), firsts[1]) if part == pair[0] else (firsts[0], wide(other))
     if pieces != 2 or min(firsts) < 0:
-        restore(graph, state, penalties)
+        restore(graph, state, corridor.penalties)
         return False
     state.anchor[pair[0]], state.anchor[pair[1]] = firsts
     save(state)
@@ -324,7 +288,8 @@ def _carry_out(
 
 
 @inlined
-def _visit_piece(graph: WeightedGraph, state: State, corridor: Corridor, first: np.int32) -> None:
+def _visit_piece(corridor: Corridor, first: np.int32) -> None:
+    graph, label = corridor.graph, corridor.state.label
     queue, seen, stamp = corridor.reached[0], corridor.seen, corridor.seen[-1]
     queue[0], seen[first], head, size = first, stamp, 0, 1
     while head < size:
@@ -332,7 +297,7 @@ def _visit_piece(graph: WeightedGraph, state: State, corridor: Corridor, first: 
         head += 1
         for at in range(unsigned(graph.start[vertex]), unsigned(graph.start[vertex + 1])):
             other = unsigned(graph.neighbours[at])
-            if state.label[other] == state.label[first] and seen[other] < stamp:
+            if label[other] == label[first] and seen[other] < stamp:
                 queue[size], seen[other] = other, stamp
                 size += 1
     corridor.network.counts[STEPS] += 6 * size

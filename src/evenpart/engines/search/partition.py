@@ -110,15 +110,9 @@ class Partition:
     ) -> Generator[float, None, Indices | None]:
         """Anneal all parts, or some. Returns the best valid labels seen with at most that cut."""
         found, sweeps = False, schedule.sweeps
-        growth = (schedule.hot / schedule.cold) ** (1 / sweeps)
-        cooling = Cooling(
-            per_cut=1 / (schedule.hot * self.mean_edge),
-            per_penalty=schedule.first_price / schedule.hot,
-            cut_growth=growth,
-            penalty_growth=growth * (schedule.last_price / schedule.first_price) ** (1 / sweeps),
-            rise=schedule.rise,
-            fall=schedule.fall,
-        )
+        per_cut = 1 / (schedule.hot * self.mean_edge)
+        per_penalty = schedule.first_price / schedule.hot
+        cooling = Cooling(per_cut, per_penalty, *schedule.growth, schedule.rise, schedule.fall)
         with self.opened(parts):
             while sweeps > 0 and self.cut > 0:
                 now = min(sweeps, self.sweeps_per_slice)
@@ -142,7 +136,7 @@ class Partition:
         from evenpart.engines.search.corridors import cut_corridor, list_crossings, new_corridor
 
         graph, state, count = self.graph, self.state, len(self.state.anchor)
-        corridor, gained = new_corridor(graph), np.zeros(count, np.bool_)
+        corridor, gained = new_corridor(graph, state, self.penalties), np.zeros(count, np.bool_)
         pairs = np.empty(len(graph.neighbours) // 2, np.int64)
         ends = np.empty((len(pairs), 2), np.int32)
         order = np.argsort(pairs[: list_crossings(graph, state, pairs, ends)], kind="stable")
@@ -151,7 +145,7 @@ class Partition:
         for at in self._rng.permutation(len(keys)).tolist():
             pair = one, other = divmod(int(keys[at]), count)
             if parts is None or parts[one] or parts[other]:
-                if cut_corridor(graph, state, self.penalties, corridor, pair, along[at], depth):
+                if cut_corridor(corridor._replace(pair=pair), along[at], depth):
                     gained[one] = gained[other] = True
                 yield self.new_effort()
         return gained
@@ -185,9 +179,8 @@ class Partition:
 
     @property
     def sweeps_per_slice(self) -> int:
-        return max(
-            1, _LONGEST_SLICE // (15 * (int(self.state.counters[BORDER]) or len(self.labels)))
-        )
+        listed = int(self.state.counters[BORDER]) or len(self.labels)
+        return max(1, _LONGEST_SLICE // (15 * listed))
 
     def new_effort(self) -> float:
         """The effort since the last call."""
@@ -197,12 +190,15 @@ class Partition:
 
     @cached_property
     def mean_edge(self) -> float:
-        sample = self.graph.cost[:: 1 + len(self.graph.cost) // 10_000]
-        return float(sample.mean()) if sample.any() else 1.0
+        return mean_cost(self.graph.cost[:: 1 + len(self.graph.cost) // 10_000])
 
     @cached_property
     def _region(self) -> Region:
         return new_region(self.graph)
+
+
+def mean_cost(costs: Ints) -> float:
+    return float(costs.mean()) if costs.any() else 1.0
 
 
 def holding_still(graph: WeightedGraph, frozen: Flags) -> WeightedGraph:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, Protocol
 
@@ -26,28 +26,29 @@ class Pool(Protocol):
         """Start a round. The function returned finishes it, with the finds in a fixed order."""
 
 
-def open_pool(
-    workspace: Workspace, threads: int, executor: Any, budget: Budget
-) -> AbstractContextManager[Pool]:
+@contextmanager
+def open_pool(workspace: Workspace, threads: int, executor: Any, budget: Budget) -> Iterator[Pool]:
     problem = workspace.problem
     each = problem.n * (_BYTES_PER_VERTEX + _BYTES_PER_WEIGHT * problem.q)
     each += _BYTES_PER_EDGE * len(problem.edges)
     each += _BYTES_PER_UNIT * sum(len(measure.vertex) for measure in workspace.measures[1:])
     budget.check_memory(each)
-    if executor is None:
-        return _open_threads(
-            workspace, max(1, min(threads, budget.free // 2 // each)), each, budget
-        )
-    return _open_dask(workspace, executor, budget)
+    if executor is not None:
+        with open_client(executor) as client:
+            from evenpart.engines.search.dask_pool import open_dask_pool
 
-
-@contextmanager
-def _open_dask(workspace: Workspace, executor: Any, budget: Budget) -> Iterator[Pool]:
-    with open_client(executor) as client:
-        from evenpart.engines.search.dask_pool import open_dask_pool
-
-        with open_dask_pool(client, workspace, budget) as pool:
-            yield pool
+            with open_dask_pool(client, workspace, budget) as pool:
+                yield pool
+        return
+    searchers = max(1, min(threads, budget.free // 2 // each))
+    budget.hold(searchers * each)
+    others = ThreadPoolExecutor(max(1, searchers - 1), thread_name_prefix="evenpart")
+    try:
+        yield _Threads(workspace, searchers, others)
+    finally:
+        budget.hold(-searchers * each)
+        workspace.stopped = True
+        others.shutdown(wait=False)
 
 
 class _Threads:
@@ -66,17 +67,3 @@ class _Threads:
             return [work(0, task)]
         others = [self._pool.submit(work, slot, task) for slot in range(1, self._searchers)]
         return [work(0, task)] + [other.result() for other in others]
-
-
-@contextmanager
-def _open_threads(
-    workspace: Workspace, searchers: int, each: int, budget: Budget
-) -> Iterator[Pool]:
-    budget.hold(searchers * each)
-    pool = ThreadPoolExecutor(max(1, searchers - 1), thread_name_prefix="evenpart")
-    try:
-        yield _Threads(workspace, searchers, pool)
-    finally:
-        budget.hold(-searchers * each)
-        workspace.stopped = True
-        pool.shutdown(wait=False)

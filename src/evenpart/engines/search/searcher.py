@@ -35,6 +35,12 @@ class Searcher:
         self._repairing: Partition | None = None
 
     @property
+    def plan(self) -> Plan:
+        """The best, which there always is while a measure is lowered."""
+        assert self.best is not None
+        return self.best
+
+    @property
     def score(self) -> Value:
         return score_of(self.best, self.objective)
 

@@ -41,9 +41,8 @@ class Starts:
         self.tie = must_share(problem)
         # Whether a spanning tree may be cut anywhere.
         self.unfettered = problem.roles is None and self.tie is None
-        self.graph = WeightedGraph(
-            *problem.adjacency[:2], problem.arc_cost, weights, self._tokens()
-        )
+        start, neighbours, _ = problem.adjacency
+        self.graph = WeightedGraph(start, neighbours, problem.arc_cost, weights, self._tokens())
         self.allocation = Allocation(problem, weights, self._total, rng)
 
     def targets(self, parts: int) -> Targets:
@@ -80,7 +79,7 @@ class Starts:
         levels, labels = yield from self.coarsened(labels, quota, targets, chunks_per_part)
 
         def loose(level: Level) -> Penalties:
-            return targets.penalties(len(level.size), pull=1.0, charge=0.0, leeway=0.5)
+            return targets.penalties(len(level.size), pull=1.0, leeway=0.5)
 
         partition = Partition(levels[-1].graph, labels, loose(levels[-1]), self.rng)
         yield from partition.split(quota)
@@ -144,20 +143,15 @@ class Starts:
         if anew is not None:
             resting[:-1], resting[anew] = True, False
         for _ in range(_GROWINGS):
-            problem, graph, chunk = (
-                self.problem,
-                self.graph,
-                np.arange(len(labels), dtype=np.int32),
-            )
+            problem, graph, chunk = self.problem, self.graph, np.arange(len(labels), dtype=np.int32)
             if tie is not None and np.bincount(tie + 1)[1:].max() > 1:
                 joined = yield from connect(problem, graph, tie, labels, rng)
                 if joined is None:
                     yield 50_000.0
                     continue
                 problem, chunk = problem.contracted(joined, int(joined.max()) + 1), joined
-                graph = graph._replace(
-                    start=problem.adjacency.start, neighbours=problem.adjacency.neighbours
-                )
+                start, neighbours, _ = problem.adjacency
+                graph = graph._replace(start=start, neighbours=neighbours)
             seeds, held = np.empty(problem.n, np.int32), np.zeros(problem.n, np.bool_)
             seeds[chunk] = labels if anew is None else np.where(resting[labels], labels, -1)
             if self.problem.roles is not None:
@@ -171,7 +165,7 @@ class Starts:
         raise NoStart
 
     def coarsened(
-        self, labels: Indices, quota: Ints, targets: Targets, chunks_per_part: float
+        self, labels: Indices, quota: Ints | int, targets: Targets, chunks_per_part: float
     ) -> Generator[float, None, tuple[list[Level], Indices]]:
         """The levels, finest first, and the labels of the last. Each label keeps its quota."""
         heaviest = (targets.total / targets.parts * min(1, 3 / chunks_per_part)).astype(np.int64)

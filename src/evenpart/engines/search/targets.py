@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import mul
 
 import numpy as np
 
@@ -52,12 +53,14 @@ class Targets:
         """Only this part has a window: its own, less what would not leave the rest enough."""
         low, high = np.zeros_like(self.low), np.tile(self.total, (self.parts, 1))
         together = totals[rest].sum(axis=0) + totals[part]
-        room = np.minimum(self.high[rest].astype(object).sum(axis=0), together).astype(np.int64)
+        room = sum_up_to(together, self.high[rest])
         low[part] = np.clip(together - room, self.low[part], self.high[part])
         high[part] = np.clip(together - self.low[rest].sum(axis=0), low[part], self.high[part])
         return replace(self, low=low, high=high)
 
-    def penalties(self, n: float, pull: float, charge: float, leeway: float = 0.0) -> Penalties:
+    def penalties(
+        self, n: float, pull: float = 0.0, charge: float = 0.0, leeway: float = 0.0
+    ) -> Penalties:
         """Price misses on a graph of n vertices. `leeway` widens the windows, in mean vertices."""
         vertex = np.maximum(self.total, 1) / n
         extra, slack = (leeway * vertex).astype(np.int64), np.maximum(vertex, self._slack)
@@ -65,12 +68,7 @@ class Targets:
         return Penalties(low, high, self.middle.copy(), 1 / vertex, pull / slack**2, charge)
 
     def narrowed(
-        self,
-        problem: Problem,
-        measure: OfTotals,
-        width: int,
-        best: Plan,
-        rng: np.random.Generator,
+        self, problem: Problem, measure: OfTotals, width: int, best: Plan, rng: np.random.Generator
     ) -> "Targets":
         """Windows in which the measure is at most `width`, placed where a plan is likely."""
         if isinstance(measure, TotalGap):
@@ -87,18 +85,19 @@ class Targets:
         else:
             first, last = int(total / per_unit) - width + 1, int(total / per_unit)
         lows, highs = self.low[: len(factors), j].tolist(), self.high[: len(factors), j].tolist()
-        first = max(first, min(low * factor for low, factor in zip(lows, factors, strict=True)))
-        last = min(
-            last, max(high * factor for high, factor in zip(highs, factors, strict=True)) - width
-        )
+        first = max(first, min(map(mul, lows, factors)))
+        last = min(last, max(map(mul, highs, factors)) - width)
         # Where a heavy or light region forces one end, the best plan shows it.
         places = min(scores), max(scores) - width, (first + last) // 2
         holds_best = places[1] <= places[0] and rng.random() < 0.9
         base = places[rng.integers(2 if holds_best else 3)]
         base = base if holds_best else min(max(base, first), last)
         low, high = self.low.copy(), self.high.copy()
-        low[:, j] = np.maximum(low[:, j], [max(0, -(-base // factor)) for factor in factors])
-        high[:, j] = np.minimum(
-            high[:, j], [min(total, (base + width) // factor) for factor in factors]
-        )
+        low[:, j] = low[:, j].clip(min=[max(0, -(-base // factor)) for factor in factors])
+        high[:, j] = high[:, j].clip(max=[min(total, (base + width) // f) for f in factors])
         return replace(self, low=low, high=np.maximum(low, high))
+
+
+def sum_up_to(most: Ints, ends: Ints) -> Ints:
+    """The ends of some parts' windows together. The sum of many wide ones could overflow."""
+    return np.minimum(ends.astype(object).sum(axis=0), most).astype(np.int64)

@@ -105,13 +105,17 @@ class Schedule:
     excess: float = 1.0  # the price of passing a cap
     smoothing: float = 2.0  # what a typical move's longer border costs, in temperatures
 
+    @property
+    def growth(self) -> tuple[float, float]:
+        """The factors for each sweep on the prices of a cost and of a miss, in temperatures."""
+        cost = (self.hot / self.cold) ** (1 / self.sweeps)
+        return cost, cost * (self.last_price / self.first_price) ** (1 / self.sweeps)
+
 
 def to_hit(schedule: Schedule, windows_per_vertex: float) -> list[Schedule]:
     """Ever warmer runs, each for if the last has not passed a narrow window."""
-    sweeps = int(
-        schedule.sweeps * min(max(1, windows_per_vertex / HIT_ODDS), TOO_NARROW / HIT_ODDS)
-    )
-    hot, cold = schedule.hot, schedule.cold
+    length = max(1, min(windows_per_vertex, TOO_NARROW) / HIT_ODDS)
+    sweeps, hot, cold = int(schedule.sweeps * length), schedule.hot, schedule.cold
     return [replace(schedule, sweeps=sweeps, hot=by * hot, cold=by * cold) for by in HIT_HEATS]
 
 

@@ -10,15 +10,13 @@ A negative setting is a reach, negated. Then a unit costs only for lying beyond 
 import math
 
 from evenpart.arrays import Indices
-from evenpart.engines.search.costs.terms import Costs, Move
+from evenpart.engines.search.costs.terms import LEAST_OVERREACH, MOST_OVERREACH, Costs, Move
 from evenpart.kernels.jit import inlined, subroutine, wide
 from evenpart.kernels.randomness import RandomState, uniform
 
 _WEIGHT, _PLACE = 0, 1
 # A part's sums. _AIM is three numbers: a point near which a better centre may lie.
 _CENTRE, _COST, _MASS, _CANDIDATE, _NEAREST, _CANDIDATE_COST, _AIM = range(7)
-# The overreach, as a share of the reach: what is added to any, and the most that counts.
-LEAST_OVERREACH, MOST_OVERREACH = 0.02, 10.0
 
 
 @inlined
@@ -43,10 +41,8 @@ def centres_cost(costs: Costs, t: int, move: Move) -> float:
     """A centre that leaves its part goes on serving it, until the next `recentre`."""
     change = 0.0
     if move.source >= 0:
-        left, joined = (
-            wide(costs.sums[t, move.source, _CENTRE]),
-            wide(costs.sums[t, move.to, _CENTRE]),
-        )
+        left = wide(costs.sums[t, move.source, _CENTRE])
+        joined = wide(costs.sums[t, move.to, _CENTRE])
         for row in range(costs.first[t, move.vertex], costs.first[t, move.vertex + 1]):
             change += _cost(costs, t, wide(row), joined) - _cost(costs, t, wide(row), left)
     return change
@@ -99,9 +95,8 @@ def recentre(costs: Costs, t: int, label: Indices, random: RandomState, anew: bo
     for row in rows:
         part, squared = label[costs.owner[row]], 0.0
         for axis in range(3):
-            squared += (
-                costs.data[row, _PLACE + axis] - sums[part, _AIM + axis] / sums[part, _MASS]
-            ) ** 2
+            aim = sums[part, _AIM + axis] / sums[part, _MASS]
+            squared += (costs.data[row, _PLACE + axis] - aim) ** 2
         if costs.setting[t] != 2 and not anew:  # the best centre is near that point, if not nearest
             squared = 1e300 if row == sums[part, _CENTRE] else squared * (0.2 + uniform(random))
         mark = costs.marks[t, part]
@@ -117,9 +112,7 @@ def recentre(costs: Costs, t: int, label: Indices, random: RandomState, anew: bo
     for part in range(len(sums)):
         stray = anew or label[costs.owner[wide(sums[part, _CENTRE])]] != part
         if stray or sums[part, _CANDIDATE_COST] < sums[part, _COST]:
-            sums[part, _CENTRE], sums[part, _COST] = (
-                sums[part, _CANDIDATE],
-                sums[part, _CANDIDATE_COST],
-            )
+            sums[part, _CENTRE] = sums[part, _CANDIDATE]
+            sums[part, _COST] = sums[part, _CANDIDATE_COST]
         costs.value[t] += sums[part, _COST]
     return 3 * len(rows)

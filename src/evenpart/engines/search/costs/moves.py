@@ -1,19 +1,9 @@
 """A move's cost in any form, and the first sums of a partition."""
 
 from evenpart.arrays import Floats, Indices
+from evenpart.engines.search.costs import terms
 from evenpart.engines.search.costs.centres import centres_cost, centres_stray, recentre, table_cost
-from evenpart.engines.search.costs.terms import (
-    CENTRES,
-    EDGES,
-    GROUPS,
-    HOMES,
-    IMBALANCES,
-    OUTLINES,
-    TABLE,
-    Costs,
-    Move,
-    flag,
-)
+from evenpart.engines.search.costs.terms import Costs, Move, flag
 from evenpart.engines.search.state import WeightedGraph
 from evenpart.kernels.jit import inlined, kernel, wide
 from evenpart.kernels.randomness import RandomState
@@ -25,21 +15,21 @@ _FIRST_RECENTRINGS = 4
 def move_cost(costs: Costs, t: int, graph: WeightedGraph, label: Indices, move: Move) -> float:
     """How the value of term t changes. `label` is still as before the move."""
     form = costs.form[t]
-    if form == EDGES:
+    if form == terms.EDGES:
         change = _edges_cost(costs, t, graph, label, move)
-    elif form == HOMES:
+    elif form == terms.HOMES:
         change = _homes_cost(costs, t, move)
         if costs.setting[t] > 0:
             change += _edges_cost(costs, t, graph, label, move)
-    elif form == GROUPS:
+    elif form == terms.GROUPS:
         change = _groups_cost(costs, t, move)
-    elif form == CENTRES:
+    elif form == terms.CENTRES:
         change = centres_cost(costs, t, move)
-    elif form == TABLE:
+    elif form == terms.TABLE:
         change = table_cost(costs, t, move)
-    elif form == OUTLINES:
+    elif form == terms.OUTLINES:
         change = _outlines_cost(costs, t, graph, label, move)
-    elif form == IMBALANCES:
+    elif form == terms.IMBALANCES:
         change = _imbalances_cost(costs, t, move)
     else:
         change = _moments_cost(costs, t, move)
@@ -53,7 +43,7 @@ def refresh(costs: Costs, label: Indices, random: RandomState) -> int:
     """Improve what stood still during the moves. Returns the work done."""
     work = 0
     for t in range(len(costs.form)):
-        if costs.form[t] == CENTRES:
+        if costs.form[t] == terms.CENTRES:
             work += recentre(costs, wide(t), label, random, flag(False))
     return work
 
@@ -66,7 +56,7 @@ def sets_record(costs: Costs, label: Indices, limit: Floats, tightens: Floats) -
             return False
     for t in range(len(costs.form)):
         # Such a value may be below the true one, until the next `refresh`.
-        if costs.form[t] == CENTRES and centres_stray(costs, wide(t), label):
+        if costs.form[t] == terms.CENTRES and centres_stray(costs, wide(t), label):
             return False
     for t in range(len(costs.form)):
         if tightens[t]:
@@ -88,7 +78,7 @@ def measure(
             move_cost(costs, wide(t), graph, placed, move)
         placed[vertex] = label[vertex]
     for t in range(len(costs.form)):
-        for turn in range(_FIRST_RECENTRINGS if costs.form[t] == CENTRES else 0):
+        for turn in range(_FIRST_RECENTRINGS if costs.form[t] == terms.CENTRES else 0):
             recentre(costs, wide(t), label, random, turn == 0)
         moves = 0
         for vertex in range(len(label)):

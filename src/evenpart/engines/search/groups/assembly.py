@@ -17,10 +17,7 @@ class Assembly:
     def __init__(self, searcher: Searcher, group: Indices) -> None:
         self._searcher, roles = searcher, searcher.problem.roles
         targets, starts = searcher.targets(), searcher.starts
-        many = (
-            targets.parts > tuning.HALVED_PARTS
-            and len(group) < tuning.TREE_CUT_BELOW * targets.parts
-        )
+        many = targets.parts > max(tuning.HALVED_PARTS, len(group) / tuning.TREE_CUT_BELOW)
         quick = many and targets.alike and not len(starts.graph.token)
         self._divider = Divider(starts, [group], quick)
         held = np.zeros(0, np.int32) if roles is None else roles.held

@@ -7,6 +7,7 @@ import numpy as np
 
 from evenpart.arrays import Floats, Indices, Ints, borders, sum_by
 from evenpart.engines.ledger import Engine
+from evenpart.engines.search.coarsen import by_chunk
 from evenpart.engines.search.groups.assembly import Assembly
 from evenpart.engines.search.groups.clusters import (
     FEWEST,
@@ -77,21 +78,18 @@ class Clustering:
 
     def _episode(self, length: int) -> Engine:
         """Cool from one cluster for each component, and make a plan of each record."""
-        searcher, rng, best = self._searcher, self._rng, self._searcher.best
-        assert best is not None
+        searcher, rng, best = self._searcher, self._rng, self._searcher.plan
         targets = searcher.targets()
         if searcher.caps:  # the windows may have moved, and a cap may have refused a record
             self._assembly.forget()
             self._reached = 0
-        home = np.zeros(best.parts, np.int32)
-        home[best.labels] = searcher.problem.components[1]
+        home = by_chunk(best.labels, searcher.problem.components[1])
         quota = sum_by(home, np.c_[np.ones_like(self._bits), self._bits], int(home.max()) + 1)
         clusters, windows = self._begin(self._component, quota), self._windows(targets)
         chosen = _USUAL._replace(skew=about(rng, _USUAL.skew, 0.5), widen=about(rng, _USUAL.widen))
         slices, hot = _SLICES * length * (1 + len(self._component) // 500), about(rng, _HOT, 0.2)
-        load = (self._graph.weights[:, :-_EXTRA] / np.maximum(targets.high.max(axis=0), 1)).max(
-            axis=1
-        )
+        heaviest = np.maximum(targets.high.max(axis=0), 1)
+        load = (self._graph.weights[:, :-_EXTRA] / heaviest).max(axis=1)
         urgent = about(rng, _URGENCY, 0.5) * np.minimum(load, 1) ** rng.uniform(1, 2)
         urgency = self._graph.weights[:, URGENCY]
         urgency[:] = 0
@@ -112,9 +110,8 @@ class Clustering:
         """The margin may grow while clusters fail to divide, as far as the totals allow."""
         n = len(self._piece)
         low, high, middle = targets.low, targets.high, targets.middle
-        slack = (
-            np.minimum(np.where(low > 0, middle - low, np.inf), high - middle).min(axis=0).clip(0)
-        )
+        below = np.where(low > 0, middle - low, np.inf)
+        slack = np.minimum(below, high - middle).min(axis=0).clip(0)
         wanted = 0.01 * (1 + self._failures) ** self._rng.random() * targets.total / n
         margin = np.r_[np.minimum(wanted, slack / 2).astype(np.int64), 0, 0]
         own_low, own_high = (ends[: 0 if targets.alike else None].copy() for ends in (low, high))

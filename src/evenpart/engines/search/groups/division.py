@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.arrays import Flags, Indices, Ints
+from evenpart.engines.paths import ways_from
 from evenpart.engines.search import tuning
 from evenpart.engines.search.groups.halving import Halver, Halving, on_both_sides
 from evenpart.engines.search.groups.pieces import groupings_of
 from evenpart.engines.search.groups.tree_cuts import TreeCutter
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Starts
-from evenpart.engines.search.targets import Targets
+from evenpart.engines.search.targets import Targets, sum_up_to
 
 
 class _Division(NamedTuple):
@@ -116,9 +117,8 @@ class Divider:
             return cuts == 0
         # A cut that splits nothing is tried first, as it is easiest while the region is large.
         allowance = (allowed >= cuts) + self._rng.binomial((allowed - cuts).clip(0), 1 / cuts)
-        allowances = [allowance] * tuning.WHOLE_TRIES * (0 in allowance) + [
-            allowance.clip(1)
-        ] * tuning.HALVING_TRIES
+        allowances = [allowance] * tuning.WHOLE_TRIES * (0 in allowance)
+        allowances += [allowance.clip(1)] * tuning.HALVING_TRIES
         for attempt, allowance in enumerate(allowances):
             found = None
             if self._cutter is not None and attempt < tuning.TREE_TRIES:
@@ -138,9 +138,8 @@ class Divider:
             left = np.maximum(allowed - spent, np.minimum(allowed, cuts) - 1).clip(0)
             first = left * (len(halves[0]) - 1) // max(1, cuts - 1)
             for side, own in enumerate((first, left - first)):
-                if not (
-                    yield from self._divide(division, vertices[sides == side], halves[side], own)
-                ):
+                inside = vertices[sides == side]
+                if not (yield from self._divide(division, inside, halves[side], own)):
                     break
             else:
                 return True
@@ -150,29 +149,18 @@ class Divider:
 
     def _halves(self, parts: Ints, vertices: Indices) -> list[Ints]:
         """The fewer parts come first: if they fail, less is lost."""
-        rng, roles, count = self._rng, self._starts.problem.roles, len(parts)
-        place = rng.random(count)
+        rng, problem, count = self._rng, self._starts.problem, len(parts)
+        roles, place = problem.roles, rng.random(count)
         if roles is not None and len(holds := vertices[roles.held[vertices] >= 0]) and count > 2:
             # Parts whose holds lie near each other go together.
             holders, first = np.unique(roles.held[holds], return_index=True)
-            rank = np.argsort(np.argsort(self._distances(rng.choice(vertices))[holds[first]]))
+            steps = ways_from(rng.choice(vertices), problem.n, problem.edges).length
+            rank = np.argsort(np.argsort(steps[holds[first]]))
             order = np.argsort(parts)
             held = order[np.searchsorted(parts[order], holders)]
             place[held] = np.sort(place[held])[rank]
         fewer = int(rng.integers(max(1, count // 4), count // 2 + 1))
         return np.split(parts[np.argsort(place)], [fewer])
-
-    def _distances(self, source: int) -> np.ndarray:
-        from scipy.sparse.csgraph import dijkstra
-
-        return dijkstra(self._links, indices=source, unweighted=True)
-
-    @cached_property
-    def _links(self) -> object:
-        from scipy.sparse import csr_array
-
-        start, neighbours, _ = self._starts.problem.adjacency
-        return csr_array((np.ones(len(neighbours)), neighbours, start), (len(start) - 1,) * 2)
 
     def _task(
         self, vertices: Indices, halves: list[Ints], targets: Targets, allowed: Ints
@@ -192,31 +180,20 @@ class Divider:
 
 def divided_whole(searcher: Searcher, targets: Targets) -> Generator[float, None, Indices | None]:
     """A first plan of a connected graph, which splits few of the groups that will matter later."""
-    groupings, n = (
-        [each.vertex_group for each in groupings_of(searcher.to_come)],
-        searcher.problem.n,
-    )
-    divider, labels = Divider(searcher.starts, groupings), np.empty(n, np.int32)
-    whole = np.arange(n), np.arange(targets.parts), targets
+    groupings = [each.vertex_group for each in groupings_of(searcher.to_come)]
+    divider, labels = Divider(searcher.starts, groupings), np.empty(searcher.problem.n, np.int32)
+    vertices, parts = np.arange(len(labels)), np.arange(targets.parts)
+    allowed = np.full(len(groupings), targets.parts - 1)
     for strict in (True, False):
-        if (
-            yield from divider.divide(
-                labels, *whole, np.full(len(groupings), targets.parts - 1), strict
-            )
-        ):
+        if (yield from divider.divide(labels, vertices, parts, targets, allowed, strict)):
             return labels
     return None
 
 
 def _windows(targets: Targets, halves: list[Ints], total: Ints) -> Targets:
     """A side of several parts keeps some of their slack for the cuts to come."""
-    # Sums of many wide windows could overflow.
-    low, high = (
-        np.array(
-            [np.minimum(end[half].astype(object).sum(axis=0), total) for half in halves], np.int64
-        )
-        for end in (targets.low, targets.high)
-    )
+    low = np.array([sum_up_to(total, targets.low[half]) for half in halves])
+    high = np.array([sum_up_to(total, targets.high[half]) for half in halves])
     middle = Targets(low, high, total).middle
     kept = np.array([[tuning.SLACK_KEPT * (len(half) > 1)] for half in halves])
     inner_low = low + (kept * np.maximum(middle - low, 0)).astype(np.int64)

@@ -22,10 +22,10 @@ from evenpart.arrays import (
     sum_by,
 )
 from evenpart.engines.search import tuning
-from evenpart.engines.search.coarsen import Level, levels_of, pieces_level
-from evenpart.engines.search.partition import Partition, holding_still
+from evenpart.engines.search.coarsen import Level, by_chunk, chunks_in, levels_of, pieces_level
+from evenpart.engines.search.partition import Partition, holding_still, mean_cost
 from evenpart.engines.search.starts import Building, NoStart, Starts
-from evenpart.engines.search.state import WeightedGraph
+from evenpart.engines.search.state import Penalties, WeightedGraph
 from evenpart.engines.search.targets import Targets
 from evenpart.problem.problem import Problem
 from evenpart.problem.rules import Roles, Ties
@@ -51,6 +51,7 @@ class Halving(NamedTuple):
 class Halver:
     def __init__(self, graph: WeightedGraph, rng: np.random.Generator) -> None:
         self._graph, self._rng = graph, rng
+        self._mean_edge = mean_cost(graph.cost[:: 1 + len(graph.cost) // 100])
 
     def halve(self, task: Halving) -> Sides:
         """Each vertex's side. Both are connected and within their windows."""
@@ -67,9 +68,9 @@ class Halver:
                 keys = np.where(opened, keys, row)
             level = pieces_level(self._graph, task.vertices, keys)
             yield 60_000.0 + 14 * len(keys) + len(self._graph.weights) // 8
-            finest = _by_chunk(level, np.asarray(is_open[:stage].all(axis=0)))
-            keys = _by_chunk(level, keys)
-            begun = None if sides is None else _by_chunk(level, sides)
+            finest = by_chunk(level.chunk, np.asarray(is_open[:stage].all(axis=0)))
+            keys = by_chunk(level.chunk, keys)
+            begun = None if sides is None else by_chunk(level.chunk, sides)
             # A piece that moved without the rest of its group would split it.
             in_pieces = (np.bincount(keys + 1)[keys + 1] > 1) & (keys >= 0) & ~finest
             if begun is not None or self._rng.random() < tuning.TYING_CHANCE:
@@ -146,10 +147,6 @@ class Halver:
         cuts = np.where(enough, cuts, _ANY_CUT * (1 + self._rng.random(count) + (fraction == 0)))
         return np.where(across > 0, cuts, np.inf)
 
-    @property
-    def _mean_edge(self) -> float:
-        return _mean(self._graph.cost[:: 1 + len(self._graph.cost) // 100])
-
     def _cut(
         self, task: Halving, level: Level, fine: Flags, sides: Indices | None, leeway: Ints | None
     ) -> Sides:
@@ -161,15 +158,15 @@ class Halver:
         if leeway is not None:
             targets = replace(targets, low=targets.low - leeway, high=targets.high + leeway)
         movable = graph.weights[fine].sum(axis=0)
-        apart = self._kept_apart(task, level) if sides is None else sides
+        apart = _kept_apart(task, level) if sides is None else sides
         enough = int(np.count_nonzero(~fine)) + tuning.HALVING_COARSEST
         heaviest = 3 * movable // tuning.HALVING_COARSEST
         levels, labels = yield from levels_of(graph, apart, heaviest, enough, 0, rng)
-        fines, chunk = [fine], level.chunk
+        fines = [fine]
         for coarser in levels[1:]:
             fines.append(np.bincount(coarser.chunk, fines[-1]) > 0)
-            chunk = coarser.chunk[chunk] if sides is None else chunk
         if sides is None:
+            chunk = chunks_in(levels)[-1][level.chunk]
             if (grown := (yield from self._grown(task, levels[-1], chunk))) is None:
                 return None
             labels = grown
@@ -178,53 +175,34 @@ class Halver:
         for depth in reversed(range(len(levels))):
             own, counted = levels[depth].graph, fines[depth]
             n = max(1.0, np.count_nonzero(counted) * scale)
-            partition = yield from self._annealed(
-                own, labels, counted, targets, n, depth, len(levels)
-            )
-            labels = partition.labels[levels[depth].chunk] if depth else partition.labels
+            leeway_here = tuning.HALVING_LEEWAY * (depth > 0)
+            penalties = targets.penalties(n, tuning.HALVING_PULL, leeway=leeway_here)
+            partition = Partition(own, labels, penalties, rng)
+            partition.mean_edge = mean_cost(own.cost[counted[own.neighbours]])
+            yield 25_000.0
+            is_first = depth == len(levels) - 1
+            yield from partition.anneal(tuning.FIRST_HALVING if is_first else tuning.HALVING)
+            if depth in tuning.FLOW_LEVELS and np.count_nonzero(counted) > tuning.ROOMY:
+                loose = targets.penalties(n, leeway=tuning.FLOW_LEEWAY)
+                partition = yield from self._at_least_cut(partition, loose)
+            labels = partition.labels[levels[depth].chunk]
         if leeway is not None:
             return labels
         # The two windows may leave a side less room than its own does.
         low = np.maximum(targets.low, targets.total - targets.high[::-1])
         high = np.minimum(targets.high, targets.total - targets.low[::-1]).clip(low)
         odds = replace(targets, low=low, high=high).windows_per_vertex(n)
-        return (
-            yield from _balanced(partition, min(odds, tuning.ODDS_PER_VERTEX * int(fine.sum())))
-        )
+        odds = min(odds, tuning.ODDS_PER_VERTEX * int(fine.sum()))
+        return (yield from _balanced(partition, odds))
 
-    def _annealed(
-        self,
-        graph: WeightedGraph,
-        labels: Indices,
-        fine: Flags,
-        targets: Targets,
-        n: float,
-        depth: int,
-        levels: int,
-    ) -> Building:
-        penalties = targets.penalties(
-            n, tuning.HALVING_PULL, 0.0, tuning.HALVING_LEEWAY * (depth > 0)
-        )
-        partition = Partition(graph, labels, penalties, self._rng)
-        partition.mean_edge = mean_edge = _mean(graph.cost[fine[graph.neighbours]])
-        yield 25_000.0
-        yield from partition.anneal(tuning.FIRST_HALVING if depth == levels - 1 else tuning.HALVING)
-        if depth in tuning.FLOW_LEVELS and np.count_nonzero(fine) > tuning.ROOMY:
-            loose = targets.penalties(n, 0.0, 0.0, tuning.FLOW_LEEWAY)
-            flowing = Partition(graph, partition.labels, loose, self._rng)
-            while (yield from flowing.cut_corridors(tuning.FLOW_DEPTH)).any():
-                pass
-            partition = Partition(graph, flowing.labels, penalties, self._rng)
-            partition.mean_edge = mean_edge
-        return partition
-
-    def _kept_apart(self, task: Halving, level: Level) -> Indices:
-        """Labels within which the first coarsening must stay."""
-        apart = np.zeros(len(level.size), np.int32)
-        if task.tie is not None:
-            tied = task.tie >= 0
-            apart[level.chunk[tied]] = 1 + np.minimum(task.tie[tied], _SIDES)
-        return apart
+    def _at_least_cut(self, partition: Partition, loose: Penalties) -> Building:
+        """The same sides, with the least cut near their border that the loose windows allow."""
+        flowing = Partition(partition.graph, partition.labels, loose, self._rng)
+        while (yield from flowing.cut_corridors(tuning.FLOW_DEPTH)).any():
+            pass
+        moved = Partition(partition.graph, flowing.labels, partition.penalties, self._rng)
+        moved.mean_edge = partition.mean_edge
+        return moved
 
     def _grown(self, task: Halving, level: Level, chunk: Indices) -> Sides:
         """Two connected sides of about the right weight. `chunk` is beside `task.vertices`."""
@@ -249,9 +227,8 @@ class Halver:
             rules = [Ties(np.where(several, number[:count], np.int32(-1)))] * bool(several.any())
         ends = np.zeros_like(targets.total), targets.total
         roles = Roles(targets.low, targets.high, held)
-        problem = Problem(
-            edges, adjacency_of(count, edges), cost, graph.weights, *ends, (roles, *rules)
-        )
+        adjacency = adjacency_of(count, edges)
+        problem = Problem(edges, adjacency, cost, graph.weights, *ends, (roles, *rules))
         hint = None
         if task.hint is not None:
             hint = (np.bincount(chunk, task.hint - 0.5, count) > 0).astype(np.int32)
@@ -260,6 +237,15 @@ class Halver:
             return (yield from Starts(problem, False, self._rng).grown(targets, hint))
         except NoStart:
             return None
+
+
+def _kept_apart(task: Halving, level: Level) -> Indices:
+    """Labels within which the first coarsening must stay."""
+    apart = np.zeros(len(level.size), np.int32)
+    if task.tie is not None:
+        tied = task.tie >= 0
+        apart[level.chunk[tied]] = 1 + np.minimum(task.tie[tied], _SIDES)
+    return apart
 
 
 def _balanced(partition: Partition, windows_per_vertex: float) -> Sides:
@@ -280,20 +266,9 @@ def _across(graph: WeightedGraph, sides: Indices) -> Floats:
     return np.bincount(tails, (graph.cost + 1e-9) * crosses, len(sides)).astype(float)
 
 
-def _mean(costs: Ints) -> float:
-    return float(costs.mean()) if costs.any() else 1.0
-
-
 def on_both_sides(groups: Indices, sides: Indices) -> Flags:
     """For each vertex, whether its group has vertices on side 0 and on side 1."""
     met = np.zeros((_SIDES, groups.max() + 2), np.bool_)
     for side in range(_SIDES):
         met[side, groups[sides == side]] = True
     return (met[0] & met[1])[groups] & (groups >= 0)
-
-
-def _by_chunk(level: Level, values: np.ndarray) -> np.ndarray:
-    """Values that are the same throughout each chunk."""
-    each = np.empty(len(level.size), values.dtype)
-    each[level.chunk] = values
-    return each

@@ -6,7 +6,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from evenpart.arrays import Floats, Indices, Ints
-from evenpart.engines.search.coarsen import Level, coarsen, pieces_level
+from evenpart.engines.search.coarsen import Level, by_chunk, coarsen, pieces_level
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.state import WeightedGraph
 
@@ -31,6 +31,12 @@ def pieces_of(graph: WeightedGraph, keys: Indices) -> Level:
     return pieces_level(graph, np.arange(len(keys), dtype=np.int32), keys)
 
 
+def meetings(group: Indices, labels: Indices) -> Indices:
+    """For each vertex, a number that stands for its group and its part."""
+    pairs = group * (np.int64(labels.max()) + 1) + labels
+    return np.unique(pairs, return_inverse=True)[1].astype(np.int32)
+
+
 def chunks_of(
     starts: Starts, labels: Indices, parts: Ints, group: Indices, mean: Floats, per_part: float
 ) -> tuple[WeightedGraph, Indices]:
@@ -43,21 +49,15 @@ def chunks_of(
     opened[parts] = True
     moves, alone = opened[labels], np.bincount(group)[group] == 1
     group = np.where(moves & ~alone, group + 1, np.int32(0))
-    keys = np.unique(group * np.int64(len(opened)) + labels, return_inverse=True)[1].astype(
-        np.int32
-    )
-    whole, size, piece = pieces_of(starts.graph, keys)
-    example = np.empty(len(size), np.int32)
-    example[piece] = np.arange(len(piece))
+    whole, size, piece = pieces_of(starts.graph, meetings(group, labels))
+    example = by_chunk(piece, np.arange(len(piece)))
     load = (whole.weights / np.maximum(mean, 1)).mean(axis=1)
     shared = np.bincount(group[example])[group[example]] > 1
     broken = moves[example] & (shared | alone[example] | (rng.random(len(size)) < load**2))
     graph, size, chunk = pieces_of(starts.graph, np.where(broken[piece], np.int32(-1), piece))
     heaviest = (mean * min(1, 1.5 / per_part)).astype(np.int64)
     while True:
-        within = np.empty(len(size), np.int32)
-        within[chunk] = piece
-        level = coarsen(graph, size, heaviest, within, rng)
+        level = coarsen(graph, size, heaviest, by_chunk(chunk, piece), rng)
         if len(level.size) > 0.93 * len(size):
             return graph, chunk
         graph, size, chunk = level.graph, level.size, level.chunk[chunk]

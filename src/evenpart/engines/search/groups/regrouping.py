@@ -10,6 +10,7 @@ from evenpart.arrays import Indices, Ints
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
 from evenpart.engines.search.annealer import Annealer
+from evenpart.engines.search.coarsen import by_chunk
 from evenpart.engines.search.groups.division import Divider
 from evenpart.engines.search.groups.pieces import Grouped, chunks_of, groupings_of
 from evenpart.engines.search.partition import Partition
@@ -37,21 +38,16 @@ def with_group_moves(searcher: Searcher, search: Engine, turns: float = 1.0) -> 
 class _Regrouping:
     def __init__(self, searcher: Searcher, grouped: list[Grouped]) -> None:
         self._searcher, self._starts, self._rng = searcher, searcher.starts, searcher.rng
-        self._annealer, self._targets, self._grouped = (
-            Annealer(searcher),
-            searcher.targets(),
-            grouped,
-        )
+        self._annealer, self._grouped = Annealer(searcher), grouped
+        self._targets = searcher.targets()
         self._divider = Divider(searcher.starts, [each.vertex_group for each in grouped])
         measures = [searcher.objective, *(cap.measure for cap in searcher.priced_caps)]
         # Halving serves these by itself.
         self._needs_annealing = not all(isinstance(each, EdgeSum | Grouped) for each in measures)
 
     def search(self) -> Engine:
-        chance, fresh = (
-            tuning.FRESH_WALK_CHANCE * min(1, tuning.FRESH_WALK_PARTS / self._targets.parts) ** 2,
-            False,
-        )
+        smallness = min(1, tuning.FRESH_WALK_PARTS / self._targets.parts)
+        chance, fresh = tuning.FRESH_WALK_CHANCE * smallness**2, False
         while True:
             self._targets = self._searcher.targets()
             improved = yield from self._walk(fresh)
@@ -60,8 +56,7 @@ class _Regrouping:
     def _walk(self, fresh: bool) -> Generator[float, None, bool]:
         """Wander from the best plan until there is a better one. Broken rules cost ever more."""
         searcher, rng, count = self._searcher, self._rng, self._targets.parts
-        plan, score = searcher.best, searcher.score
-        assert plan is not None
+        plan, score = searcher.plan, searcher.score
         if fresh:
             plan = searcher.offer((yield from self._move(plan, np.arange(count))))
         for move in range(tuning.WALK_MOVES * count):
@@ -76,10 +71,7 @@ class _Regrouping:
         return searcher.score < score
 
     def _cost(self, plan: Plan, price: float) -> float:
-        objective, broken = (
-            self._searcher.objective,
-            float(self._targets.outside(plan.totals).sum()),
-        )
+        objective, broken = self._searcher.objective, self._targets.outside(plan.totals).sum()
         assert isinstance(objective, Measure)
         for measure, limit in self._searcher.priced_caps:
             if (excess := measure.value(plan) - limit) > 0:
@@ -100,28 +92,24 @@ class _Regrouping:
 
     def _move(self, plan: Plan, parts: Ints) -> Labelling:
         """Draw these parts anew, or anneal them, or both."""
-        rng, targets, labels = self._rng, self._targets, plan.labels
+        rng, targets, labels, frozen = self._rng, self._targets, plan.labels, None
         if self._starts.is_narrow(targets):
-            if not self._needs_annealing or rng.random() < tuning.DIVIDE_CHANCE:
-                labels = yield from self._redrawn(plan, parts)
             if not self._needs_annealing:
-                return labels
-            frozen, schedule = self._divider.in_whole_groups(labels), _varied(rng, tuning.UNCHUNKED)
-            return (
-                yield from self._annealer.episode(labels, targets, schedule, parts, frozen=frozen)
-            )
-        if rng.random() < tuning.WIDE_DIVIDE_CHANCE or not self._grouped:
-            labels = self._searcher.offer((yield from self._redrawn(plan, parts))).labels
-        if self._grouped:
-            labels = yield from self._anneal_chunks(labels, parts)
+                return (yield from self._redrawn(plan, parts))
+            if rng.random() < tuning.DIVIDE_CHANCE:
+                labels = yield from self._redrawn(plan, parts)
+            frozen = self._divider.in_whole_groups(labels)
+        else:
+            if rng.random() < tuning.WIDE_DIVIDE_CHANCE or not self._grouped:
+                labels = self._searcher.offer((yield from self._redrawn(plan, parts))).labels
+            if self._grouped:
+                labels = yield from self._anneal_chunks(labels, parts)
         schedule = _varied(rng, tuning.UNCHUNKED)
-        return (yield from self._annealer.episode(labels, targets, schedule, parts))
+        return (yield from self._annealer.episode(labels, targets, schedule, parts, frozen=frozen))
 
     def _redrawn(self, plan: Plan, parts: Ints) -> Labelling:
         divider, targets, labels = self._divider, self._targets, plan.labels.copy()
-        chosen = np.zeros(plan.parts, np.bool_)
-        chosen[parts] = True
-        vertices = np.flatnonzero(chosen[labels])
+        vertices = np.flatnonzero(np.isin(np.arange(plan.parts), parts)[labels])
         if len(parts) < 2 or np.ptp(self._starts.problem.components[1][vertices]) > 0:
             return labels
         allowed, limits = divider.splits_within(vertices, labels), dict(self._searcher.caps)
@@ -145,15 +133,10 @@ class _Regrouping:
         group = self._grouped[rng.integers(len(self._grouped))].vertex_group
         graph, chunk = chunks_of(starts, labels, parts, group, mean, per_part)
         yield 150_000.0 + 80 * len(labels)
-        coarse = np.empty(len(graph.weights), np.int32)
-        coarse[chunk] = labels
-        loose = targets.penalties(
-            targets.parts * per_part, 0.0, 0.0, about(rng, tuning.CHUNK_LEEWAY)
-        )
-        partition = Partition(graph, coarse, loose, rng)
-        yield from self._annealer.anneal_coarse(
-            partition, chunk, _varied(rng, tuning.CHUNKS), parts
-        )
+        loose = targets.penalties(targets.parts * per_part, leeway=about(rng, tuning.CHUNK_LEEWAY))
+        partition = Partition(graph, by_chunk(chunk, labels), loose, rng)
+        schedule = _varied(rng, tuning.CHUNKS)
+        yield from self._annealer.anneal_coarse(partition, chunk, schedule, parts)
         return partition.labels[chunk]
 
 

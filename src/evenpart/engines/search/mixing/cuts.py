@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.arrays import Floats, Indices, Ints, Ints2D
-from evenpart.engines.search.mixing.needs import Needs, part_cost
+from evenpart.engines.search.mixing.needs import Needs, needs_cost
 from evenpart.engines.search.state import WORK, State, WeightedGraph
 from evenpart.engines.search.trees import TOKEN, WEIGHT, draw_summed_tree
 from evenpart.kernels.jit import subroutine, wide
@@ -26,6 +26,8 @@ class Cutter(NamedTuple):
     habits: Floats
     unsorted: Places2D
     filled: Ints
+    vertices: Indices  # of the region, and the labels that they are to get
+    labels: Indices
 
 
 def tones(graph: WeightedGraph, column: int) -> Floats:
@@ -38,8 +40,8 @@ def tones(graph: WeightedGraph, column: int) -> Floats:
 def new_cutter(graph: WeightedGraph, group: Indices, tone: Floats, parts: int) -> Cutter:
     (n, q), m = graph.weights.shape, len(graph.neighbours) // 2
     region = empty_region(n, m, WEIGHT + q, 2 * _GRADES)
-    filled = np.zeros(2 * _GRADES, np.int64)
-    return Cutter(region, group, tone, np.ones(parts), np.zeros(4), region.ends.copy(), filled)
+    scratch = region.ends.copy(), np.zeros(2 * _GRADES, np.int64), *np.zeros((2, n), np.int32)
+    return Cutter(region, group, tone, np.ones(parts), np.zeros(4), *scratch)
 
 
 @subroutine
@@ -97,10 +99,10 @@ def best_cut(
             as_now = turn == 0 and state.label[above] != own and trial[0, 0] == state.totals[own, 0]
             if as_now or sums[top, TOKEN] != tokens[wide(part != pair[0])]:
                 continue
-            cost = extra + part_cost(needs, part, trial, wide(0))
+            cost = extra + needs_cost(needs, part, trial, wide(0))
             if cost > most:
                 continue
-            cost += part_cost(needs, pair[0] + pair[1] - part, trial, wide(1))
+            cost += needs_cost(needs, pair[0] + pair[1] - part, trial, wide(1))
             if cost < most:
                 cost += cutter.habits[NOISE] * (turn - math.log(uniform(state.random)))
                 if cost < most:

@@ -8,28 +8,19 @@ import numpy as np
 
 from evenpart.arrays import Indices
 from evenpart.engines.search.annealer import as_float
-from evenpart.engines.search.costs.moves import measure
-from evenpart.engines.search.costs.terms import EDGES, Costs, Term, for_parts, packed
-from evenpart.engines.search.flips import MOST_CARRIED
+from evenpart.engines.search.costs.costing import Costing
 from evenpart.engines.search.groups.pieces import Grouped, groupings_of
 from evenpart.engines.search.mixing import tuning
 from evenpart.engines.search.mixing.cuts import Cutter, new_cutter, tones
-from evenpart.engines.search.mixing.needs import (
-    FALL,
-    HIGHEST,
-    JUMP,
-    RISE,
-    Needs,
-    margins,
-    new_needs,
-    wishes_of,
-)
-from evenpart.engines.search.mixing.walk import Tariff, Walk, walk_on
+from evenpart.engines.search.mixing.leaps import walk_on
+from evenpart.engines.search.mixing.needs import FALL, HIGHEST, JUMP, RISE, Needs, margins
+from evenpart.engines.search.mixing.wishes import new_needs, wishes_of
 from evenpart.engines.search.partition import Partition
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.state import Penalties, WeightedGraph
 from evenpart.engines.search.strategies.episodes import about
 from evenpart.engines.search.targets import Targets
+from evenpart.engines.search.walk import Tariff, new_walk
 from evenpart.problem.levels import PartCount
 
 _SLICE, _LEAST_SLICES, _CALL = 1_000_000, 50, 15_000
@@ -53,6 +44,7 @@ class Episode:
         """
         self._searcher, self._guide, self._chunk = searcher, guide, chunk
         self._lowers = guide is searcher.objective
+        self._improves_count = isinstance(searcher.objective, PartCount)
         self._q, self._parts = searcher.problem.q, targets.parts
         style = tuning.BUILDING if guide is None else tuning.LOWERING
         style = tuning.UNSPLITTING if isinstance(guide, Grouped) else style
@@ -69,23 +61,15 @@ class Episode:
         ends, free = np.full((self._parts, columns - self._q), _OPEN_END), np.zeros(columns)
         low, high = np.c_[targets.low, -ends], np.c_[targets.high, ends]
         penalties = Penalties(low, high, np.zeros((0, 0)), free, free, 0.0)
-        self._partition = partition = Partition(graph, labels, penalties, searcher.rng)
-        costs = self._costs()
-        self._per_move = 1 / np.where(costs.typical > 0, costs.typical, 1.0)
+        self._partition = Partition(graph, labels, penalties, searcher.rng)
+        smooths = guide is None or not guide.settles_borders
+        costs = Costing(self._measures, graph, chunk, self._parts, smooths).of(
+            self._partition.state
+        )
+        self._per_move = costs.per_move()
         if isinstance(guide, Grouped):
             self._per_move[0] = 1.0
-        self._walk = Walk(
-            graph,
-            partition.state,
-            penalties,
-            partition.border,
-            costs,
-            self._tariff(),
-            self._needs(targets),
-            np.zeros((2, columns), np.int64),
-            *np.zeros((2, MOST_CARRIED + 1), np.int32),
-            *np.zeros((2, len(labels)), np.int32),
-        )
+        self._walk = new_walk(self._partition, costs, self._tariff(), self._needs(targets))
 
     def run(
         self, effort: float, begin: float = 0.0, leaps: bool = True
@@ -128,9 +112,8 @@ class Episode:
         style, tariff, guide = self._style, self._walk.tariff, self._guide
         ceiling = style.first_ceiling * (style.last_ceiling / style.first_ceiling) ** done
         self._walk.needs.terms[self._q :, HIGHEST] = ceiling if done < 1 else _HIGHEST_PRICE
-        tariff.price[:] = tariff.price.clip(
-            self._per_move / _HIGHEST_PRICE, self._per_move * _HIGHEST_PRICE
-        )
+        lowest, highest = self._per_move / _HIGHEST_PRICE, self._per_move * _HIGHEST_PRICE
+        tariff.price[:] = tariff.price.clip(lowest, highest)
         if guide is not None:
             tariff.price[0] = self._per_move[0] / (style.hot * (style.cold / style.hot) ** done)
         if self._lowers:
@@ -149,25 +132,13 @@ class Episode:
             price, asked = needs.price[:, at], wish.enough
             if asked is not None:
                 needs.enough[at], nearness = asked, margin[:, at]
-                if isinstance(self._searcher.objective, PartCount) and at == len(needs.enough) - 1:
+                if self._improves_count and at == len(needs.enough) - 1:
                     nearness = nearness * self._whims**early
                     asked += math.ceil(self._further * early)
                 price[price == 0] = price[price > 0].mean() if price.any() else 1.0
                 price[np.argsort(-nearness)[asked:]] = 0
             wished |= (price > 0) & np.isfinite(margin[:, at])
         return wished
-
-    def _costs(self) -> Costs:
-        graph, labels, parts = self._partition.graph, self._partition.labels, self._parts
-        terms = [each.term(graph, self._chunk[each.vertex], parts) for each in self._measures]
-        if self._guide is None or not self._guide.settles_borders:
-            terms.append(Term(EDGES, labels[:0], arcs=graph.cost.astype(float)))
-        marks = np.full((len(terms), parts), -1, np.int32)
-        for row, each in zip(marks, self._measures, strict=False):
-            row[:] = each.marks(labels[self._chunk[each.vertex]], parts)
-        costs = for_parts(packed(terms, len(labels), len(graph.neighbours)), marks)
-        measure(costs, graph, labels, np.full_like(labels, -1), self._partition.state.random)
-        return costs
 
     def _tariff(self) -> Tariff:
         """The guide comes first, then the caps, and last the length of the borders."""
@@ -177,9 +148,7 @@ class Episode:
         limit, tightens = np.full(terms, math.inf), np.zeros(terms)
         price[capped] = self._per_move[capped] * tuning.FIRST_CAP_PRICE
         below[capped], limit[capped] = tuning.WITHIN_CAP, [as_float(*cap) for cap in caps]
-        tightens[0] = self._guide is not None and not isinstance(
-            self._searcher.objective, PartCount
-        )
+        tightens[0] = self._guide is not None and not self._improves_count
         return Tariff(price, below, limit, tightens)
 
     def _needs(self, targets: Targets) -> Needs:

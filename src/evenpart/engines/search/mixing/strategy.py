@@ -3,18 +3,19 @@
 from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import accumulate, count
+from itertools import count
 
 import numpy as np
 
 from evenpart.arrays import Indices, sum_by
 from evenpart.engines.ledger import Engine
-from evenpart.engines.search.coarsen import levels_of
-from evenpart.engines.search.groups.pieces import groupings_of
+from evenpart.engines.search.coarsen import by_chunk, chunks_in, levels_of
+from evenpart.engines.search.groups.pieces import groupings_of, meetings
 from evenpart.engines.search.mixing import tuning
 from evenpart.engines.search.mixing.cuts import tones
 from evenpart.engines.search.mixing.episode import Episode
-from evenpart.engines.search.mixing.needs import columns_of, margins, new_needs, wishes_of
+from evenpart.engines.search.mixing.needs import margins
+from evenpart.engines.search.mixing.wishes import columns_of, new_needs, wishes_of
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Labelling, NoStart
 from evenpart.engines.search.state import WeightedGraph
@@ -43,17 +44,13 @@ def with_mixing(searcher: Searcher, usual: Engine) -> Engine:
 class _Mixer:
     def __init__(self, searcher: Searcher) -> None:
         self._searcher, self._starts, self._rng = searcher, searcher.starts, searcher.rng
-        graph, columns = (
-            searcher.starts.graph,
-            columns_of(wishes_of(searcher, searcher.task.fewest)),
-        )
-        self._graph = graph._replace(weights=np.column_stack([graph.weights, *columns]))
+        graph, wishes = searcher.starts.graph, wishes_of(searcher, searcher.task.fewest)
+        self._graph = graph._replace(weights=np.column_stack([graph.weights, *columns_of(wishes)]))
         self._guide: Measure | None = None
 
     def is_slack(self) -> bool:
         """Whether the best plan meets every wish with room to spare."""
-        best, q, weights = self._searcher.best, self._searcher.problem.q, self._graph.weights
-        assert best is not None
+        best, q, weights = self._searcher.plan, self._searcher.problem.q, self._graph.weights
         wishes = wishes_of(self._searcher, best.parts)
         needs = new_needs(self._starts.targets(best.parts), wishes, weights)
         roomy = margins(needs, sum_by(best.labels, weights, best.parts)) > tuning.SLACK
@@ -91,9 +88,8 @@ class _Mixer:
             most = best.parts - 1 if best and objective == "min" else task.most
             # Ratios are easier to meet in few parts, and a next step is easier than a leap.
             step = int(max(0, most - fewest + 1) * rng.random() ** 3)
-            return self._starts.targets(
-                most - step if best and objective == "min" else fewest + step
-            )
+            parts = most - step if best and objective == "min" else fewest + step
+            return self._starts.targets(parts)
         if isinstance(objective, OfTotals) and best is not None:
             width = min(searcher.score - 1, searcher.score * rng.choice(SHRINKINGS))
             width = int(max(task.floor, width))
@@ -124,10 +120,8 @@ class _Mixer:
         effort = length * min(n, 3 * enough)
         for graph, chunk in stages:
             size = len(graph.weights)
-            own = np.empty(size, np.int32)
-            own[chunk] = labels
             windows = targets if size == n else _at_least_a_vertex_wide(targets, size)
-            episode = Episode(searcher, self._guide, windows, graph, chunk, own)
+            episode = Episode(searcher, self._guide, windows, graph, chunk, by_chunk(chunk, labels))
             effort = max(effort, tuning.LEAST_LENGTH * size)
             leaps = size < tuning.LEAPS_BELOW * targets.parts
             labels = yield from episode.run(effort, begin, leaps)
@@ -148,8 +142,7 @@ class _Mixer:
         searcher, graph = self._searcher, self._graph
         grouped = groupings_of([self._guide, *(cap.measure for cap in searcher.caps)])
         for each in grouped[:1]:
-            pairs = each.vertex_group * np.int64(targets.parts) + labels
-            labels = np.unique(pairs, return_inverse=True)[1].astype(np.int32)
+            labels = meetings(each.vertex_group, labels)
         heaviest = np.full(graph.weights.shape[1], 2**62)
         heaviest[: len(targets.total)] = targets.total * min(1, 3 / enough) + 1
         tone = tones(graph, len(targets.total))
@@ -157,9 +150,8 @@ class _Mixer:
         likeness = graph.cost / graph.cost.mean().clip(1) / (1 + gaps**2)
         graph = graph._replace(cost=(tuning.LIKENESS_STEPS * likeness).astype(np.int64))
         levels, _ = yield from levels_of(graph, labels, heaviest, enough, 0, self._rng)
-        chunks = accumulate((level.chunk for level in levels[1:]), lambda fine, step: step[fine])
-        stages = [(level.graph, chunk) for level, chunk in zip(levels[1:], chunks, strict=True)]
-        return stages[:: -tuning.LEVELS_APART]
+        stages = list(zip((level.graph for level in levels), chunks_in(levels), strict=True))
+        return stages[: 0 : -tuning.LEVELS_APART]
 
 
 def _at_least_a_vertex_wide(targets: Targets, n: int) -> Targets:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from evenpart.engines.search.mixing.walk import Pace
+from evenpart.engines.search.mixing.leaps import Pace
 
 
 class Terms(NamedTuple):

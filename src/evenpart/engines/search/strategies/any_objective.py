@@ -56,8 +56,7 @@ def _improve(searcher: Searcher, annealer: Annealer) -> Engine:
 
 def _improve_once(searcher: Searcher, annealer: Annealer, episode: int) -> Engine:
     """Anneal the best plan, or a few of its parts, which may first be drawn anew."""
-    best, targets = searcher.best, searcher.targets()
-    assert best is not None
+    best, targets = searcher.plan, searcher.targets()
     labels, parts, heat, is_late = best.labels, None, 1.0, episode >= tuning.FIRST_EPISODES
     if is_late and targets.parts > 3 and not happens(searcher, 1 / targets.parts):
         parts = few_parts(searcher)

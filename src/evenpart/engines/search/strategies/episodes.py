@@ -36,8 +36,7 @@ def coarseness(searcher: Searcher) -> float:
 
 def few_parts(searcher: Searcher, per_further_one: float = tuning.PARTS_PER_FURTHER_ONE) -> Ints:
     """Neighbours in the best plan. Gains in a few add up; over a whole map, losses cancel them."""
-    best = searcher.best
-    assert best is not None
+    best = searcher.plan
     size = searcher.rng.integers(*tuning.FEW_PARTS_AT_ONCE) + best.parts // per_further_one
     return searcher.starts.allocation.neighbourhood(best, int(size))
 

@@ -15,8 +15,7 @@ def even_out(searcher: Searcher, measure: OfTotals) -> Engine:
 
         annealer = Annealer(searcher)
     while True:
-        best, score = searcher.best, int(searcher.score)
-        assert best is not None
+        best, score = searcher.plan, int(searcher.score)
         width = max(int(searcher.task.floor), min(score - 1, int(score * shrink)))
         narrow = searcher.targets().narrowed(searcher.problem, measure, width, best, rng)
         repair, penalties = repair_for(searcher, narrow, failures)

@@ -7,7 +7,8 @@ import numpy as np
 from evenpart.arrays import Indices, Ints
 from evenpart.engines.ledger import Engine
 from evenpart.engines.search import tuning
-from evenpart.engines.search.annealer import Annealer, Priced
+from evenpart.engines.search.annealer import Annealer
+from evenpart.engines.search.costs.costing import Priced
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.strategies.episodes import coarseness, few_parts, happens, with_changed
 
@@ -18,8 +19,7 @@ def stay_close(searcher: Searcher, change: Priced) -> Engine:
     assert start is not None
     annealer = Annealer(searcher, tuning.LEAST_CHANGE)
     for episode in count():
-        best, targets = searcher.best, searcher.targets()
-        assert best is not None
+        best, targets = searcher.plan, searcher.targets()
         labels, parts, heat = best.labels, None, 1.0
         is_late = episode >= tuning.FIRST_EPISODES
         if is_late and targets.parts > 4 and not happens(searcher, 3 / targets.parts):
@@ -33,9 +33,8 @@ def stay_close(searcher: Searcher, change: Priced) -> Engine:
         else:
             heat = rng.random()
         chunks = tuning.CORRIDOR_ROOM * coarseness(searcher)
-        yield from annealer.episode(
-            labels, targets, annealer.schedule(episode, heat), parts, chunks
-        )
+        schedule = annealer.schedule(episode, heat)
+        yield from annealer.episode(labels, targets, schedule, parts, chunks)
 
 
 def _set_back(labels: Indices, start: Indices, earlier: Indices, parts: Ints) -> Indices:

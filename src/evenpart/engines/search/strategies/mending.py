@@ -6,8 +6,10 @@ import numpy as np
 
 from evenpart.arrays import Flags, Indices, borders, components_of, sum_by
 from evenpart.engines.ledger import Engine
+from evenpart.engines.paths import ways_from
 from evenpart.engines.search import tuning
-from evenpart.engines.search.annealer import Annealer, Priced
+from evenpart.engines.search.annealer import Annealer
+from evenpart.engines.search.costs.costing import Priced
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.strategies.episodes import coarseness, weighty
 from evenpart.engines.search.targets import Targets
@@ -37,15 +39,11 @@ def mend(searcher: Searcher, disturbance: Measure, episodes: int | None = None) 
             chance = tuning.MORE_PARTS_CHANCE * (failures + (best is not None) * rng.random())
             beside = np.unique(pairs[parts[pairs].any(axis=1)])
             parts[beside[rng.random(len(beside)) < chance]] = True
-            chunks = (
-                tuning.CORRIDOR_ROOM * coarseness(searcher)
-                if parts.sum() > tuning.FEW_MENDED
-                else chunks
-            )
+            if parts.sum() > tuning.FEW_MENDED:
+                chunks = tuning.CORRIDOR_ROOM * coarseness(searcher)
         yield 20.0 * len(labels)
-        yield from annealer.episode(
-            labels, targets, schedule, np.flatnonzero(parts), chunks, frozen
-        )
+        opened = np.flatnonzero(parts)
+        yield from annealer.episode(labels, targets, schedule, opened, chunks, frozen)
         if rival.best is None:
             failures += labels is whole
         else:
@@ -71,27 +69,20 @@ def _with_room(
     searcher: Searcher, labels: Indices, targets: Targets, chosen: Flags, pairs: Indices
 ) -> Flags:
     """Add the ways to the nearest parts with room, until all that touch can balance each other."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
-
     totals, count = _totals(searcher, labels, targets), targets.parts
     # Columns: for each weight what a part can take, and then what it can give.
     room = np.hstack([targets.high - totals, totals - targets.low]).astype(float)
     pairs = np.unique(np.sort(pairs), axis=0)
     lengths = 1 + searcher.rng.random(len(pairs)) / 2
-    links = csr_array((lengths, pairs.T), shape=(count, count))
     while True:
         group = components_of(count, pairs[chosen[pairs].all(axis=1)])[1]
         sums = np.stack([np.bincount(group, column * chosen) for column in room.T], axis=1)
         short, lacking = np.unravel_index(sums.argmin(), sums.shape)
         if sums[short, lacking] >= 0:
             return chosen
-        sources = np.flatnonzero(group == short)
-        way, before, _ = dijkstra(links, False, sources, return_predecessors=True, min_only=True)
-        spare = np.where(chosen, sums[group, lacking], room[:, lacking]).clip(
-            0, -sums[short, lacking]
-        )
-        appeal = spare / np.maximum(way, 1) ** 3
+        way, before, _ = ways_from(np.flatnonzero(group == short), count, pairs, lengths)
+        spare = np.where(chosen, sums[group, lacking], room[:, lacking])
+        appeal = spare.clip(0, -sums[short, lacking]) / np.maximum(way, 1) ** 3
         if appeal[part := int(appeal.argmax())] == 0:
             return chosen
         while part >= 0:

@@ -36,9 +36,8 @@ def push_parts(searcher: Searcher) -> Engine:
             stride = min(stride, max((gap + 2) // 3, gap - bound // 5))
             # With bounds on both sides, one number of parts can be impossible and the next not.
             leap = failures > 2 and problem.two_sided and happens(searcher, tuning.LEAP_CHANCE)
-            parts = base.parts + sign * (
-                int(rng.integers(1, min(gap, tuning.LONGEST_LEAP) + 1)) if leap else stride
-            )
+            step = int(rng.integers(1, min(gap, tuning.LONGEST_LEAP) + 1)) if leap else stride
+            parts = base.parts + sign * step
         targets = starts.targets(parts)
         repair, penalties = repair_for(searcher, targets, failures)
         hurried = base is not None and stride > 1

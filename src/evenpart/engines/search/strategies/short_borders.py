@@ -10,13 +10,7 @@ from evenpart.engines.search import tuning
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import NoStart
 from evenpart.engines.search.state import Penalties
-from evenpart.engines.search.strategies.episodes import (
-    about,
-    few_parts,
-    happens,
-    luby,
-    repair_for,
-)
+from evenpart.engines.search.strategies.episodes import about, few_parts, happens, luby, repair_for
 from evenpart.engines.search.targets import Targets
 from evenpart.engines.search.tuning import Schedule
 
@@ -31,17 +25,14 @@ def _by_flows(searcher: Searcher) -> Engine:
     """Draw a few parts of the best plan anew, or anneal them, and then take the least cuts."""
     starts, rng, n = searcher.starts, searcher.rng, searcher.problem.n
     for episode in count():
-        best, targets = searcher.best, searcher.targets()
-        assert best is not None
+        best, targets = searcher.plan, searcher.targets()
         whole_map = episode < 2 or happens(searcher, tuning.WHOLE_MAP_CHANCE)
         parts = np.arange(best.parts) if whole_map else few_parts(searcher, n)
         vertices = np.flatnonzero(np.isin(best.labels, parts))
         own = starts if len(vertices) == n else starts.inside(vertices, parts)
         windows = Targets(targets.low[parts], targets.high[parts], own.graph.weights.sum(axis=0))
-        penalties, places = (
-            _gentle(searcher, windows, len(vertices)),
-            np.searchsorted(parts, best.labels[vertices]),
-        )
+        penalties = _gentle(searcher, windows, len(vertices))
+        places = np.searchsorted(parts, best.labels[vertices])
         partition = own.partition(places.astype(np.int32), penalties)
         yield 100_000.0 + 3 * n + 40 * len(vertices)
         record = partition.cut
@@ -73,14 +64,13 @@ def _by_annealing(searcher: Searcher) -> Engine:
     targets = searcher.targets()
     small_parts = n < tuning.SMALL_PARTS * targets.parts
     for episode in count():
-        assert searcher.best is not None
         targets = searcher.targets() if searcher.caps else targets
         penalties, heat, parts = _gentle(searcher, targets, n), tuning.HEAT_OF_BEST, None
         if episode > 1 and targets.parts > 4 and not happens(searcher, 3 / targets.parts):
-            partition = starts.partition(searcher.best.labels, penalties)
+            partition = starts.partition(searcher.plan.labels, penalties)
             heat, parts = tuning.HEAT_OF_FEW, few_parts(searcher)
         elif episode % 4 == 0 or (episode > 1 and happens(searcher, tuning.BEST_AGAIN_CHANCE)):
-            partition = starts.partition(searcher.best.labels, penalties)
+            partition = starts.partition(searcher.plan.labels, penalties)
         elif not small_parts and (
             n >= tuning.LARGE or happens(searcher, tuning.COARSE_START_CHANCE)
         ):
@@ -88,9 +78,8 @@ def _by_annealing(searcher: Searcher) -> Engine:
         else:
             partition, heat = (yield from starts.ragged(targets, penalties)), 1.0
         bold = episode >= tuning.FIRST_EPISODES and happens(searcher, tuning.BOLD_CHANCE)
-        found = yield from partition.anneal(
-            _schedule(rng, episode, heat, bold), int(searcher.score), parts
-        )
+        schedule = _schedule(rng, episode, heat, bold)
+        found = yield from partition.anneal(schedule, int(searcher.score), parts)
         if found is not None:
             searcher.offer(found)
         elif partition.cut < searcher.score:
