@@ -7,6 +7,7 @@ import numpy as np
 
 from evenpart.arrays import Indices, is_cut
 from evenpart.budget import DEFAULT_SECONDS, Budget
+from evenpart.engines.ways import ways_from
 from evenpart.ensembles.sources import NoValidPlan
 from evenpart.errors import LimitReached
 from evenpart.model.status import Status
@@ -61,13 +62,9 @@ def _borders(problem: Problem, labels: Indices) -> bytes:
 
 
 def _around_random_vertices(problem: Problem, parts: int, rng: np.random.Generator) -> Indices:
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
-
     lengths = 1 + rng.random(len(problem.edges))
-    links = csr_array((lengths, problem.edges.T), shape=(problem.n, problem.n))
     centres = rng.choice(problem.n, parts, replace=False)
-    nearest = dijkstra(links, False, centres, return_predecessors=True, min_only=True)[2]
+    nearest = ways_from(centres, problem.adjacency, lengths)[2]
     part = np.full(problem.n + 1, -1, np.int32)
     part[centres] = np.arange(parts)
     return part[np.maximum(nearest, -1)]

@@ -9,8 +9,8 @@ import numpy as np
 
 from evenpart.arrays import Floats, Indices, is_cut, sum_by
 from evenpart.engines.ledger import SECOND, Engine
-from evenpart.engines.paths import ways_from
 from evenpart.engines.search.costs.terms import HOMES, Term
+from evenpart.engines.ways import shortest_ways
 from evenpart.model.answer import Explanation
 from evenpart.model.assignment import Assignment
 from evenpart.model.request import Request
@@ -109,5 +109,5 @@ def _farness(problem: Problem, upset: np.ndarray) -> Floats:
     if len(edit) == 0:
         return np.zeros(problem.n)
     reach = 3 + len(edit) ** 0.5
-    steps = ways_from(edit, problem.n, problem.edges, limit=2 * reach).length
+    steps = shortest_ways(problem.adjacency, indices=edit, min_only=True, limit=2 * reach)
     return np.minimum(steps / (2 * reach), 1.0)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenpart.arrays import Flags, Flags2D, Indices, Ints, sum_by
-from evenpart.engines.paths import ways_from
+from evenpart.arrays import Flags, Flags2D, Indices, Ints, adjacency_of, simple_edges, sum_by
 from evenpart.engines.proofs.causes import opening
+from evenpart.engines.ways import ways_from
 from evenpart.problem.counts import parts_that_fit
 from evenpart.problem.instance import Instance
 from evenpart.problem.rules import PartByPart
@@ -123,8 +123,9 @@ class OneValue(PartByPart):
     def safe_edges(self, edges: Indices, labels: Indices, rng: np.random.Generator) -> Flags:
         """Each blank takes the value that is nearest, by random lengths."""
         value, ends = self._one_of(labels), labels[edges]
-        lengths = 0.01 + rng.exponential(size=len(edges))
-        nearest = ways_from(np.flatnonzero(value >= 0), len(value), ends, lengths).source
+        pairs = simple_edges(len(value), ends)[0]
+        graph, lengths = adjacency_of(len(value), pairs), 0.01 + rng.exponential(size=len(pairs))
+        nearest = ways_from(np.flatnonzero(value >= 0), graph, lengths)[2]
         tails, heads = np.append(value, -1)[np.maximum(nearest, -1)][ends.T]
         return tails == heads
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.arrays import Flags, Floats, Indices
+from evenpart.engines.ways import shortest_ways
 from evenpart.problem.problem import Problem
 
 # The cut settles long before the parts have moved far, so the others watch where they lie.
@@ -82,13 +83,9 @@ def by_chain(figures: Floats, chains: int) -> Floats:
 
 def _axes(problem: Problem) -> list[Floats]:
     """Two directions across the graph, from the numbers of hops to vertices that are far apart."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
-
-    links = csr_array((np.ones(len(problem.edges)), problem.edges.T), shape=(problem.n,) * 2)
 
     def hops_from(vertex: np.intp) -> Floats:
-        return np.nan_to_num(dijkstra(links, False, vertex, unweighted=True), posinf=0)
+        return np.nan_to_num(shortest_ways(problem.adjacency, indices=vertex), posinf=0)
 
     component = problem.components[1]
     west = hops_from(hops_from(np.argmax(component == np.bincount(component).argmax())).argmax())

@@ -36,7 +36,8 @@ class Annealer:
         self._searcher, self._rng, self._usual, self._pool = searcher, searcher.rng, usual, pool
         objective, starts = searcher.objective, searcher.starts
         self._lowers, self._caps = isinstance(objective, Priced), searcher.priced_caps
-        self._priced: list[Any] = [objective] * self._lowers + [cap.measure for cap in self._caps]
+        lowered: list[Any] = [objective] if self._lowers else []
+        self._priced = lowered + [cap.measure for cap in self._caps]
         self._units = len(self._priced[0].vertex)
         # Where nothing else holds a long border straight, a last term does: its length.
         is_loose = isinstance(objective, Measure) and not objective.settles_borders
@@ -195,7 +196,7 @@ class Annealer:
         price = costs.per_move() * np.where(smoothing, schedule.smoothing, price)
         limits = [record] * self._lowers + [cap.limit for cap in self._caps]
         limit = np.array([*map(as_float, self._priced, limits)] + [math.inf] * self._smooths)
-        tariff = Tariff(price, 1.0 * (lowered | smoothing), limit, 1.0 * lowered)
+        tariff = Tariff(price, (lowered | smoothing).astype(float), limit, lowered.astype(float))
 
         n, per_penalty = len(partition.labels), schedule.first_price / schedule.hot
         sample = partition.graph.weights[:: 1 + n // 5000].astype(float)

@@ -45,17 +45,24 @@ class Corridor(NamedTuple):
 
 def new_corridor(graph: WeightedGraph, state: State, penalties: Penalties) -> Corridor:
     (n, q), arcs = graph.weights.shape, len(graph.neighbours)
+    vertex, node, depth, side = np.zeros((4, n + _CORES), np.int32)
+    totals, least, most = np.zeros((3, 2, q), np.int64)
     return Corridor(
         graph,
         state,
         penalties,
         (0, 1),
         new_network(n + _CORES, arcs // 2),
-        *np.zeros((4, n + _CORES), np.int32),
+        vertex,
+        node,
+        depth,
+        side,
         np.empty((2, n + _CORES), np.int32),
         np.empty((2, arcs), np.int32),
         np.zeros((2, 3), np.int64),
-        *np.zeros((3, 2, q), np.int64),
+        totals,
+        least,
+        most,
         np.zeros(n + 1, np.int64),
     )
 

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from evenpart.arrays import Flags, Indices, Ints
-from evenpart.engines.paths import ways_from
 from evenpart.engines.search import tuning
 from evenpart.engines.search.groups.halving import Halver, Halving, on_both_sides
 from evenpart.engines.search.groups.pieces import groupings_of
@@ -19,6 +18,7 @@ from evenpart.engines.search.groups.tree_cuts import TreeCutter
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.starts import Starts
 from evenpart.engines.search.targets import Targets, sum_up_to
+from evenpart.engines.ways import shortest_ways
 
 
 class _Division(NamedTuple):
@@ -154,7 +154,7 @@ class Divider:
         if roles is not None and len(holds := vertices[roles.held[vertices] >= 0]) and count > 2:
             # Parts whose holds lie near each other go together.
             holders, first = np.unique(roles.held[holds], return_index=True)
-            steps = ways_from(rng.choice(vertices), problem.n, problem.edges).length
+            steps = shortest_ways(problem.adjacency, indices=rng.choice(vertices))
             rank = np.argsort(np.argsort(steps[holds[first]]))
             order = np.argsort(parts)
             held = order[np.searchsorted(parts[order], holders)]

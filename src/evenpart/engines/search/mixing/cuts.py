@@ -40,7 +40,8 @@ def tones(graph: WeightedGraph, column: int) -> Floats:
 def new_cutter(graph: WeightedGraph, group: Indices, tone: Floats, parts: int) -> Cutter:
     (n, q), m = graph.weights.shape, len(graph.neighbours) // 2
     region = empty_region(n, m, WEIGHT + q, 2 * _GRADES)
-    scratch = region.ends.copy(), np.zeros(2 * _GRADES, np.int64), *np.zeros((2, n), np.int32)
+    vertices, labels = np.zeros((2, n), np.int32)
+    scratch = region.ends.copy(), np.zeros(2 * _GRADES, np.int64), vertices, labels
     return Cutter(region, group, tone, np.ones(parts), np.zeros(4), *scratch)
 
 

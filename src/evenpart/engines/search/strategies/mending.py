@@ -4,15 +4,15 @@ from itertools import count
 
 import numpy as np
 
-from evenpart.arrays import Flags, Indices, borders, components_of, sum_by
+from evenpart.arrays import Flags, Indices, adjacency_of, borders, sum_by
 from evenpart.engines.ledger import Engine
-from evenpart.engines.paths import ways_from
 from evenpart.engines.search import tuning
 from evenpart.engines.search.annealer import Annealer
 from evenpart.engines.search.costs.costing import Priced
 from evenpart.engines.search.searcher import Searcher
 from evenpart.engines.search.strategies.episodes import coarseness, weighty
 from evenpart.engines.search.targets import Targets
+from evenpart.engines.ways import pieces_among, ways_from
 from evenpart.problem.measure import Measure
 
 
@@ -73,14 +73,14 @@ def _with_room(
     # Columns: for each weight what a part can take, and then what it can give.
     room = np.hstack([targets.high - totals, totals - targets.low]).astype(float)
     pairs = np.unique(np.sort(pairs), axis=0)
-    lengths = 1 + searcher.rng.random(len(pairs)) / 2
+    graph, lengths = adjacency_of(count, pairs), 1 + searcher.rng.random(len(pairs)) / 2
     while True:
-        group = components_of(count, pairs[chosen[pairs].all(axis=1)])[1]
+        group = pieces_among(pairs, chosen)[1]
         sums = np.stack([np.bincount(group, column * chosen) for column in room.T], axis=1)
         short, lacking = np.unravel_index(sums.argmin(), sums.shape)
         if sums[short, lacking] >= 0:
             return chosen
-        way, before, _ = ways_from(np.flatnonzero(group == short), count, pairs, lengths)
+        way, before, _ = ways_from(np.flatnonzero(group == short), graph, lengths)
         spare = np.where(chosen, sums[group, lacking], room[:, lacking])
         appeal = spare.clip(0, -sums[short, lacking]) / np.maximum(way, 1) ** 3
         if appeal[part := int(appeal.argmax())] == 0:
