@@ -34,8 +34,10 @@ class Shape(Objective):
             raise InputError(
                 f"The objective {self.kind!r} needs an area above 0, but it is 0 for {named}."
             )
-        if (longest := self._outlines.shared.max(initial=0.0)) > 0:
-            lengths = np.ceil(self._outlines.shared / longest * 2**24).astype(np.int64)
+        self._whole = self._outlines.outer.sum(), self._outlines.area.sum()
+        self._step = self._outlines.shared.max(initial=0.0) / 2**24
+        if self._step > 0:
+            lengths = np.ceil(self._outlines.shared / self._step).astype(np.int64)
             self.lengths = sum_by(instance.edge + 1, lengths, len(instance.problem.edges) + 1)[1:]
 
     def part_scores(self, members: Members, parts: int) -> Floats:
@@ -50,11 +52,19 @@ class Shape(Objective):
         return self._scores(perimeter, np.bincount(unit_labels, area), parts)
 
     def floor(self, problem: Problem, parts: int) -> tuple[Value, str]:
+        inner = np.sort(self._outlines.shared)[: max(0, parts - problem.components[0])].sum()
+        return self._least_with(parts, inner), "the length of the outer border"
+
+    def floor_from_borders(self, parts: int, length: int) -> Value:
+        """Each edge's length was rounded up, by less than 1."""
+        if self.raised or self.lengths is None:
+            return -math.inf
+        return self._least_with(parts, max(0, length - len(self._edges)) * self._step)
+
+    def _least_with(self, parts: int, inner: float) -> float:
         """By Cauchy and Schwarz, the sum is at least the whole perimeter squared over the area."""
-        outlines = self._outlines
-        inner = np.sort(outlines.shared)[: max(0, parts - problem.components[0])].sum()
-        floor = self._scores(outlines.outer.sum() + 2 * inner, outlines.area.sum(), parts)
-        return float(floor) * (1 - 1e-9), "the length of the outer border"
+        outer, area = self._whole
+        return float(self._scores(outer + 2 * inner, area, parts)) * (1 - 1e-9)
 
     def term(self, graph: WeightedGraph, vertex: Indices, parts: int) -> Term:
         from evenpart.engines.search.costs.costing import arc_sums

@@ -58,6 +58,10 @@ class Measure(ABC):
         scores = self.part_scores(membership(unit_labels, parts), parts)
         return scores[np.arange(parts), np.minimum(np.arange(parts), self.labels)]
 
+    def floor_from_borders(self, parts: int, length: int) -> Value:
+        """No plan scores less if its cut edges have at least this sum of `lengths`."""
+        return -math.inf
+
     def priced(self, limit: Value) -> "Cap":
         """What the search prices in order to keep within this limit."""
         return Cap(self, limit)
@@ -89,6 +93,9 @@ class EdgeSum(Measure):
     """The cost of the edges between parts."""
 
     edge_cost: Ints  # of each edge of the problem
+
+    def floor_from_borders(self, parts: int, length: int) -> Value:
+        return length
 
 
 class Largest(Measure):

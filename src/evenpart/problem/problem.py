@@ -77,6 +77,11 @@ class Problem:
     def tree_like(self) -> bool:
         return len(self.edges) < 1.3 * self.n
 
+    @property
+    def hard_to_hit(self) -> bool:
+        """Whether a window is so small a share of a mean vertex that moves seldom end in it."""
+        return bool((20.0 * self.n * (self.high - self.low) < self.total).any())
+
     def admits(self, plan: "Plan") -> bool:
         """Whether a partition into connected parts meets every rule."""
         within = ((plan.totals >= self.low) & (plan.totals <= self.high)).all()

@@ -15,7 +15,7 @@ from evenpart.engines.proofs.rule_causes import check_routes
 from evenpart.engines.turns import Turn, capped, interleave
 from evenpart.errors import InputError
 from evenpart.objectives.base import Objective
-from evenpart.problem.measure import Measure, shifted
+from evenpart.problem.measure import EdgeSum, Measure, OfTotals, shifted
 from evenpart.solver.goal import Goal
 from evenpart.solver.openings import count_ledger, limit_counts, offer_plain_plans
 from evenpart.solver.options import Options
@@ -29,7 +29,7 @@ _TABLE_METHODS = ("series-parallel", "treewidth")
 # CP-SAT joins `auto` only while it has at most this many pairs of a vertex and a part.
 _CP_SAT_PAIRS = 2500
 _CP_SAT_STARTS = 0.4 * SECOND  # the other engines go on while its process does
-_PEELED_FOR_EXISTENCE = 1000  # vertices
+_PEELED_FOR_EXISTENCE, _PEELED_PLAN_BY_PLAN = 1000, 300  # vertices
 # Without a time limit, the effort for which a run may fail to improve.
 PATIENCE = 4 * SECOND
 # Smaller gains of an objective count only once they add up to this share.
@@ -172,6 +172,8 @@ class Portfolio(ExitStack):
         if own and n <= 20_000:  # those are quicker than choosing a decomposition
             tables.wait += 0.2 * SECOND
         peeling = Turn("peeling", self._peeling(ledger), 0.1, 2 * SECOND)
+        if share := self._share_of_shortest_first(ledger):
+            own.append(Turn("peeling", self._shortest_first(ledger), share, 2 * wait))
         return [search, presolve, probing, forests, *own, prices, peeling, tables, small, cp_sat]
 
     def _presolve(self, ledger: Ledger) -> Engine:
@@ -209,6 +211,23 @@ class Portfolio(ExitStack):
             from evenpart.engines.proofs.peeling.engine import existence_engine
 
             yield from existence_engine(ledger, self.budget, self.options.cores)
+
+    def _share_of_shortest_first(self, ledger: Ledger) -> float:
+        """It finds what the search cannot hit, and proves a score that rises with the borders."""
+        problem, objective = ledger.problem, ledger.objective
+        if not isinstance(objective, Measure) or isinstance(objective, OfTotals) or problem.roles:
+            return 0.0
+        if problem.n > _PEELED_PLAN_BY_PLAN or problem.components[0] > 1 or ledger.fewest == 1:
+            return 0.0
+        if isinstance(objective, EdgeSum) and not (ledger.caps or problem.rules):
+            return 0.0  # its own peeling is quicker
+        proves = objective.floor_from_borders(ledger.fewest, 0) > -math.inf
+        return 3.0 if problem.hard_to_hit else 0.3 * proves
+
+    def _shortest_first(self, ledger: Ledger) -> Engine:
+        from evenpart.engines.proofs.peeling.engine import shortest_first_engine
+
+        yield from shortest_first_engine(ledger, self.budget, self.options.cores)
 
     def _probing(self, ledger: Ledger) -> Engine:
         probes = probe_heavy_vertices(self.instance, ledger.fewest, ledger.most, self.budget)

@@ -15,7 +15,8 @@ from evenpart.engines.proofs.peeling.workers import CALL, DEPTH, SLICE, Work, Wo
 class FlowLister:
     most_shift = 1.0
 
-    def __init__(self, graph: ArcGraph, workers: Workers) -> None:
+    def __init__(self, graph: ArcGraph, workers: Workers, seeds: int | None = None) -> None:
+        """With `seeds`, it lists only the parts of so many of the heaviest vertices."""
         self._graph, self._workers = graph, workers
         n, mass = len(graph.weights), masses(graph)
         workers.hold(self, workers.count * (120 * n + 80 * len(graph.head)))
@@ -23,7 +24,7 @@ class FlowLister:
         # A part belongs to its heaviest vertex. The lightest ones cannot fill a part.
         self._order = np.argsort(-mass, kind="stable").astype(np.int32)
         left = np.cumsum(graph.weights[self._order[::-1]], axis=0)
-        self._seeds = int((left >= graph.low[1]).all(axis=1).sum())
+        self._seeds = seeds or int((left >= graph.low[1]).all(axis=1).sum())
 
     def measure(self, charge: Ints, ceiling: int) -> Work[int]:
         self._charge = charge

@@ -22,12 +22,13 @@ from evenpart.engines.proofs.peeling.graph import (
     set_of,
     take_piece,
 )
-from evenpart.engines.proofs.peeling.workers import DEPTH
+from evenpart.engines.proofs.peeling.workers import DEPTH, FOUND
 from evenpart.kernels.bits import lowest_bit
 from evenpart.kernels.jit import inlined, kernel, subroutine, wide
 
 # Further places in `Peeled.state`. Sums of borders above WANTED are of no more interest.
-WANTED, BEST, EFFORT, EXITS, EXITS_BORDER = range(1, 6)
+WANTED, BEST, EFFORT, EXITS, EXITS_BORDER = range(2, 7)
+_PLANS_AT_ONCE = 64
 
 
 class Listed(NamedTuple):
@@ -36,6 +37,8 @@ class Listed(NamedTuple):
     whole: Ints  # both charges of its edge
     limit: int
     scale: int  # the borders of a plan add up to its cut times this
+    # If not negative, every plan with a sum from here up is wanted, and not just a better one.
+    every_from: int
 
 
 class Peeled(NamedTuple):
@@ -48,7 +51,7 @@ class Peeled(NamedTuple):
     at: Ints  # the option being tried
     end: Ints  # of the stretch
     floors: Ints2D  # (parts, parts): the i-th longest border in the rest is at least this
-    best: Ints  # the parts but one of the best plan seen, whose borders add up to BEST
+    found: Ints2D  # the parts but one of each plan. The least sum so far is BEST.
     exits: Indices  # the first EXITS arcs leave the last rest, and add up to EXITS_BORDER
     cut_off: Ints  # for each listed part, both charges of its border; -1 until needed
     uncovered: Ints
@@ -70,13 +73,13 @@ def new_peeled(graph: ArcGraph, listed: Listed, first: int, stride: int, wanted:
         at=np.full(rows, first - stride, np.int64),
         end=np.full(rows, size, np.int64),
         floors=np.zeros((rows, parts), np.int64),
-        best=np.zeros(parts - 1, np.int64),
+        found=np.zeros((_PLANS_AT_ONCE, parts - 1), np.int64),
         exits=np.zeros(len(graph.head), np.int32),
         cut_off=np.full(size, -1, np.int64),
         uncovered=everything,
         totals=np.zeros(q, np.int64),
         flood=new_flood(graph),
-        state=np.array([0, wanted, np.iinfo(np.int64).max, 0, 0, 0], np.int64),
+        state=np.array([0, 0, wanted, np.iinfo(np.int64).max, 0, 0, 0], np.int64),
         stride=stride,
     )
     peeled.options[:size] = np.arange(size)
@@ -90,7 +93,7 @@ def peel(graph: ArcGraph, listed: Listed, peeled: Peeled, allowed: int) -> int:
     depth, state[EFFORT] = state[DEPTH], 0
     if depth == 0 and peeled.at[0] < 0:
         _find_floors(graph, listed, peeled, wide(0), wide(0))
-    while depth >= 0 and state[EFFORT] < allowed:
+    while depth >= 0 and state[EFFORT] < allowed and state[FOUND] < len(peeled.found):
         peeled.at[depth] += 1 if depth else peeled.stride
         at, left = peeled.at[depth], graph.parts - depth
         state[EFFORT] += 3 + members.shape[1] // 2
@@ -139,14 +142,21 @@ def _finish(graph: ArcGraph, listed: Listed, peeled: Peeled, depth: int) -> None
         between -= listed.whole[arc] * holds(members, wide(graph.tail[arc]))
     state[EFFORT] += state[EXITS] // 6
     total = peeled.spent[depth - 1] + state[EXITS_BORDER] + between
-    if total >= state[BEST]:
+    if listed.every_from < 0:
+        is_new = total < state[BEST]
+    else:  # a plan counts in just one order of its parts, but for ties
+        in_order = total - peeled.spent[depth] >= listed.sets.border[part]
+        is_new = in_order and listed.every_from <= total <= state[WANTED]
+    if not is_new:
         return
     state[EFFORT] += checking
     if border_of_part(graph, listed.charge, peeled.rest[depth], peeled.flood) >= 0:
-        state[BEST] = total
         for place in range(depth):
-            peeled.best[place] = peeled.options[peeled.at[place]]
-        _allow(peeled, total, listed.scale)
+            peeled.found[state[FOUND], place] = peeled.options[peeled.at[place]]
+        state[FOUND] += 1
+        if listed.every_from < 0:
+            state[BEST] = total
+            _allow(peeled, total, listed.scale)
 
 
 @subroutine

@@ -16,6 +16,8 @@ from evenpart.engines.proofs.peeling.workers import Work
 # Weights are also kept as angles: fractions of their total, in this many bits.
 ANGLE_BITS = 40
 TURN = 1 << ANGLE_BITS
+# The tables cannot tell angles apart that are nearer than about this share of a turn.
+_BLUR = 1 / 2000
 
 
 class Dual(NamedTuple):
@@ -42,24 +44,31 @@ class Resource(NamedTuple):
 
 
 def resources_of(graph: ArcGraph) -> list[Resource]:
-    """Up to three weights with the narrowest bounds, and the difference of the first two."""
+    """Up to three weights with the narrowest bounds, and the difference of the first two.
+
+    A window far narrower than the tables' blur is also wound many times round, which magnifies it.
+    """
     widths = (graph.high[1] - graph.low[1] + 1) / (graph.high[-1] + 1)
     narrowest = np.argsort(widths, kind="stable")[:3].tolist()
     resources = [_resource(graph, j) for j in narrowest if widths[j] < 1 or j == narrowest[0]]
     if len(resources) > 1:
         a, b = resources[:2]
         resources.append(Resource(a.angle - b.angle, a.low - b.high, a.high - b.low))
+    if 0 < 3 * widths[narrowest[0]] < _BLUR:
+        resources.append(_resource(graph, narrowest[0], int(_BLUR / widths[narrowest[0]])))
     return resources
 
 
-def _resource(graph: ArcGraph, j: int) -> Resource:
+def _resource(graph: ArcGraph, j: int, turns: int = 1) -> Resource:
     def angles(weights: Ints) -> Ints:
-        return (weights.astype(object) * TURN // max(int(graph.high[-1, j]), 1)).astype(np.int64)
+        return weights.astype(object) * turns * TURN // max(int(graph.high[-1, j]), 1)
 
-    # Rounding the running sum makes the angles add up to a whole turn. Each is off by less than 1.
-    angle = np.diff(angles(np.cumsum(graph.weights[:, j])), prepend=0)
+    # Rounding the running sum makes the angles add up to whole turns. Each is off by less than 1.
+    angle = np.diff(angles(np.cumsum(graph.weights[:, j])), prepend=0) % TURN
     error = len(angle) + 1
-    return Resource(angle, angles(graph.low[:, j]) - error, angles(graph.high[:, j]) + error)
+    low, high = angles(graph.low[:, j]) - error, angles(graph.high[:, j]) + error
+    low, high = low % TURN, low % TURN + high - low
+    return Resource(angle.astype(np.int64), low.astype(np.int64), high.astype(np.int64))
 
 
 def dual_of(graph: ArcGraph, drawn: Flags, cost: Ints, resources: list[Resource]) -> Work[Dual]:

@@ -1,13 +1,15 @@
 """Peeling as an engine: each component is peeled alone, for each number of parts it may get."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from evenpart.arrays import Ints, adjacency_of
+from evenpart.arrays import Indices, Ints
 from evenpart.budget import Budget
 from evenpart.engines.ledger import Engine, Ledger
 from evenpart.engines.proofs.peeling.cut_bounds import CutBounds
@@ -15,7 +17,10 @@ from evenpart.engines.proofs.peeling.rounds import Peeling
 from evenpart.engines.proofs.peeling.workers import Workers
 from evenpart.engines.scope import honours
 from evenpart.problem.counts import capacity_of
+from evenpart.problem.levels import RatioWindow
+from evenpart.problem.measure import Measure
 from evenpart.problem.problem import Plan, Problem
+from evenpart.problem.rules import PartByPart
 
 NAME = "peeling"
 _PROOF = "peeling off the parts with the shortest borders"
@@ -42,6 +47,37 @@ def existence_engine(ledger: Ledger, budget: Budget, threads: int) -> Engine:
         yield effort
 
 
+@honours(PartByPart, RatioWindow, Measure)
+def shortest_first_engine(ledger: Ledger, budget: Budget, threads: int) -> Engine:
+    """Offer every plan of a connected graph, from the shortest borders up, for any objective."""
+    objective, parts = ledger.objective, ledger.fewest
+    assert isinstance(objective, Measure)
+    ones = np.ones_like(ledger.problem.edge_cost)
+    problem = replace(
+        ledger.problem, edge_cost=ones if objective.lengths is None else objective.lengths
+    )
+    lengths = range(int(problem.edge_cost.sum()) + 1)
+    floor_from = partial(objective.floor_from_borders, parts)
+
+    def take(labels: Indices) -> None:
+        ledger.offer(Plan.of(ledger.problem, labels), NAME)
+
+    with (
+        closing(Workers(threads, budget)) as workers,
+        closing(Peeling(problem, parts, workers, take)) as peeling,
+    ):
+        cut_bounds, limit = peeling.cut_bounds, None
+        while not ledger.settled:
+            budget.check_time()
+            if limit != (limit := ledger.limits()[-1].limit):
+                cut_bounds.wanted = bisect_right(lengths, limit, key=floor_from)
+            if cut_bounds.floor >= cut_bounds.wanted:
+                ledger.prove(math.inf, _PROOF, NAME)
+                return
+            ledger.prove(floor_from(int(cut_bounds.floor)), _PROOF, NAME)
+            yield next(peeling.steps)
+
+
 def _peel(
     ledger: Ledger, problem: Problem, budget: Budget, threads: int, minimize: bool
 ) -> Iterator[tuple[float, float]]:
@@ -57,7 +93,8 @@ def _peel(
         workers = stack.enter_context(closing(Workers(threads, budget)))
         options = []
         for at in split:
-            piece, counts = _component(problem, at), range(fewest[at], most[at] + 1)
+            piece = problem.inside(np.flatnonzero(problem.components[1] == at))
+            counts = range(fewest[at], most[at] + 1)
             options.append({parts: Peeling(piece, parts, workers) for parts in counts})
             for peeling in options[-1].values():
                 stack.enter_context(closing(peeling))
@@ -105,17 +142,6 @@ def _cheapest(options: list[dict[int, Peeling]], parts: int) -> tuple[float, lis
                 if used + more <= parts and total < best.get(used + more, _NO_WAY)[0]:
                     best[used + more] = total, [*chosen, peeling]
     return best.get(parts, _NO_WAY)
-
-
-def _component(problem: Problem, at: int) -> Problem:
-    count, component = problem.components
-    if count == 1:
-        return problem
-    inside = component == at
-    kept, number = inside[problem.edges[:, 0]], np.cumsum(inside, dtype=np.int32) - np.int32(1)
-    edges, weights = number[problem.edges[kept]], problem.weights[inside]
-    adjacency = adjacency_of(len(weights), edges)
-    return Problem(edges, adjacency, problem.edge_cost[kept], weights, problem.low, problem.high)
 
 
 def _plan(problem: Problem, split: list[int], chosen: list[Peeling]) -> Plan:

@@ -4,6 +4,7 @@ Only the speed depends on the limits and the charges that are chosen here.
 """
 
 import math
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,11 +12,12 @@ import numpy as np
 from evenpart.arrays import Ints
 from evenpart.engines.ledger import SECOND, Engine
 from evenpart.engines.proofs.peeling.charges import Charging
-from evenpart.engines.proofs.peeling.cut_bounds import CutBounds
+from evenpart.engines.proofs.peeling.cut_bounds import CutBounds, Taker
 from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, arc_graph_of
 from evenpart.engines.proofs.peeling.listing import Lister
 from evenpart.engines.proofs.peeling.planar import drawn_arcs
-from evenpart.engines.proofs.peeling.workers import Outcome, Work, Workers
+from evenpart.engines.proofs.peeling.workers import Work, Workers, at_most
+from evenpart.engines.turns import Turn, interleave
 from evenpart.problem.problem import Problem
 
 # Walks beat flows while the drawing leaves out no more edges than this, for each vertex.
@@ -28,6 +30,8 @@ _CHEAP, _CHEAP_STRIDE, _DEAR_STRIDE = 0.02 * SECOND, 1 / 16, 1 / 40  # strides b
 _LEAST_SIZE, _EFFORT_OF_PART = 100, 2000
 # A list that takes more effort than this for each part was mostly a search in vain.
 _SLOW_PART = 30_000
+# A vertex with this share of a part is heavy. Branching on it gets so many times the effort.
+_HEAVY, _HEAVY_SHARE = 2 / 3, 3.0
 # In typical edges: the shortest that a mean border is taken to be, and the first ceiling.
 _LEAST_BORDER, _FIRST_CEILING = 8, 24
 
@@ -57,12 +61,14 @@ class _Pace:
 class Peeling:
     """`steps` must be advanced only while the floor is below both the cut and what is wanted."""
 
-    def __init__(self, problem: Problem, parts: int, workers: Workers) -> None:
+    def __init__(
+        self, problem: Problem, parts: int, workers: Workers, take: Taker | None = None
+    ) -> None:
         self._problem, self._parts, self._workers = problem, parts, workers
         self._graph = arc_graph_of(problem, parts)
-        self.cut_bounds = CutBounds(self._graph, int(problem.edge_cost.sum()))
-        self.spent = 0.0
-        self.steps = self._counted(self._rounds())
+        self.cut_bounds = CutBounds(self._graph, int(problem.edge_cost.sum()), take)
+        self.spent, self._forages = 0.0, parts > 2 and problem.hard_to_hit
+        self.steps = self._counted(self._all_ways())
 
     def close(self) -> None:
         """Free the tables now, not at the next garbage collection."""
@@ -72,6 +78,17 @@ class Peeling:
         for effort in work:
             self.spent += effort
             yield effort
+
+    def _all_ways(self) -> Engine:
+        problem, turns = self._problem, [Turn("", self._rounds())]
+        if not (self._forages and (problem.weights > _HEAVY * problem.high).any()):
+            yield from turns[0].engine
+        from evenpart.engines.proofs.peeling.heavy import HeavyBranching
+
+        with closing(Workers(self._workers.count, self._workers.budget)) as workers:
+            heavy = HeavyBranching(problem, self._graph, self.cut_bounds, _opened)
+            turns.append(Turn("", heavy.rounds(workers), _HEAVY_SHARE, _CHEAP))
+            yield from interleave(turns, lambda: False, [], lambda stage: None)
 
     def _rounds(self) -> Engine:
         parts, cut_bounds = self._parts, self.cut_bounds
@@ -118,13 +135,15 @@ class Peeling:
             limit = max(pace.limit, cut_bounds.mean_border) + math.ceil(pace.stride)
             limit = min(enough if limit + pace.stride / 2 > enough else limit, ceiling)
             began = self.spent
-            listed = yield from _at_most(self._peel(lister, charge, limit), pace.allowed + setup)
+            listed = yield from at_most(self._peel(lister, charge, limit), pace.allowed + setup)
             self._workers.hold(id(self._graph), 0)
             effort = self.spent - began
             if listed is None:
                 pace.gave_up()
                 break
             sets = listed
+            if self._forages and len(sets.border):
+                yield from at_most(cut_bounds.forage(sets, charge, self._workers), effort / 2)
             shortest = int(sets.border[0]) if len(sets.border) else limit
             pace.went_to(limit, _LEAST_SIZE + len(sets.border) + effort / _EFFORT_OF_PART, effort)
         return sets
@@ -147,13 +166,8 @@ def lister_for(graph: ArcGraph, cost: Ints, workers: Workers) -> Work[Lister]:
     return FlowLister(graph, workers)
 
 
-def _at_most(work: Work[Outcome], allowed: float) -> Work[Outcome | None]:
-    """Give up after this effort."""
-    try:
-        while allowed > 0:
-            effort = next(work)
-            allowed -= effort
-            yield effort
-    except StopIteration as end:
-        return end.value
-    return None
+def _opened(
+    problem: Problem, parts: int, workers: Workers, take: Taker
+) -> tuple[CutBounds, Work[None]]:
+    peeling = Peeling(problem, parts, workers, take)
+    return peeling.cut_bounds, peeling.steps

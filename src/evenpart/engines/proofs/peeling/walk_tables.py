@@ -25,7 +25,7 @@ from evenpart.engines.proofs.peeling.workers import CALL, SLICE, Work, Workers
 _SECTORS = 16
 # With more parts, dealing out the sectors would cost more than the tables.
 _MOST_PARTS_FOR_SECTORS = 64
-_FEWEST_BUCKETS, _MOST_BUCKETS = 256, 8192
+_FEWEST_BUCKETS, _MOST_BUCKETS = 256, 32768
 
 
 class Start(NamedTuple):

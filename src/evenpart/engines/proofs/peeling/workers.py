@@ -73,3 +73,16 @@ class Workers:
             waiting = deque(job for job in waiting if id(job) in unstarted)
             active, allowed = self.count, _ROUND
             yield max(spent)
+
+
+def at_most(work: Work[Outcome], allowed: float) -> Work[Outcome | None]:
+    """Give up after this effort."""
+    try:
+        while allowed > 0:
+            effort = next(work)
+            allowed -= effort
+            yield effort
+    except StopIteration as end:
+        return end.value
+    work.close()
+    return None
