@@ -43,9 +43,14 @@ class RuledCase:
     def rules(self):
         return {name: getattr(self, name) for name in ("keep_together", "within", "keep_apart")}
 
-    def solve(self, **options):
+    @property
+    def asked(self):
+        """The bounds and the parts, as a call takes them."""
+        return self.bounds, self.parts
+
+    def solve(self, call=evenpart.solve, **options):
         asked = {name: getattr(self, name) for name in ("minimize", "at_most", "at_least", "start")}
-        return evenpart.solve(self.graph, self.bounds, self.parts, **self.rules | asked | options)
+        return call(self.graph, *self.asked, **self.rules | asked | options)
 
     @cached_property
     def plans(self):

@@ -32,10 +32,6 @@ class ShareCase(RuledCase):
             parts = [replace(p, bounds=each or None) for p, each in zip(parts, own, strict=True)]
         return self.bounds | self.ratios, parts
 
-    def solve(self, **options):
-        asked = {name: getattr(self, name) for name in ("minimize", "at_most", "at_least", "start")}
-        return evenpart.solve(self.graph, *self.asked, **self.rules | asked | options)
-
     def sums(self, ratio, units):
         sides = (side.split("+") for side in ratio.split("/"))
         return [sum(self.columns[name][v] for name in side for v in units) for side in sides]

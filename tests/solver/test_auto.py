@@ -29,7 +29,7 @@ def test_small_cases_always_end_in_a_proof(minimize):
 
 @pytest.mark.parametrize("minimize", [None, "cut", "spread"])
 def test_the_search_finds_the_best_plans_and_claims_nothing_false(minimize, monkeypatch):
-    monkeypatch.setattr(portfolio, "_PATIENCE", 2e6)
+    monkeypatch.setattr(portfolio, "PATIENCE", 2e6)
     for seed in range(70):
         case = random_case(seed)
         for parts in ("min", "max", *case.counts[1:-1]) if case.plans else ():
@@ -88,7 +88,7 @@ def rough_grid(side=14, seed=0):
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_the_same_seed_and_threads_give_the_same_plan(threads, monkeypatch):
-    monkeypatch.setattr(portfolio, "_PATIENCE", 3e6)
+    monkeypatch.setattr(portfolio, "PATIENCE", 3e6)
 
     def plan(seed):
         options = {"seed": seed, "threads": threads, "minimize": "cut", "method": "search"}

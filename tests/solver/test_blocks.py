@@ -32,7 +32,7 @@ def labels_of(result):
 
 @pytest.fixture(autouse=True)
 def _short_runs(monkeypatch):
-    monkeypatch.setattr(portfolio, "_PATIENCE", 1e7)
+    monkeypatch.setattr(portfolio, "PATIENCE", 1e7)
     monkeypatch.setattr(portfolio, "_LONGEST_STAGE", 2e7)
     monkeypatch.setattr("evenpart.objectives.base._TIDYING_IF_CAPPED", 0.5)
 

@@ -108,7 +108,7 @@ def test_no_bound_passes_the_best_plan_though_it_knows_only_the_worst(name):
 
 
 def test_the_search_alone_mostly_finds_the_best(monkeypatch):
-    monkeypatch.setattr(portfolio, "_PATIENCE", 3e6)
+    monkeypatch.setattr(portfolio, "PATIENCE", 3e6)
     hits = []
     for seed in range(3000, 3080):
         case = mixed_case(seed, [*FURTHER, "distance"])
@@ -123,7 +123,7 @@ def test_the_search_alone_mostly_finds_the_best(monkeypatch):
 
 
 def test_squares_are_the_roundest_parts_and_have_the_least_radius(monkeypatch):
-    monkeypatch.setattr(portfolio, "_PATIENCE", 2e7)
+    monkeypatch.setattr(portfolio, "PATIENCE", 2e7)
     question, options = (town_map(10), {"@count": "0%"}, 4), {"method": "search", "threads": 1}
     result = evenpart.solve(*question, maximize="polsby_popper", **options)
     assert result.scores == {"polsby_popper": pytest.approx(math.pi / 4)}
@@ -236,7 +236,7 @@ def test_bad_travel_is_named(travel, fault):
 
 
 def test_travel_needs_no_positions_and_gets_the_transport_bound(monkeypatch):
-    monkeypatch.setattr(portfolio, "_PATIENCE", 3e7)
+    monkeypatch.setattr(portfolio, "PATIENCE", 3e7)
     rng, centres = random.Random(0), [0, 35, 1295]
     columns = {
         f"to {c}": [abs(v % 36 - c % 36) + 2 * abs(v // 36 - c // 36) for v in range(36 * 36)]

@@ -64,7 +64,7 @@ def test_running_values_match_recomputation_on_every_level(name):
 
 
 def test_squares_are_the_best_shapes_and_have_the_least_inertia(monkeypatch):
-    monkeypatch.setattr(portfolio, "_PATIENCE", 1e7)
+    monkeypatch.setattr(portfolio, "PATIENCE", 1e7)
     graph, options = town_map(10), {"method": "search", "threads": 1}
     shape = evenpart.solve(graph, {"@count": "0%"}, 4, minimize="shape", **options)
     inertia = evenpart.solve(graph, {"@count": "0%"}, 4, minimize="inertia", **options)
@@ -73,7 +73,7 @@ def test_squares_are_the_best_shapes_and_have_the_least_inertia(monkeypatch):
 
 
 def test_a_list_never_gives_up_an_earlier_objective(monkeypatch):
-    monkeypatch.setattr(portfolio, "_PATIENCE", 1e7)
+    monkeypatch.setattr(portfolio, "PATIENCE", 1e7)
     seen, ranks = [], ["splits:county", "shape", "spread"]
     result = evenpart.solve(
         MAP, {"a": "5%"}, 5, minimize=ranks, method="search", threads=1, progress=seen.append

@@ -63,7 +63,7 @@ def test_the_tables_prove_ranks_and_caps_of_a_cut_and_a_spread():
 
 
 def test_the_search_alone_claims_nothing_false_and_mostly_finds_the_best(monkeypatch):
-    monkeypatch.setattr(portfolio, "_PATIENCE", 2e6)
+    monkeypatch.setattr(portfolio, "PATIENCE", 2e6)
     tried = best = 0
     for seed in range(2000, 2120):
         case = ruled_case(seed, vary=more_rules if seed % 2 else None)

@@ -49,7 +49,7 @@ def _invented(monkeypatch):
     """It takes the argument of another rule. Runs end by effort, as some can prove nothing."""
     monkeypatch.setitem(rules.KINDS, "keep_apart", InPairs)
     monkeypatch.setitem(DEFINITIONS, "keep_apart", in_pairs)
-    monkeypatch.setattr(portfolio, "_PATIENCE", 2e6)
+    monkeypatch.setattr(portfolio, "PATIENCE", 2e6)
     settle = portfolio.Portfolio.settle
 
     def briefly(self, ledger):

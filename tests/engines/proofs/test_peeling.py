@@ -19,12 +19,16 @@ from evenpart.engines.proofs.peeling import rounds
 from evenpart.engines.proofs.peeling.completions import completions_of
 from evenpart.engines.proofs.peeling.cut_bounds import CutBounds
 from evenpart.engines.proofs.peeling.dual import TURN, Resource
-from evenpart.engines.proofs.peeling.engine import existence_engine, peeling_engine
+from evenpart.engines.proofs.peeling.engine import (
+    existence_engine,
+    peeling_engine,
+    shortest_first_engine,
+)
 from evenpart.engines.proofs.peeling.graph import Sets, arc_graph_of
 from evenpart.engines.proofs.peeling.walks import FAR
 from evenpart.engines.proofs.peeling.workers import Workers
 from evenpart.errors import LimitReached
-from evenpart.problem.measure import EdgeSum
+from evenpart.problem.measure import EdgeSum, Measure
 from evenpart.problem.problem import Plan, Problem
 
 # For a long run: PEELING_SEEDS=30 pytest tests/engines/proofs/test_peeling.py
@@ -164,6 +168,14 @@ class AllPlans:
                         least[count + 1] = min(total, least.get(count + 1, total))
         return self._known[left]
 
+    def plans(self, left, parts):
+        if not left or not parts:
+            yield from [[]] * (not left and not parts)
+            return
+        for part in self.parts[(left & -left).bit_length() - 1]:
+            if part & left == part and parts - 1 in self.borders(left ^ part):
+                yield from ([part, *rest] for rest in self.plans(left ^ part, parts - 1))
+
     def least_cut(self, parts):
         total = self.borders(self.everything).get(parts)
         return math.inf if total is None else total // 2
@@ -302,6 +314,68 @@ def test_planted_plans_on_larger_maps(monkeypatch):
         assert solved(problem, plan.parts, plan, threads=2).floor == least <= plan.cut, seed
         improved += least < plan.cut
     assert improved > 0
+
+
+def narrow_problem(seed):
+    """A window of a few units in large totals. In most, one vertex nearly fills a part."""
+    rng = random.Random(seed)
+    edges = map_edges(rng, 4, 4, 0.1, rng.choice([0, 0, 1]))
+    problem, plan = planted(rng, edges, 16, rng.randint(3, 4), [0])
+    step, members = rng.choice([10**4, 10**11]), np.flatnonzero(plan.labels == 0)
+    weights = np.array([rng.randint(0, 3) for _ in range(16)])
+    if seed % 3:
+        weights[members[1:]] //= 3
+    totals = np.bincount(plan.labels, weights).astype(np.int64)
+    for part, total in enumerate(totals.tolist()):
+        weights[np.flatnonzero(plan.labels == part)[0]] += totals.max() + 1 - total
+    weights = step * weights + [rng.randint(0, 2) for _ in range(16)]
+    totals = [int(weights[plan.labels == part].sum()) for part in range(plan.parts)]
+    return problem_of(edges, weights, min(totals), max(totals), problem.edge_cost), plan.parts
+
+
+@pytest.mark.parametrize("share", [0.1, 100])
+def test_narrow_windows_and_heavy_vertices(monkeypatch, share):
+    monkeypatch.setattr(rounds, "_HEAVY_SHARE", share)
+    monkeypatch.setattr(rounds, "_CHEAP", 0)
+    heavy = 0
+    for seed in range(15 * SEEDS):
+        problem, parts = narrow_problem(seed)
+        assert problem.hard_to_hit
+        assert solved(problem, parts).floor == AllPlans(problem).least_cut(parts), seed
+        heavy += problem.weights.max() > 2 / 3 * problem.high[0]
+    assert heavy > 3
+
+
+class Unbounded(Measure):
+    """Says nothing of borders, so that no plan can be passed over."""
+
+    name, part_scores = "any", None
+
+    def value(self, plan):
+        return 1
+
+
+def test_every_plan_is_handed_over_before_the_floor_passes_it(lister):
+    handed = 0
+    for seed in range(24 * SEEDS):
+        problem, parts = narrow_problem(seed) if seed % 2 else (small_problem(seed), seed % 3 + 2)
+        plans, seen = AllPlans(problem), set()
+        every = {frozenset(plan) for plan in plans.plans(plans.everything, parts)}
+        if problem.components[0] > 1 or not 0 < len(every) < 3000:
+            continue
+
+        def witness(plan, finder, seen=seen):
+            bits = 1 << np.arange(len(plan.labels))
+            seen.add(frozenset(int(bits[plan.labels == k].sum()) for k in range(plan.parts)))
+
+        measure, any_plan = Unbounded(), Plan.of(problem, np.zeros(problem.n, np.int32))
+        measure.lengths = problem.edge_cost
+        ledger = Ledger(problem, measure, parts, parts, best=any_plan, witness=witness)
+        list(shortest_first_engine(ledger, Budget(120), 1 + seed % 2))
+        assert ledger.settled
+        assert seen == every, seed
+        handed += len(seen)
+    assert handed > 200
 
 
 def test_the_least_cut_of_a_map_with_many_parts(lister):
