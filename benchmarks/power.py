@@ -41,11 +41,11 @@ def _holding(groups: list[list[int]] | None, instance: Instance) -> dict[str, An
     return {"parts": [evenpart.Part(holds=buses) for buses in groups]}
 
 
-def _published(census: Path) -> list[dict[str, Any]]:
-    """Lan and Zocca's generator groups and flows, from a cases.json in the folder or beside it."""
+def published_cases(census: Path, group: str) -> list[dict[str, Any]]:
+    """Published questions and their answers, from a cases.json in the folder or beside it."""
     for folder in census, census.resolve().parent:
         if (file := folder / "cases.json").exists():
-            return [case for case in json.loads(file.read_text()) if case["group"] == "islands"]
+            return [case for case in json.loads(file.read_text()) if case["group"] == group]
     return []
 
 
@@ -59,7 +59,7 @@ def islands(census: Path | None) -> list[Instance]:
             published=case["expect"]["known"],
             rules=partial(_holding, [part["holds"] for part in case["ask"]["parts"]]),
         )
-        for case in (_published(census) if census else [])
+        for case in (published_cases(census, "islands") if census else [])
     ]
     held = partial(_holding, None)
     return found or [

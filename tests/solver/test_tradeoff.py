@@ -58,9 +58,7 @@ def assert_true(case, curve):
             name: {v for v in range(case.n) if result.assignment[v] == k}
             for k, name in result.names.items()
         }
-        assert sorted(map(sorted, plan.values())) in [
-            sorted(map(sorted, p.values())) for p in plans
-        ]
+        assert set(map(frozenset, plan.values())) in ({*map(frozenset, p.values())} for p in plans)
         assert case.within_caps(plan)
         points.append([case.score(name, plan) for name in case.minimize])
         for name, score in zip(case.minimize, points[-1], strict=True):

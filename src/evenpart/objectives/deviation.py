@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 # exact up to 100 parts, and beyond is off by far less than a float can show.
 _ANY_COUNT = math.lcm(*range(1, 101))
 _PEELED = 1000  # vertices
+# With no more vertices and parts than these, peeling also finds plans sooner than the search.
+_SOON_PEELED, _FEW_PARTS = 150, 5
 
 
 class _Ideals(NamedTuple):
@@ -118,6 +120,8 @@ class Deviation(Evenness, TotalGap):
 
             yield from narrowing_engine(ledger, budget, threads)
 
+        if ledger.problem.n <= _SOON_PEELED and ledger.fewest <= _FEW_PARTS and not ledger.caps:
+            return [Turn("peeling", engine(), 3.0, 0.1 * SECOND)]
         return [Turn("peeling", engine(), 0.2, SECOND)] if ledger.problem.n <= _PEELED else []
 
     def linear_form(self, model: PlanModel) -> Form:

@@ -169,7 +169,8 @@ class Portfolio(ExitStack):
             own = ledger.objective.provers(ledger, self.budget, self.options.cores)
         for turn in own:
             turn.wait += wait
-        if own and n <= 20_000:  # those are quicker than choosing a decomposition
+        if own and n <= 20_000 and not isinstance(ledger.objective, OfTotals):
+            # Those are quicker than choosing a decomposition.
             tables.wait += 0.2 * SECOND
         peeling = Turn("peeling", self._peeling(ledger), 0.1, 2 * SECOND)
         if share := self._share_of_shortest_first(ledger):

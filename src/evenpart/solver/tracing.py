@@ -132,11 +132,14 @@ class _Tracer:
         """Both ends, and then even steps along the curve as it is at the time."""
         frontier, other = self._frontier, self._frontier.axes[1 - axis]
         yield from [(axis, math.inf), (1 - axis, math.inf)]
-        steps = np.linspace(0, 1, _FEW_POINTS)[:: 1 if axis else -1]
+        steps, asked = np.linspace(0, 1, _FEW_POINTS)[:: 1 if axis else -1], set()
         for position in steps[[0, *range(_FEW_POINTS - 2, 0, -1)]]:
             scores = [each.scores[1 - axis] for each in frontier.found]
-            limit = float(np.interp(position, frontier.positions(), np.array(scores, float)))
-            yield axis, other.same_as(max(min(scores), int(limit) if other.whole else limit))
+            between = float(np.interp(position, frontier.positions(), np.array(scores, float)))
+            limit = max(min(scores), int(between) if other.whole else between)
+            if limit not in asked:
+                asked.add(limit)
+                yield axis, other.same_as(limit)
 
     def _ask(self, question: Question, effort: float) -> float:
         """Returns the effort spent."""

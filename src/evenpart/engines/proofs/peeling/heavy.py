@@ -59,19 +59,20 @@ class HeavyBranching:
     def _peel_rest(self, part: Flags, border: int, others: Workers) -> Work[None]:
         rest, parts = self._problem.inside(np.flatnonzero(~part)), self._graph.parts - 1
         yield 50_000.0
-        fewest, most = capacity_of(rest).overall()
+        key, (fewest, most) = part.tobytes(), capacity_of(rest).overall()
         if (fewest > most).any() or not fewest.sum() <= parts <= most.sum():
-            self._floors[part.tobytes()] = math.inf
-        elif rest.components[0] == 1:
-            with closing(Workers(others.count, others.budget)) as workers:
-                inner, steps = self._open(rest, parts, workers, partial(self._take, part))
-                while True:
-                    inner.wanted = self._known.useless - border
-                    floor = max(self._floors[part.tobytes()], border + inner.floor)
-                    self._floors[part.tobytes()] = floor
-                    if floor >= self._known.useless:
-                        return
-                    yield next(steps)
+            self._floors[key] = math.inf
+        if self._floors[key] == math.inf or rest.components[0] > 1:
+            return
+        workers = Workers(others.count, others.budget)
+        inner, steps = self._open(rest, parts, workers, partial(self._take, part))
+        with closing(workers), closing(steps):
+            while True:
+                inner.wanted = self._known.useless - border
+                self._floors[key] = max(self._floors[key], border + inner.floor)
+                if self._floors[key] >= self._known.useless:
+                    return
+                yield next(steps)
 
     def _take(self, part: Flags, others: Indices) -> None:
         labels, problem = np.zeros(len(part), np.int32), self._problem
