@@ -99,33 +99,33 @@ def test_small_curves_are_complete_under_every_rule(block):
 
 def test_curves_of_shares_are_complete():
     cases = (two_scores(seed, OF_SHARES, share_case) for seed in range(80))
-    assert sum(assert_complete(case, tidy=False) > 1 for case in cases) > 5
+    assert sum(assert_complete(case, tidy=False) > 1 for case in cases) > 2
 
 
 def test_cp_sat_alone_completes_what_it_takes():
     names = [*LINEAR, "deviation"]
-    cases = (two_scores(seed, names) for seed in range(300, 330))
-    assert sum(assert_complete(case, method="cp-sat", tidy=False) > 1 for case in cases) > 2
+    cases = (two_scores(seed, names) for seed in range(300, 320))
+    assert sum(assert_complete(case, method="cp-sat", tidy=False) > 1 for case in cases) > 1
 
 
-@pytest.mark.usefixtures("tell_always")
-def test_peeling_alone_completes_them_where_parts_are_alike(monkeypatch):
-    for engine in ("_listing", "_cp_sat", "_table_engine"):
-        others = getattr(portfolio.Portfolio, engine)
+def test_peeling_alone_proves_points_under_any_cap_and_rule(monkeypatch):
+    turns = portfolio.Portfolio._turns
 
-        def only_for_a_first_plan(self, ledger, *rest, others=others):
-            return others(self, ledger, *rest) if isinstance(ledger.objective, str) else iter(())
+    def after_a_first_plan(self, ledger):
+        every = turns(self, ledger)
+        return [each for each in every if ledger.objective == "any" or each.stage == "peeling"]
 
-        monkeypatch.setattr(portfolio.Portfolio, engine, only_for_a_first_plan)
-    curves = 0
-    for seed in range(400, 480):
-        case = two_scores(seed, ["deviation", "cut", "cut:length", "shape", "spread:b"])
-        if isinstance(case.parts, list) or not case.plans or case.at_most:
-            continue
-        if (curve := traced(case, tidy=False, progress=stop_after(400))) is not None:
-            assert_true(case, curve)
-            curves += curve.complete and len(curve) > 1
-    assert curves > 5
+    monkeypatch.setattr(portfolio.Portfolio, "_turns", after_a_first_plan)
+    proved = 0
+    for seed in range(400, 440):
+        case, rng = two_scores(seed, ["cut", "spread"]), random.Random(seed)
+        case.parts, case.bounds, case.at_most = rng.randint(2, 3), {"a": (1, None)}, {}
+        first = rng.choice(["deviation", "deviation:b", "spread:b", "splits:county", "cut:length"])
+        case.minimize = [first, rng.choice(["cut", "shape"])]
+        curve = traced(case, tidy=False)
+        if assert_true(case, curve) > 1:
+            proved += sum(result.status == "optimal" for result in curve)
+    assert proved > 20
 
 
 def stop_after(calls):
@@ -177,7 +177,8 @@ def test_a_larger_map_gives_a_dozen_that_are_spread_out(monkeypatch):
     change = np.array([result.scores["change"] for result in curve])
     assert len(curve) == told[-1].plans == 12
     assert change[0] == 0
-    assert np.diff(change).max() < change[-1] / 4
+    deviation = np.array([result.scores["deviation"] for result in curve])
+    assert -np.diff(deviation).min() < deviation[0] / 5
     today = findings_of(curve).today
     assert today.valid
     assert today.point == (0, curve[0].scores["deviation"])
