@@ -1,33 +1,25 @@
 """`deviation[:W]`: the largest distance of a part's total from its ideal."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from evenpart.engines.ledger import SECOND
+from evenpart.arrays import Floats
+from evenpart.budget import Budget
+from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.turns import Turn
 from evenpart.errors import InputError
 from evenpart.model.answer import Explanation
+from evenpart.model.assignment import Assignment
+from evenpart.model.request import Request
+from evenpart.objectives.base import Form, Members, PlanModel
 from evenpart.objectives.spread import LARGEST_FACTOR, Evenness
 from evenpart.problem.counts import lightest_part_at_most
 from evenpart.problem.instance import Instance
 from evenpart.problem.measure import TotalGap, Value
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
-    from evenpart.arrays import Floats
-    from evenpart.budget import Budget
-    from evenpart.engines.ledger import Engine, Ledger
-    from evenpart.engines.proofs.cp_sat.linear import Form
-    from evenpart.engines.proofs.cp_sat.model import PlanModel
-    from evenpart.model.assignment import Assignment
-    from evenpart.model.request import Request
-    from evenpart.problem.problem import Plan, Problem
+from evenpart.problem.problem import Plan, Problem
 
 # While the number of parts is open, values are in so many fractions of a weight's unit. That is
 # exact up to 100 parts, and beyond is off by far less than a float can show.
@@ -80,7 +72,7 @@ class Deviation(Evenness, TotalGap):
         pairs = zip(totals.tolist(), scaled, strict=False)
         return step * max(abs(scale * total - ideal) for total, ideal in pairs)
 
-    def part_scores(self, members: csr_array, parts: int) -> Floats:
+    def part_scores(self, members: Members, parts: int) -> Floats:
         """Whole units are taken off first, so that floats lose nothing of a small gap."""
         scale, scaled, step = self._ideals(parts)
         totals, columns = members.astype(np.int64) @ self._weight.values, []

@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from evenpart.budget import Budget
-from evenpart.engines.ledger import SECOND, Ledger
+from evenpart.engines.ledger import SECOND, Engine, Ledger
 from evenpart.engines.turns import capped
 from evenpart.model.status import Progress
 from evenpart.problem.measure import Cap, TotalGap, TotalRange, Value, shifted
@@ -27,7 +27,9 @@ from evenpart.solver.stages import find_first_plan, run_stages, share_before_tid
 
 # Up to so many vertices every point is sought. Beyond, a few that are spread out.
 _EVERY_POINT, _FEW_POINTS = 300, 12
-_FIRST_EFFORT, _FIRST_EFFORT_PER_VERTEX, _GROWTH = 0.04 * SECOND, 2000, 3
+_FIRST_EFFORT, _FIRST_EFFORT_PER_VERTEX, _GROWTH = 0.04 * SECOND, 2000, 2
+_THE_HARD_WAY = 0.4  # of the effort
+_MOST_PAUSED = 16  # questions whose engines are kept between rounds; others begin anew
 # Of the time limit: what the number of parts may take, and one question of a few.
 _FOR_THE_COUNT, _FOR_ONE_OF_FEW = 0.3, 1 / 40
 
@@ -84,9 +86,17 @@ class _Tracer:
         self._every_point = portfolio.problem.n <= _EVERY_POINT
         # A limit on a deviation is only narrower bounds, so the other score is the one to lower.
         self._axes = [at for at in (1, 0) if not isinstance(frontier.axes[at], TotalGap)] or [1]
+        self._paused: dict[Question, tuple[Ledger, Engine]] = {}
+        self._stop_at = -math.inf  # the seconds that are kept for tidying
 
     def run(self) -> None:
-        self._rounds()
+        if self._goal.tidying:
+            share = share_before_tidying(self._goal, self._budget, self._claims.plan, _FEW_POINTS)
+            self._stop_at = self._budget.remaining * (1 - share)
+        try:
+            self._rounds()
+        finally:
+            self._paused.clear()
         for found in list(self._claims.chosen()) if self._goal.tidying else ():
             kept = [Cap(each, each.same_as(each.value(found.plan))) for each in self._frontier.axes]
             ledger = ledger_under(self._goal, self._goal.tidying[0], kept, found.plan, found.finder)
@@ -95,35 +105,45 @@ class _Tracer:
             tidy(self._portfolio, ledger, 0.8 * SECOND * self._budget.remaining / max(left, 1))
 
     def _rounds(self) -> None:
-        budget, frontier, newest = self._budget, self._frontier, self._frontier.found[0].plan
+        budget, frontier = self._budget, self._frontier
         effort = _FIRST_EFFORT + _FIRST_EFFORT_PER_VERTEX * self._portfolio.problem.n
         longest = math.inf if self._every_point else _FOR_ONE_OF_FEW * SECOND * budget.time_limit
-        share = share_before_tidying(self._goal, budget, newest, _FEW_POINTS)
-        self._stop_at = budget.remaining * (1 - share) if self._goal.tidying else -math.inf
         for turn in count():
             axis, before, spent = self._axes[turn % len(self._axes)], frontier.found, 0.0
             corners, sweeps = frontier.corners, self._every_point and turn >= len(self._axes)
+            allowed = min(effort, longest) * (_THE_HARD_WAY if self._is_hard(axis) else 1)
             for question in self._each_gap(axis) if sweeps else self._spread_out(axis):
-                spent += self._ask(question, min(effort, longest))
+                spent += self._ask(question, allowed, resumed=sweeps)
                 if frontier.complete:
                     return
                 if budget.remaining < self._stop_at:
                     self._claims.stopped_by = "the time was used up"
                     return
+            current = set(self._each_gap(axis))
+            self._paused = {
+                question: work
+                for question, work in self._paused.items()
+                if question in current or question[0] != axis
+            }
             if sweeps and not spent:  # every engine has withdrawn
                 return
             advancing = (sweeps and frontier.corners != corners) or self._gained(before)
-            if spent > PATIENCE / _GROWTH and not (advancing or self._portfolio.options.patient):
+            if spent > PATIENCE / 2 and not (advancing or self._portfolio.options.patient):
                 return
             effort *= _GROWTH if axis == self._axes[-1] else 1
+
+    def _is_hard(self, axis: int) -> bool:
+        """Borders are more easily shortened under a cap than held under one."""
+        lowered, limited = (self._frontier.axes[at].lengths for at in (axis, 1 - axis))
+        return lowered is None and limited is not None
 
     def _each_gap(self, axis: int) -> Iterator[Question]:
         """From the loose end: below each plan's other score in turn. These settle the curve."""
         limit, other = math.inf, self._frontier.axes[1 - axis]
-        while self._frontier.best(axis, limit) is not None:
+        while True:
             yield axis, limit
-            best = self._frontier.best(axis, limit)
-            assert best is not None
+            if (best := self._frontier.best(axis, limit)) is None:
+                return
             limit = other.better_than(best.scores[1 - axis])
             if self._frontier.best(axis, limit) is None:
                 yield 1 - axis, math.inf
@@ -141,27 +161,37 @@ class _Tracer:
                 asked.add(limit)
                 yield axis, other.same_as(limit)
 
-    def _ask(self, question: Question, effort: float) -> float:
-        """Returns the effort spent."""
+    def _ask(self, question: Question, effort: float, resumed: bool) -> float:
+        """Returns the effort spent. With `resumed`, the question is likely to be asked again."""
         (axis, limit), frontier = question, self._frontier
-        objective, best = frontier.axes[axis], frontier.best(axis, limit)
-        assert best is not None
+        best, floor = frontier.best(axis, limit), frontier.floor(axis, limit)
+        paused, spent = self._paused.pop(question, None), 0.0
         self._budget.check_time()
-        if objective.proves(floor := frontier.floor(axis, limit), best.scores[axis]):
-            return 0.0
-        kept = [Cap(frontier.axes[1 - axis], limit)] if limit < math.inf else []
-        ledger = ledger_under(self._goal, objective, kept, best.plan, best.finder)
-        _narrow_to_ranges(ledger)
-        ledger.witness, spent = frontier.offer, 0.0
+        if best is None or frontier.axes[axis].proves(floor, best.scores[axis]):
+            return spent
+        ledger, work = paused or self._opened(question, best)
+        ledger.offer(best.plan, best.finder)
         ledger.raise_floor(floor, "a wider question", "presolve")
         try:
-            for more in capped(self._portfolio.settle(ledger), effort):
+            for more in capped(work, effort):
                 spent += more
                 if self._budget.remaining < self._stop_at:
                     break
         finally:
             frontier.raise_floor(axis, limit, ledger.floor)
+        # A cluster works on one question at a time.
+        resumed &= self._portfolio.options.executor is None and len(self._paused) < _MOST_PAUSED
+        if resumed and not ledger.settled:
+            self._paused[question] = ledger, work
         return spent
+
+    def _opened(self, question: Question, best: Found) -> tuple[Ledger, Engine]:
+        (axis, limit), frontier = question, self._frontier
+        kept = [Cap(frontier.axes[1 - axis], limit)] if limit < math.inf else []
+        ledger = ledger_under(self._goal, frontier.axes[axis], kept, best.plan, best.finder)
+        _narrow_to_ranges(ledger)
+        ledger.witness = frontier.offer
+        return ledger, self._portfolio.settle(ledger)
 
     def _gained(self, before: list[Found]) -> bool:
         """Whether some plan is clearly better, in one score or the other, than each earlier one."""

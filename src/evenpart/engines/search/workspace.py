@@ -1,5 +1,6 @@
 """The searchers of one process. They are paused between rounds."""
 
+from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -39,6 +40,7 @@ class Workspace:
         self.problem, self.measures, self.seed = problem, measures, seed
         self.stopped = False
         self._running: dict[int, _Running] = {}
+        self._begun: Counter[tuple[int, int]] = Counter()  # by slot and question
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Workspace, (self.problem, self.measures, self.seed)
@@ -52,7 +54,10 @@ class Workspace:
         running = self._running.pop(slot, None)
         if running is not None and running.searcher.task.question != task.question:
             running.dropped, running = True, None
-        running = running or self._begin(task, [self.seed, slot, task.question, round_number])
+        if running is None:
+            again = self._begun[slot, task.question]
+            self._begun[slot, task.question] += 1
+            running = self._begin(task, [self.seed, slot, task.question, round_number + again])
         end = CLOCK.now() + task.seconds
         if running.head_start is not None:
             running.head_start.result()

@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from evenpart.arrays import Flags, Indices, is_cut
+from evenpart.budget import Budget
 from evenpart.engines.ledger import SECOND
 from evenpart.engines.proofs.peeling.by_flows import FlowLister
 from evenpart.engines.proofs.peeling.cut_bounds import CutBounds, Taker
@@ -51,12 +52,12 @@ class HeavyBranching:
                 is_open = self._floors.setdefault(key := part.tobytes(), border) < known.useless
                 if is_open and allowed >= 2 * tried.get(key, 0):
                     tried[key] = allowed
-                    yield from at_most(self._peel_rest(part, border, workers), allowed)
+                    yield from at_most(self._peel_rest(part, border, workers.budget), allowed)
                 floor = min(floor, self._floors[key])
             known.rule_out_below(known.scale * int(floor))
             yield 1000.0 * len(sets.border)
 
-    def _peel_rest(self, part: Flags, border: int, others: Workers) -> Work[None]:
+    def _peel_rest(self, part: Flags, border: int, budget: Budget) -> Work[None]:
         rest, parts = self._problem.inside(np.flatnonzero(~part)), self._graph.parts - 1
         yield 50_000.0
         key, (fewest, most) = part.tobytes(), capacity_of(rest).overall()
@@ -64,7 +65,7 @@ class HeavyBranching:
             self._floors[key] = math.inf
         if self._floors[key] == math.inf or rest.components[0] > 1:
             return
-        workers = Workers(others.count, others.budget)
+        workers = Workers(1, budget)  # a rest is too little work to share
         inner, steps = self._open(rest, parts, workers, partial(self._take, part))
         with closing(workers), closing(steps):
             while True:

@@ -85,7 +85,7 @@ class Peeling:
             yield from turns[0].engine
         from evenpart.engines.proofs.peeling.heavy import HeavyBranching
 
-        with closing(Workers(self._workers.count, self._workers.budget)) as workers:
+        with closing(Workers(1, self._workers.budget)) as workers:
             heavy = HeavyBranching(problem, self._graph, self.cut_bounds, _opened)
             turns.append(Turn("", heavy.rounds(workers), _HEAVY_SHARE, _CHEAP))
             yield from interleave(turns, lambda: False, [], lambda stage: None)
