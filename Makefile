@@ -33,9 +33,9 @@ lint: $(VENV)/.dev
 	$(DENO) lint
 	$(DENO) fmt --check
 
-# make bench CENSUS=folder WORKS="plan cut"
+# make bench CENSUS=folder WORKS="plan cut" SEEDS=1
 bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks $(WORKS) $(if $(CENSUS),--census "$(CENSUS)")
+	$(BIN)/python -m benchmarks $(WORKS) $(if $(SEEDS),--seeds $(SEEDS)) $(if $(CENSUS),--census "$(CENSUS)")
 
 $(VENV)/.product: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -10,6 +10,7 @@ import geopandas
 import networkx as nx
 import pandas
 import pytest
+from editor.editing import editing
 
 import evenpart
 from evenpart.cli import main
@@ -17,8 +18,10 @@ from evenpart.cli import main
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
 GUIDE = (ROOT / "docs/guide.md").read_text(encoding="utf-8")
-STEPS = re.findall(r"```sh\nevenpart (.*?)```\n\n```\n(.*?)```", GUIDE.replace("\\\n", ""), re.S)
-CHECK, REDRAW, TERRITORIES, LOOSER_TERRITORIES, REGIONS, COMPARE = STEPS
+STEPS = re.findall(
+    r"```sh\nevenpart (.*?)```\n\n(?:```\n(.*?)```)?", GUIDE.replace("\\\n", ""), re.S
+)
+CHECK, OPTIONS, EDIT, TERRITORIES, LOADS, REGIONS, COMPARE = STEPS
 TABLE_COMMANDS = re.findall(r"`(solve [^`]*--parts [^`]*)`", GUIDE)
 # With the ticking clock this limits work, so a busy machine finds the same plans.
 SHORT = ("--threads", "1", "--time-limit", "100")
@@ -68,25 +71,41 @@ def test_todays_districts_are_uneven(capsys):
 
 
 @pytest.mark.usefixtures("ticking_clock")
-def test_redrawn_districts(run, georgia):
-    answer = run(REDRAW[0], *SHORT)
-    plan = pandas.read_csv("districts.csv", dtype={"fips": str}).set_index("fips")["part"]
+def test_options_for_the_districts(run, georgia):
+    curve = run(OPTIONS[0], *SHORT, "--time-limit", "600")
+    plans = pandas.read_csv("options.csv", dtype={"fips": str}, index_col="fips")
     today = pandas.read_csv(EXAMPLES / "georgia_plans.csv", dtype={"fips": str}, index_col="fips")
-    assert evenpart.check(georgia, {"pop": "2%"}, plan.to_dict(), parts=6)
-    assert answer["cut"] <= 65
+    census = pandas.read_csv(EXAMPLES / "georgia_census.csv", dtype={"fips": str}, index_col="fips")
     pop = geopandas.read_file(EXAMPLES / "georgia.geojson").set_index("fips")["pop"]
-    moved = pop[plan != today["today"]].sum()
-    assert moved == answer["scores"]["change"]
-    assert 0.03 * pop.sum() < shown_number(REDRAW, "change below") <= moved
-    assert answer["bound"] <= shown_number(REDRAW, "change of")
+    for (_, plan), answer in zip(plans.items(), curve["plans"], strict=True):
+        assert evenpart.check(georgia, {"pop": "2%"}, plan.to_dict(), parts=6)
+        assert pop[plan != today["today"]].sum() == answer["scores"]["change"]
+        assert (2 * census["rural"].groupby(plan).sum() > pop.groupby(plan).sum()).sum() >= 2
+    for change, cut in shown_points(OPTIONS):
+        assert any(c["change"] <= change and c["cut"] <= cut for c in curve["limit"])
+    with editing(*shlex.split(re.sub(r"plan_\d+", "plan_1", EDIT[0]))[1:]) as editor:
+        assert editor.plan() == list(map(str, plans["plan_1"]))
+        assert editor.verdict()["valid"]
+
+
+def shown_points(step):
+    rows = re.findall(r"^ +\d+ +([\d,]+) +([\d,]+)", step[1], re.MULTILINE)
+    assert rows
+    return [[int(cell.replace(",", "")) for cell in row] for row in rows]
 
 
 @pytest.mark.usefixtures("ticking_clock")
-@pytest.mark.parametrize(
-    ("step", "slack", "km"), [(TERRITORIES, 0.05, 53), (LOOSER_TERRITORIES, 0.2, 49)], ids=[5, 20]
-)
-def test_territories(run, step, slack, km):
-    answer = run(step[0], *SHORT)
+def test_the_price_of_even_loads(run):
+    curve, points = run(LOADS[0], *SHORT, "--time-limit", "300"), shown_points(LOADS)
+    assert [round(distance / 4_220_567) for _, distance in (points[0], points[-1])] == [54, 49]
+    for deviation, distance in points:
+        corners = (c for c in curve["limit"] if c["deviation"] <= deviation + 0.5)
+        assert any(corner["distance"] <= distance + 1 for corner in corners)
+
+
+@pytest.mark.usefixtures("ticking_clock")
+def test_territories(run):
+    answer = run(TERRITORIES[0], *SHORT)
     assert f"```csv\n{(EXAMPLES / 'depots.csv').read_text(encoding='utf-8')}```" in GUIDE
     depots = pandas.read_csv(EXAMPLES / "depots.csv")
     pop = pandas.read_csv(EXAMPLES / "towns.csv", index_col="town")["pop"]
@@ -95,12 +114,12 @@ def test_territories(run, step, slack, km):
     plan = pandas.Series(answer["assignment"])
     assert plan[depots["centre"]].tolist() == [1, 2, 3, 4, 5]
     even = pop.sum() * depots["share"] / depots["share"].sum()
-    assert pop.groupby(plan).sum().tolist() == pytest.approx(even.tolist(), slack)
+    assert pop.groupby(plan).sum().tolist() == pytest.approx(even.tolist(), 0.05)
     assert evenpart.check(EXAMPLES / "towns.csv", {"@count": (1, None)}, answer["assignment"])
-    best = shown_number(step, "distance of")
+    best = shown_number(TERRITORIES, "distance of")
     assert answer["bound"] <= best + 1
     assert best <= answer["scores"]["distance"] * (1 + 1e-6)
-    assert round(best / pop.sum()) == km
+    assert round(best / pop.sum()) == 53
 
 
 @pytest.mark.usefixtures("ticking_clock")

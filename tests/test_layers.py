@@ -1,4 +1,4 @@
-"""Imports point one way, as docs/architecture.md lays out."""
+"""Imports point one way, as docs/methods/architecture.md lays out."""
 
 import ast
 from pathlib import Path

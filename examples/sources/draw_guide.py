@@ -36,7 +36,7 @@ def main() -> None:
     guide = (ROOT / "docs/guide.md").read_text(encoding="utf-8").replace("\\\n", "")
     with TemporaryDirectory() as folder, chdir(folder):
         Path("examples").symlink_to(ROOT / "examples")
-        for command in re.findall(r"^```sh\nevenpart (.*)", guide, re.MULTILINE):
+        for command in re.findall(r"^```sh\nevenpart (?!edit)(.*)", guide, re.MULTILINE):
             print("\n$ evenpart", command)
             evenpart(shlex.split(command))
         photograph(Path("ensemble.html"))

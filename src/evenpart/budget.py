@@ -60,7 +60,11 @@ class Budget:
         if self.interrupted:
             raise LimitReached("the run was interrupted")
         if self.remaining == 0:
-            raise LimitReached(f"the time limit of {number(self.time_limit)} s was reached")
+            raise LimitReached(self.time_up)
+
+    @property
+    def time_up(self) -> str:
+        return f"the time limit of {number(self.time_limit)} s was reached"
 
     def check_memory(self, needed: float) -> None:
         if needed > self.free:

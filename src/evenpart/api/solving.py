@@ -134,8 +134,8 @@ def tradeoff(
     """Find what one score costs in another: plans of which none beats another in both.
 
     `minimize` and `maximize` name exactly two scores between them, and all else is as in `solve`.
-    With `"min"` or `"max"` the number of parts is settled first. On more than 300 units the plans
-    are a dozen that are spread along the curve. Ctrl-C returns what there is.
+    With `"min"` or `"max"` the number of parts is settled first. On a large map or a dense curve
+    the plans are a dozen that are spread along it. Ctrl-C returns what there is.
 
     Returns:
         A `Tradeoff`: a list of `Result`s, best first in the first score. It is empty if no plan

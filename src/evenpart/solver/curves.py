@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TypeVar
 
+from evenpart.checker.limits import broken_limits
 from evenpart.checker.plans import check_plan
 from evenpart.checker.start_scores import start_as_plan
 from evenpart.engines.ledger import Ledger
@@ -51,7 +52,7 @@ def _claims_of(found: Found, claims: CurveClaims, frontier: Frontier) -> Claims:
     count, plan = claims.ledgers[0], found.plan
     ledgers = [replace(count, best=plan)]
     for axis, objective in enumerate(frontier.axes):
-        floor = frontier.floor(axis, frontier.axes[1 - axis].same_as(found.scores[1 - axis]))
+        floor = frontier.floor_beside(found, axis)
         ledger = Ledger(count.problem, objective, plan.parts, plan.parts, floor=floor)
         ledgers.append(replace(ledger, best=plan, finder=found.finder))
     return Claims(claims.goal, claims.asked_method, ledgers)
@@ -72,10 +73,5 @@ def _today(goal: Goal) -> Today | None:
         )
     except InputError:
         return None
-    within = all(
-        each.sign * verdict.scores[each.spelt] <= each.sign * goal.limits[each.name]
-        for each in goal.asked
-        if each.name in goal.limits
-    )
     across, up = (verdict.scores[each.spelt] for each in goal.ranked)
-    return Today((across, up), bool(verdict) and within)
+    return Today((across, up), bool(verdict) and not broken_limits(goal.limits, verdict.scores))

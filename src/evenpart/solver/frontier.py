@@ -11,6 +11,8 @@ from evenpart.problem.measure import Value
 from evenpart.problem.problem import Plan
 from evenpart.solver.goal import Goal
 
+_FOR_A_PROOF = 0.1  # of the squared mean gap
+
 Pair = tuple[Value, Value]  # by axis; lower is better in both
 
 
@@ -75,6 +77,13 @@ class Frontier:
     def complete(self) -> bool:
         return all(any(self._attains(each.scores, c) for each in self.found) for c in self.corners)
 
+    def is_best(self, found: Found, axis: int) -> bool:
+        """Proved, in one score, among the plans that are as good in the other."""
+        return self.axes[axis].proves(self.floor_beside(found, axis), found.scores[axis])
+
+    def floor_beside(self, found: Found, axis: int) -> Value:
+        return self.floor(axis, self.axes[1 - axis].same_as(found.scores[1 - axis]))
+
     def _attains(self, scores: Pair, corner: Pair) -> bool:
         across, up = self.axes
         return across.proves(corner[0], scores[0]) and up.proves(corner[1], scores[1])
@@ -87,12 +96,13 @@ class Frontier:
         return np.add(across, down) / 2
 
     def spread_out(self, count: int) -> list[Found]:
-        """Both ends, and between them the plans that leave the most even gaps."""
+        """Both ends, and between them the plans that leave the most even gaps, or are proved."""
         if len(self.found) <= count:
             return self.found
         position = self.positions()
         gap = position[:, None] - position
-        cost = np.where(gap > 0, gap**2, np.inf)
+        proved = np.array([self.is_best(each, 0) + self.is_best(each, 1) for each in self.found])
+        cost = np.where(gap > 0, gap**2 - _FOR_A_PROOF * proved / count**2, np.inf)
         least, earlier = cost[:, 0], []
         for _ in range(count - 2):
             earlier.append((cost + least).argmin(axis=1))

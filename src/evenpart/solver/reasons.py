@@ -33,7 +33,7 @@ def about_curve(claims: Claims, plans: int, proved: int, complete: bool) -> str:
     stop = f" ({claims.stopped_by})" if claims.stopped_by else ""
     if not count.settled:
         return f"{found}; no plan has {_ruled_out(claims, 0)}{stop}."
-    return f"{found}, {proved or 'none'} of them proved unbeatable; points may be missing{stop}."
+    return f"{found}, {proved or 'none'} of them proved unbeaten; points may be missing{stop}."
 
 
 def about_point(claims: Claims) -> str:

@@ -25,8 +25,9 @@ from evenpart.solver.options import Options
 from evenpart.solver.portfolio import PATIENCE, WORTH_THE_WAIT, Portfolio
 from evenpart.solver.stages import find_first_plan, run_stages, share_before_tidying, tidy
 
-# Up to so many vertices every point is sought. Beyond, a few that are spread out.
-_EVERY_POINT, _FEW_POINTS = 300, 12
+# Up to so many vertices every point is sought: always, or while no more gaps than these are open.
+_ALWAYS_EVERY_POINT, _EVERY_POINT, _MOST_OPEN = 40, 300, 40
+_FEW_POINTS = 12  # otherwise
 _FIRST_EFFORT, _FIRST_EFFORT_PER_VERTEX, _GROWTH = 0.04 * SECOND, 2000, 2
 _THE_HARD_WAY = 0.4  # of the effort
 _MOST_PAUSED = 16  # questions whose engines are kept between rounds; others begin anew
@@ -41,6 +42,7 @@ class CurveClaims(Claims):
     """Its only ledger is that of the number of parts."""
 
     frontier: Frontier | None = None
+    only_a_few: bool = False  # of the points are sought
 
     @property
     def plan(self) -> Plan | None:
@@ -48,17 +50,18 @@ class CurveClaims(Claims):
 
     @property
     def complete(self) -> bool:
-        return self.ledgers[0].settled and self.frontier is not None and self.frontier.complete
+        return self.frontier is not None and self.ledgers[0].settled and self.frontier.complete
 
     def chosen(self) -> list[Found]:
         """The plans that the user gets."""
         assert self.frontier is not None
-        if self.goal.instance.problem.n <= _EVERY_POINT or self.complete:
+        if self.complete or not self.only_a_few:
             return self.frontier.found
         return self.frontier.spread_out(_FEW_POINTS)
 
     def progress(self, stage: str, seconds: float) -> Progress:
-        plans = 0 if self.frontier is None else len(self.chosen())
+        plans = 0 if self.frontier is None else len(self.frontier.found)
+        plans = min(plans, _FEW_POINTS) if self.only_a_few and not self.complete else plans
         return replace(super().progress(stage, seconds), plans=plans)
 
     def round_off(self) -> None:
@@ -69,7 +72,8 @@ class CurveClaims(Claims):
 
 
 def trace_goal(goal: Goal, parts: int | str, options: Options, budget: Budget) -> CurveClaims:
-    return run_stages(_trace, CurveClaims(goal, options.method), parts, options, budget)
+    claims = CurveClaims(goal, options.method, only_a_few=goal.instance.problem.n > _EVERY_POINT)
+    return run_stages(_trace, claims, parts, options, budget)
 
 
 def _trace(portfolio: Portfolio, claims: CurveClaims, parts: int | str) -> None:
@@ -83,7 +87,6 @@ class _Tracer:
     def __init__(self, portfolio: Portfolio, claims: CurveClaims, frontier: Frontier) -> None:
         self._portfolio, self._claims, self._frontier = portfolio, claims, frontier
         self._goal, self._budget = portfolio.goal, portfolio.budget
-        self._every_point = portfolio.problem.n <= _EVERY_POINT
         # A limit on a deviation is only narrower bounds, so the other score is the one to lower.
         self._axes = [at for at in (1, 0) if not isinstance(frontier.axes[at], TotalGap)] or [1]
         self._paused: dict[Question, tuple[Ledger, Engine]] = {}
@@ -97,40 +100,54 @@ class _Tracer:
             self._rounds()
         finally:
             self._paused.clear()
-        for found in list(self._claims.chosen()) if self._goal.tidying else ():
+        plans = list(self._claims.chosen()) if self._goal.tidying else []
+        for done, found in enumerate(plans):
             kept = [Cap(each, each.same_as(each.value(found.plan))) for each in self._frontier.axes]
             ledger = ledger_under(self._goal, self._goal.tidying[0], kept, found.plan, found.finder)
             ledger.witness = self._frontier.offer
-            left = sum(each.scores >= found.scores for each in self._claims.chosen())
-            tidy(self._portfolio, ledger, 0.8 * SECOND * self._budget.remaining / max(left, 1))
+            seconds = 0.8 * self._budget.remaining / (len(plans) - done)
+            tidy(self._portfolio, ledger, seconds * SECOND)
 
     def _rounds(self) -> None:
-        budget, frontier = self._budget, self._frontier
+        claims, frontier = self._claims, self._frontier
         effort = _FIRST_EFFORT + _FIRST_EFFORT_PER_VERTEX * self._portfolio.problem.n
-        longest = math.inf if self._every_point else _FOR_ONE_OF_FEW * SECOND * budget.time_limit
+        idle = 0  # rounds on end
         for turn in count():
-            axis, before, spent = self._axes[turn % len(self._axes)], frontier.found, 0.0
-            corners, sweeps = frontier.corners, self._every_point and turn >= len(self._axes)
-            allowed = min(effort, longest) * (_THE_HARD_WAY if self._is_hard(axis) else 1)
-            for question in self._each_gap(axis) if sweeps else self._spread_out(axis):
-                spent += self._ask(question, allowed, resumed=sweeps)
-                if frontier.complete:
-                    return
-                if budget.remaining < self._stop_at:
-                    self._claims.stopped_by = "the time was used up"
-                    return
-            current = set(self._each_gap(axis))
-            self._paused = {
-                question: work
-                for question, work in self._paused.items()
-                if question in current or question[0] != axis
-            }
-            if sweeps and not spent:  # every engine has withdrawn
+            axis = self._axes[turn % len(self._axes)]
+            before, corners = frontier.found, frontier.corners
+            sweeps = not claims.only_a_few and turn >= len(self._axes)
+            if not sweeps:
+                effort = min(effort, _FOR_ONE_OF_FEW * SECOND * self._budget.time_limit)
+            spent = self._round(
+                axis, effort * (_THE_HARD_WAY if self._is_hard(axis) else 1), sweeps
+            )
+            if frontier.complete or claims.stopped_by:
                 return
             advancing = (sweeps and frontier.corners != corners) or self._gained(before)
             if spent > PATIENCE / 2 and not (advancing or self._portfolio.options.patient):
                 return
+            idle = 0 if spent else idle + 1
+            if idle > 2 * len(self._axes):  # every engine has withdrawn
+                return
             effort *= _GROWTH if axis == self._axes[-1] else 1
+
+    def _round(self, axis: int, effort: float, sweeps: bool) -> float:
+        """Returns the effort spent."""
+        spent, still_open = 0.0, 0
+        for question in self._each_gap(axis) if sweeps else self._spread_out(axis):
+            spent += (more := self._ask(question, effort, resumed=sweeps))
+            still_open += more >= effort
+            if self._budget.remaining < self._stop_at:
+                self._claims.stopped_by = self._budget.time_up
+            if still_open > _MOST_OPEN and self._portfolio.problem.n > _ALWAYS_EVERY_POINT:
+                self._claims.only_a_few = True
+                break
+            if self._claims.stopped_by or self._frontier.complete:
+                break
+        gaps = set() if self._claims.only_a_few else set(self._each_gap(axis))
+        for question in [each for each in self._paused if each[0] == axis and each not in gaps]:
+            del self._paused[question]
+        return spent
 
     def _is_hard(self, axis: int) -> bool:
         """Borders are more easily shortened under a cap than held under one."""
@@ -160,6 +177,9 @@ class _Tracer:
             if limit not in asked:
                 asked.add(limit)
                 yield axis, other.same_as(limit)
+        for found in frontier.spread_out(_FEW_POINTS):  # to rule out a tie in the proved score
+            if frontier.is_best(found, axis) and not frontier.is_best(found, 1 - axis):
+                yield axis, other.better_than(found.scores[1 - axis])
 
     def _ask(self, question: Question, effort: float, resumed: bool) -> float:
         """Returns the effort spent. With `resumed`, the question is likely to be asked again."""

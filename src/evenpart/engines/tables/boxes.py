@@ -3,7 +3,7 @@
 A row is a box of states. For each dimension (the number of closed parts, the cut if wanted, and
 each weight of each slot) it has two fields: the least value, and the greatest value negated. So
 smaller is better in every field, fields add up when tables combine, and one box contains another
-when none of its fields is larger. docs/algorithms.md proves that the reductions here are exact.
+when none of its fields is larger. docs/methods/algorithms.md proves the reductions here exact.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """Keep a table small on a grid over weight space, at the price of exactness on one side.
 
 A restricted table keeps a few rows of each cell, so it may lose plans but invents none. A relaxed
-table keeps their hull, so it loses none but may invent some. See docs/algorithms.md.
+table keeps their hull, so it loses none but may invent some. See docs/methods/algorithms.md.
 """
 
 from typing import NamedTuple

@@ -81,7 +81,7 @@ def curve_figure(curve: Curve) -> Figure:
     words = f"{printable(curve.reason)} {table.today_in_words(curve)}"
     width = int(12 * figure.get_figwidth())
     figure.text(0.025, 0.92, textwrap.fill(words, width, max_lines=2), color=MUTED, va="top")
-    plot_curve(curve, figure.add_axes((0.16 * left, 0.09, 0.8 * left, 0.75)))
+    plot_curve(curve, figure.add_axes((0.2 * left, 0.09, 0.75 * left, 0.75)))
     grid = figure.add_gridspec(down, across, left=left, right=0.99, bottom=0.03, top=0.81)
     drawer = drawer_of(curve[0].graph, [curve[at].assignment.numbers for at in chosen])
     colours = steady_colours([curve[at] for at in chosen])

@@ -1,6 +1,5 @@
 """What every display says about a trade-off, and all of it as plain text."""
 
-import math
 from typing import NamedTuple
 
 from evenpart.model.curve import Curve, Point, findings_of
@@ -32,7 +31,8 @@ def names_of(curve: Curve) -> list[str]:
 
 def point_rows(curve: Curve) -> list[PointRow]:
     firsts, seconds = zip(*points_of(curve), strict=True)
-    bounds = [_bound_at(curve, first) for first in firsts]
+    limits = (each.details[1].bound for each in curve)
+    bounds = ["" if limit is None else brief(limit) for limit in limits]
     columns = zip(_apart(firsts), _apart(seconds), bounds, curve, strict=True)
     return [
         PointRow(number, first, second, bound, each.status is Status.OPTIMAL)
@@ -44,14 +44,6 @@ def _apart(values: tuple[int | float, ...]) -> list[str]:
     """With enough digits to tell them all apart."""
     tries = (lined_up(values, digits) for digits in range(4, _MOST_DIGITS))
     return next((each for each in tries if len(set(each)) == len(each)), list(map(str, values)))
-
-
-def _bound_at(curve: Curve, first: float) -> str:
-    findings = findings_of(curve)
-    sign = -1 if findings.axes[0].raised else 1
-    within = [y for x, y in findings.limit if sign * x <= sign * first or math.isclose(x, first)]
-    best = (max if findings.axes[1].raised else min)(within, default=math.inf)
-    return brief(best) if math.isfinite(best) else ""
 
 
 def headline(curve: Curve) -> str:

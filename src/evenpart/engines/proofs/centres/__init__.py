@@ -1,1 +1,1 @@
-"""Bounds on `distance` and `inertia`, from the Lagrangian of Hess's model. See docs/bounds.md."""
+"""Bounds on `distance` and `inertia`, by Hess's Lagrangian: docs/methods/bounds.md."""

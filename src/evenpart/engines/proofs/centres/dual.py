@@ -58,7 +58,7 @@ class Dual:
         yield from self._sliced(
             work, lambda at: cover_items(items, sites, prices, work, at, presence)
         )
-        # The terms of a value add up to at most 1.5 times this in size; see docs/bounds.md.
+        # The terms of a value add up to at most 1.5 times this in size; see docs/methods/bounds.md.
         size = 2 * np.abs(price).sum() + 4 * np.abs(sites.rates).sum(axis=1) + np.abs(exact)
         values, total = exact - self._rounding * size, float(price.sum())
         base = total - self._rounding * float(np.abs(price).sum())

@@ -1,1 +1,1 @@
-"""The least cut, by peeling off the parts with the shortest borders. See docs/peeling.md."""
+"""The least cut, by peeling off the parts with the shortest borders: docs/methods/peeling.md."""

@@ -1,1 +1,1 @@
-"""Branch and price, for the most and the fewest parts and for clusters. See docs/prices.md."""
+"""Branch and price, for the most and fewest parts and for clusters: docs/methods/prices.md."""
