@@ -149,7 +149,6 @@ def test_the_band_is_just_what_is_open(raised):
     band = make_valid(Polygon(layout_of(curve).band))
     assert all(band.contains(Point(each)) for each in turned([(1.5, 9.1), (3, 8), (5, 6)]))
     assert not any(band.contains(Point(each)) for each in turned([(0.9, 6), (5, 4), (5, 8)]))
-    assert [line.split()[3] for line in str(curve).splitlines()[4:7]] == ["5", "5", "37"[raised]]
     drawn = curve.plot(Figure().subplots())
     assert [text.get_text() for text in drawn.get_legend().get_texts()] == [
         "Still open",

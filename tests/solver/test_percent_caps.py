@@ -83,7 +83,7 @@ def test_samples_and_comparisons_keep_within_a_percentage():
     plans = evenpart.sample_plans(GRID, BOUNDS, 3, **asked)
     assert max(sum(plan[a] != plan[b] for a, b in EDGES) for plan in plans) == 7
     assert "The cap on cut is 7: 90% of the start's own score, 8." in plans.diagnostics.notes
-    assert "above the cap of 7" in evenpart.compare(GRID, BOUNDS, ROWS, **asked).warnings[0]
+    assert "must be at most 7" in evenpart.compare(GRID, BOUNDS, ROWS, **asked).warnings[0]
 
 
 def test_the_flag_takes_a_percentage(tmp_path, capsys):

@@ -179,6 +179,9 @@ def test_a_larger_map_gives_a_dozen_that_are_spread_out(monkeypatch):
     assert change[0] == 0
     deviation = np.array([result.scores["deviation"] for result in curve])
     assert -np.diff(deviation).min() < deviation[0] / 5
+    shown = [line.split()[3] for line in str(curve).splitlines()[4:16]]
+    bounds = [result.details[1].bound for result in curve]
+    assert [float(each.replace(",", "")) for each in shown] == pytest.approx(bounds, 0.01)
     today = findings_of(curve).today
     assert today.valid
     assert today.point == (0, curve[0].scores["deviation"])
@@ -206,3 +209,12 @@ def test_no_plan_is_an_empty_list_with_its_reason():
     curve = evenpart.tradeoff(grid(3), {"pop": (1, 60)}, 2, minimize=["cut", "spread"])
     assert (curve, curve.status, curve.complete) == ([], "infeasible", True)
     assert "pop" in curve.reason
+
+
+def test_a_float_score_of_zero_ends_the_sweep():
+    """No float is a little better than 0, so the last gap needs a limit of its own."""
+    columns = {"pop": [1, 1, 5, 1], "x": [0, 0, 1, 1], "y": [0, 0, 0, 0]}
+    graph = evenpart.Graph.from_edges([(0, 1), (1, 2), (2, 3), (3, 0)], columns)
+    curve = evenpart.tradeoff(graph, {"pop": (1, 7)}, 2, minimize=["radius", "spread"])
+    assert [tuple(each.scores.values()) for each in curve] == [(0, 4), (1, 2)]
+    assert curve.complete

@@ -57,6 +57,12 @@ class Frontier:
         within = (each for each in self.found if each.scores[1 - axis] <= limit)
         return min(within, key=lambda each: each.scores[axis], default=None)
 
+    def just_below(self, found: Found, axis: int) -> Value:
+        """The largest limit on a score that leaves this plan out."""
+        score = found.scores[axis]
+        limit = self.axes[axis].better_than(score)
+        return limit if limit < score else math.nextafter(score, -math.inf)  # a float of 0
+
     def floor(self, axis: int, limit: Value) -> Value:
         """Proved of one score, likewise."""
         within = (corner[axis] for corner in self.corners if corner[1 - axis] <= limit)

@@ -156,12 +156,12 @@ class _Tracer:
 
     def _each_gap(self, axis: int) -> Iterator[Question]:
         """From the loose end: below each plan's other score in turn. These settle the curve."""
-        limit, other = math.inf, self._frontier.axes[1 - axis]
+        limit = math.inf
         while True:
             yield axis, limit
             if (best := self._frontier.best(axis, limit)) is None:
                 return
-            limit = other.better_than(best.scores[1 - axis])
+            limit = self._frontier.just_below(best, 1 - axis)
             if self._frontier.best(axis, limit) is None:
                 yield 1 - axis, math.inf
 
@@ -179,7 +179,7 @@ class _Tracer:
                 yield axis, other.same_as(limit)
         for found in frontier.spread_out(_FEW_POINTS):  # to rule out a tie in the proved score
             if frontier.is_best(found, axis) and not frontier.is_best(found, 1 - axis):
-                yield axis, other.better_than(found.scores[1 - axis])
+                yield axis, frontier.just_below(found, 1 - axis)
 
     def _ask(self, question: Question, effort: float, resumed: bool) -> float:
         """Returns the effort spent. With `resumed`, the question is likely to be asked again."""

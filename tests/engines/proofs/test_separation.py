@@ -80,7 +80,7 @@ def run_from_worst(goal, plans, cuts, **options):
 def _every_step_is_seen(monkeypatch):
     monkeypatch.setattr(branching.Branching._pause, "__defaults__", (0,))
     monkeypatch.setattr(patches, "_FIRST_SIZE", 3.0)
-    monkeypatch.setattr(engine, "PATIENCE", 3)
+    monkeypatch.setattr(engine, "_PATIENCE", 3)
 
 
 @pytest.mark.parametrize("apart", [False, True])
