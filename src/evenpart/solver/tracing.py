@@ -25,7 +25,7 @@ from evenpart.solver.options import Options
 from evenpart.solver.portfolio import PATIENCE, WORTH_THE_WAIT, Portfolio
 from evenpart.solver.stages import find_first_plan, run_stages, share_before_tidying, tidy
 
-# Up to so many vertices every point is sought: always, or while no more gaps than these are open.
+# Up to so many vertices every point is sought: always, or while no more than these are unproved.
 _ALWAYS_EVERY_POINT, _EVERY_POINT, _MOST_OPEN = 40, 300, 40
 _FEW_POINTS = 12  # otherwise
 _FIRST_EFFORT, _FIRST_EFFORT_PER_VERTEX, _GROWTH = 0.04 * SECOND, 2000, 2
@@ -133,21 +133,24 @@ class _Tracer:
 
     def _round(self, axis: int, effort: float, sweeps: bool) -> float:
         """Returns the effort spent."""
-        spent, still_open = 0.0, 0
+        spent, frontier = 0.0, self._frontier
         for question in self._each_gap(axis) if sweeps else self._spread_out(axis):
-            spent += (more := self._ask(question, effort, resumed=sweeps))
-            still_open += more >= effort
+            spent += self._ask(question, effort, resumed=sweeps)
             if self._budget.remaining < self._stop_at:
                 self._claims.stopped_by = self._budget.time_up
-            if still_open > _MOST_OPEN and self._portfolio.problem.n > _ALWAYS_EVERY_POINT:
+            if sweeps and self._is_dense(axis):
                 self._claims.only_a_few = True
                 break
-            if self._claims.stopped_by or self._frontier.complete:
+            if self._claims.stopped_by or frontier.complete:
                 break
         gaps = set() if self._claims.only_a_few else set(self._each_gap(axis))
         for question in [each for each in self._paused if each[0] == axis and each not in gaps]:
             del self._paused[question]
         return spent
+
+    def _is_dense(self, axis: int) -> bool:
+        unproved = (each for each in self._frontier.found if not self._frontier.is_best(each, axis))
+        return self._portfolio.problem.n > _ALWAYS_EVERY_POINT and len([*unproved]) > _MOST_OPEN
 
     def _is_hard(self, axis: int) -> bool:
         """Borders are more easily shortened under a cap than held under one."""
