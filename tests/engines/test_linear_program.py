@@ -57,3 +57,11 @@ def test_it_starts_no_thread_and_leaves_the_user_free_to_choose_theirs():
 def test_it_shares_a_process_with_or_tools(step):
     modules = ["evenpart.engines.linear_program", "ortools.linear_solver.pywraplp"][::step]
     subprocess.run([sys.executable, "-c", f"import {', '.join(modules)}"], check=True)
+
+
+def test_highs_prints_nothing(capfd):
+    """Standard output is the answer, which may be JSON."""
+    program = LinearProgram(np.ones(2))
+    program.add_columns(csr_array(np.eye(2)), np.ones(2))
+    list(program.solve())
+    assert capfd.readouterr() == ("", "")

@@ -16,9 +16,12 @@ export async function request(path, body) {
   const headers = { "Content-Type": "application/json" };
   const how = body ? { method: "POST", headers, body: JSON.stringify(body) } : {};
   const response = await fetch(`/${path}?token=${token}`, how).catch(() => null);
-  if (!response || response.status === 403) throw new Refusal(GONE);
-  if (!response.ok) throw new Refusal(await response.text(), response.status);
-  return response;
+  // The server may also stop in the midst of its answer.
+  const data = await response?.arrayBuffer().catch(() => null);
+  if (!data || response.status === 403) throw new Refusal(GONE);
+  const whole = new Response(data, response);
+  if (!whole.ok) throw new Refusal(await whole.text(), whole.status);
+  return whole;
 }
 
 export const ask = async (name, body = {}) => (await request(`api/${name}`, body)).json();
