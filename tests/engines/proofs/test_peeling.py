@@ -336,7 +336,7 @@ def narrow_problem(seed):
 @pytest.mark.parametrize("share", [0.1, 100])
 def test_narrow_windows_and_heavy_vertices(monkeypatch, share):
     monkeypatch.setattr(rounds, "_HEAVY_SHARE", share)
-    monkeypatch.setattr(rounds, "_CHEAP", 0)
+    monkeypatch.setattr(rounds, "_SCARCE", 0)
     heavy = 0
     for seed in range(15 * SEEDS):
         problem, parts = narrow_problem(seed)
@@ -355,7 +355,8 @@ class Unbounded(Measure):
         return 1
 
 
-def test_every_plan_is_handed_over_before_the_floor_passes_it(lister):
+def test_every_plan_is_handed_over_before_the_floor_passes_it(lister, monkeypatch):
+    monkeypatch.setattr(rounds, "_SCARCE", 0)
     handed = 0
     for seed in range(24 * SEEDS):
         problem, parts = narrow_problem(seed) if seed % 2 else (small_problem(seed), seed % 3 + 2)

@@ -17,7 +17,7 @@ from evenpart.engines.proofs.peeling.workers import Work
 ANGLE_BITS = 40
 TURN = 1 << ANGLE_BITS
 # The tables cannot tell angles apart that are nearer than about this share of a turn.
-_BLUR = 1 / 2000
+_BLUR = 1 / 6000
 
 
 class Dual(NamedTuple):

@@ -13,7 +13,7 @@ from evenpart.arrays import Ints
 from evenpart.engines.ledger import SECOND, Engine
 from evenpart.engines.proofs.peeling.charges import Charging
 from evenpart.engines.proofs.peeling.cut_bounds import CutBounds, Taker
-from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, arc_graph_of
+from evenpart.engines.proofs.peeling.graph import ArcGraph, Sets, arc_graph_of, masses
 from evenpart.engines.proofs.peeling.listing import Lister
 from evenpart.engines.proofs.peeling.planar import drawn_arcs
 from evenpart.engines.proofs.peeling.workers import Work, Workers, at_most
@@ -30,8 +30,9 @@ _CHEAP, _CHEAP_STRIDE, _DEAR_STRIDE = 0.02 * SECOND, 1 / 16, 1 / 40  # strides b
 _LEAST_SIZE, _EFFORT_OF_PART = 100, 2000
 # A list that takes more effort than this for each part was mostly a search in vain.
 _SLOW_PART = 30_000
-# A vertex with this share of a part is heavy. Branching on it gets so many times the effort.
-_HEAVY, _HEAVY_SHARE = 2 / 3, 3.0
+# A vertex with this share of a part is heavy. If the listed parts hold it so many times less often
+# than a mean vertex, branching on it gets so many times their effort.
+_HEAVY, _SCARCE, _HEAVY_SHARE = 2 / 3, 5, 1.5
 # In typical edges: the shortest that a mean border is taken to be, and the first ceiling.
 _LEAST_BORDER, _FIRST_CEILING = 8, 24
 
@@ -68,6 +69,7 @@ class Peeling:
         self._graph = arc_graph_of(problem, parts)
         self.cut_bounds = CutBounds(self._graph, int(problem.edge_cost.sum()), take)
         self.spent, self._forages = 0.0, parts > 2 and problem.hard_to_hit
+        self._is_lopsided = False
         self.steps = self._counted(self._all_ways())
 
     def close(self) -> None:
@@ -80,15 +82,23 @@ class Peeling:
             yield effort
 
     def _all_ways(self) -> Engine:
-        problem, turns = self._problem, [Turn("", self._rounds())]
-        if not (self._forages and (problem.weights > _HEAVY * problem.high).any()):
-            yield from turns[0].engine
+        rounds = self._rounds()
+        while not self._is_lopsided:
+            yield next(rounds)
         from evenpart.engines.proofs.peeling.heavy import HeavyBranching
 
         with closing(Workers(1, self._workers.budget)) as workers:
-            heavy = HeavyBranching(problem, self._graph, self.cut_bounds, _opened)
-            turns.append(Turn("", heavy.rounds(workers), _HEAVY_SHARE, _CHEAP))
-            yield from interleave(turns, lambda: False, [], lambda stage: None)
+            heavy = HeavyBranching(self._problem, self._graph, self.cut_bounds, _opened)
+            turns = [Turn("", rounds), Turn("", heavy.rounds(workers), _HEAVY_SHARE)]
+            for effort in interleave(turns, lambda: False, [], lambda stage: None):
+                turns[1].share = _HEAVY_SHARE / (1 if self._is_lopsided else 10)
+                yield effort
+
+    def _lacks_the_heavy_vertex(self, sets: Sets) -> bool:
+        problem, vertex = self._problem, int(np.argmax(masses(self._graph)))
+        holders = np.count_nonzero(sets.members[:, vertex >> 6] >> (vertex & 63) & 1)
+        is_heavy = (problem.weights[vertex] > _HEAVY * problem.high).any()
+        return bool(is_heavy and _SCARCE * self._parts * max(holders, 1) < len(sets.border))
 
     def _rounds(self) -> Engine:
         parts, cut_bounds = self._parts, self.cut_bounds
@@ -129,7 +139,8 @@ class Peeling:
     ) -> Work[Sets | None]:
         """Raise the limit until that has cost as much as new charges do. Returns the last list."""
         cut_bounds, first, sets, shortest = self.cut_bounds, self.spent, None, 0
-        while self.spent - first <= setup / 2 and (sets is None or pace.limit < ceiling):
+        allowed = 2 * setup if self._forages else setup / 2  # short lists teach the charges little
+        while self.spent - first <= allowed and (sets is None or pace.limit < ceiling):
             # The two longest borders of a plan of use are not both above this.
             enough = (cut_bounds.most - (self._parts - 2) * shortest) // 2
             limit = max(pace.limit, cut_bounds.mean_border) + math.ceil(pace.stride)
@@ -143,6 +154,7 @@ class Peeling:
                 break
             sets = listed
             if self._forages and len(sets.border):
+                self._is_lopsided = self._lacks_the_heavy_vertex(sets)
                 yield from at_most(cut_bounds.forage(sets, charge, self._workers), effort / 2)
             shortest = int(sets.border[0]) if len(sets.border) else limit
             pace.went_to(limit, _LEAST_SIZE + len(sets.border) + effort / _EFFORT_OF_PART, effort)
