@@ -74,10 +74,11 @@ class Frontier:
         moved: list[Pair] = []
         for a, b in self.corners:
             moved += [(a, y), (x, b)] if a < x and b < y else [(a, b)]
-        self.corners = []
+        kept: list[Pair] = []
         for corner in sorted(corner for corner in moved if math.inf not in corner):
-            if not self.corners or corner[1] < self.corners[-1][1]:
-                self.corners.append(corner)
+            if not kept or corner[1] < kept[-1][1]:
+                kept.append(corner)
+        self.corners = kept  # at once: after Ctrl-C, half a list would claim too much
 
     @property
     def complete(self) -> bool:
