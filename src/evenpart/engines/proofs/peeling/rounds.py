@@ -96,7 +96,7 @@ class Peeling:
 
     def _lacks_the_heavy_vertex(self, sets: Sets) -> bool:
         problem, vertex = self._problem, int(np.argmax(masses(self._graph)))
-        holders = np.count_nonzero(sets.members[:, vertex >> 6] >> (vertex & 63) & 1)
+        holders = int(np.count_nonzero(sets.members[:, vertex >> 6] >> (vertex & 63) & 1))
         is_heavy = (problem.weights[vertex] > _HEAVY * problem.high).any()
         return bool(is_heavy and _SCARCE * self._parts * max(holders, 1) < len(sets.border))
 
