@@ -225,7 +225,11 @@ def test_plans_that_follow_each_other_get_a_warning():
         ("e.csv", table(["plan", *IDS]), "holds no ensemble"),
         ("e.csv", "id\na\n", "holds no ensemble"),
         ("e.jsonl", "# run 7\n" + canonical(PLANS), "not valid JSON at line 1"),
-        ("e.jsonl.gz", gzip.compress(f"{PLANS[0]}{' ' * 10**5}\n".encode() * 99), "expands from"),
+        (
+            "e.jsonl.gz",
+            gzip.compress(f"{PLANS[0]}{' ' * 10**5}\n".encode() * 99, mtime=0),
+            "expands from",
+        ),
         ("e.parquet", "PAR1", "cannot be read as Parquet"),
         ("line.json", None, "holds no ensemble"),
         ("none.jsonl", None, "does not exist"),
