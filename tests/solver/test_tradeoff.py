@@ -218,3 +218,8 @@ def test_a_float_score_of_zero_ends_the_sweep():
     curve = evenpart.tradeoff(graph, {"pop": (1, 7)}, 2, minimize=["radius", "spread"])
     assert [tuple(each.scores.values()) for each in curve] == [(0, 4), (1, 2)]
     assert curve.complete
+
+
+def test_the_scores_may_come_from_an_iterator_as_in_solve():
+    curve = evenpart.tradeoff(grid(3), {"pop": "30%"}, 2, minimize=iter(["cut", "spread"]))
+    assert [list(result.scores) for result in curve[:1]] == [["cut", "spread"]]

@@ -144,7 +144,8 @@ def tradeoff(
     Raises:
         InputError: The graph, a bound or an option cannot be used.
     """
-    _require_two(signed_ranks(minimize, maximize))
+    minimize, maximize = signed_ranks(minimize, maximize), None  # an iterator is read only once
+    _require_two(minimize)
     with AHEAD.compiling(first_kernels(method), threads):
         claims, budget = _run(trace_goal, **locals())
         with to_the_end():

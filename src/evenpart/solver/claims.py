@@ -91,12 +91,11 @@ class Claims:
             return objective.spelt, objective.amount(self.floor(objective))
         return (None, None) if objective == "any" else ("parts", abs(int(ledger.floor)))
 
-    def open_next(self) -> Ledger:
+    def open_next(self) -> None:
         """The next ranked objective."""
         self.ledgers = self.current
         done, ranked = len(self.ledgers) - 1, self.goal.ranked
         self.ledgers.append(self.ledger_after(ranked[:done], ranked[done]))
-        return self.ledgers[-1]
 
     def ledger_after(self, earlier: tuple[Objective, ...], objective: Objective) -> Ledger:
         """No earlier objective may get worse."""

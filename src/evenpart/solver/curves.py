@@ -1,15 +1,13 @@
 """Turn a traced trade-off into its answers. Each plan goes through the checker."""
 
 from dataclasses import replace
-from typing import TypeVar
 
 from evenpart.checker.limits import broken_limits
 from evenpart.checker.plans import check_plan
 from evenpart.checker.start_scores import start_as_plan
 from evenpart.engines.ledger import Ledger
 from evenpart.errors import InputError
-from evenpart.model.answer import Answer
-from evenpart.model.curve import Axis, Findings, Point, Today
+from evenpart.model.curve import Axis, Findings, Kind, Point, Today
 from evenpart.model.status import Status
 from evenpart.solver.answering import answer_of
 from evenpart.solver.claims import Claims
@@ -17,8 +15,6 @@ from evenpart.solver.frontier import Found, Frontier, Pair
 from evenpart.solver.goal import Goal
 from evenpart.solver.reasons import about_curve, about_point
 from evenpart.solver.tracing import CurveClaims
-
-Kind = TypeVar("Kind", bound=Answer)
 
 
 def curve_of(claims: CurveClaims, seconds: float, kind: type[Kind]) -> tuple[list[Kind], Findings]:

@@ -64,7 +64,7 @@ class Frontier:
         return limit if limit < score else math.nextafter(score, -math.inf)  # a float of 0
 
     def floor(self, axis: int, limit: Value) -> Value:
-        """Proved of one score, likewise."""
+        """Proved of one score, among the plans whose other score is at most the limit."""
         within = (corner[axis] for corner in self.corners if corner[1 - axis] <= limit)
         return min(within, default=math.inf)
 
